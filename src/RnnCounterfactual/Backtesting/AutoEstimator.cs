@@ -1,0 +1,33 @@
+namespace RnnCounterfactual;
+
+/// <summary>Backtests some estimators on the controls, in the shape of the real design, and fits the best.</summary>
+/// <param name="Candidates">The estimators to choose from.</param>
+public sealed record AutoEstimator(IReadOnlyList<Estimator> Candidates) : Estimator
+{
+    /// <inheritdoc/>
+    public override string Name => "auto";
+
+    /// <summary>The number of placebo experiments.</summary>
+    [Setting("The number of placebo experiments.", 2, 1e6)]
+    public int Runs { get; init; } = 12;
+
+    internal override bool UsesCovariates => Candidates.Any(c => c.UsesCovariates);
+
+    /// <inheritdoc/>
+    protected override bool TakesGaps => true;
+
+    /// <inheritdoc/>
+    protected override Counterfactual Fit(UntreatedPanel panel, Work work)
+    {
+        Method[] suited = [.. Candidates.Where(c => c.Objection(panel) is null).Select(c => c with { Seed = Seed })];
+        InputException.Unless(suited.Length > 0, $"No candidate suits this design. {string.Join(' ', Candidates.Select(c => c.Objection(panel)).Take(1))}");
+        BacktestResult backtest = new Backtest { Runs = Runs, Seed = Seed }.Run(panel.Grid, suited, work);
+        Counterfactual fit = backtest.Best.Predict(panel.Grid, work);
+        return fit with
+        {
+            Refit = (fit.Refit ?? backtest.Best) with { Impute = Impute ?? backtest.Best.Impute },
+            Tables = [backtest.Ranking, .. fit.Tables],
+            Warnings = [$"Chose {backtest.Best.Name}, the best of {suited.Length} in {Runs} placebo experiments. Intervals take that choice as given.", .. backtest.Warnings, .. fit.Warnings],
+        };
+    }
+}

@@ -1,0 +1,97 @@
+namespace RnnCounterfactual;
+
+/// <summary>
+/// Fits unit effects, period effects, covariates and a low-rank part L to the weighted cells of a matrix, by accelerated
+/// proximal gradient steps (EM with momentum). It minimises the weighted mean squared error plus penalty |L|_*, with L held to
+/// a largest rank. Each call starts from the last solution, and the first from the fixed effects.
+/// </summary>
+internal sealed class Completion
+{
+    private readonly Matrix y;
+    private readonly Matrix step;
+    private readonly Matrix start;
+    private readonly Matrix covariates;
+    private readonly Cholesky normal;
+    private readonly double thresholdPerPenalty;
+    private readonly double size;
+    private readonly Rng rng = new(0);
+    private Matrix fit;
+    private Matrix lowRank;
+    private Matrix guess;
+
+    /// <param name="values">Rows by columns.</param>
+    /// <param name="weights">Zero where a value is absent or held out.</param>
+    /// <param name="covariates">Complete matrices, without their row and column means.</param>
+    public Completion(Matrix values, Matrix weights, Matrix[] covariates)
+    {
+        // Working on what the fixed effects leave keeps a large level in the outcome out of the iteration.
+        start = new TwoWayEffects(weights).Fit(values);
+        y = Matrix.Of(values.Rows, values.Columns, (i, t) => weights[i, t] > 0 ? values[i, t] - start[i, t] : 0);
+        double largest = weights.Data.Max();
+        step = weights.Map(w => w / largest);
+        thresholdPerPenalty = weights.Data.Sum() / (2 * largest);
+        size = Vec.SumOfSquares(y.Data);
+        this.covariates = Matrix.OfRows(Array.ConvertAll(covariates, c => c.Data), y.Data.Length);
+        normal = new Cholesky(this.covariates.Gram());
+        fit = new Matrix(y.Rows, y.Columns);
+        lowRank = fit;
+        guess = new Matrix(0, y.Columns);
+        Factors = new Svd([], new Matrix(0, y.Rows), guess);
+        Slopes = new double[covariates.Length];
+    }
+
+    public Svd Factors { get; private set; }
+
+    public double[] Slopes { get; private set; }
+
+    public bool Converged { get; private set; } = true;
+
+    /// <summary>NaN where no chain of weighted cells links the row to the column.</summary>
+    public double this[int cell] => start.Data[cell] + fit.Data[cell];
+
+    public Matrix Predictions() => start.Copy().Add(fit);
+
+    /// <summary>The smallest penalty at which L is zero.</summary>
+    public double LargestPenalty() => Svd.Of(Matrix.Of(y.Rows, y.Columns, (i, t) => step[i, t] * y[i, t]), 1).Values.FirstOrDefault() / thresholdPerPenalty;
+
+    public void Solve(double penalty, int rank, double tolerance, int mostSteps, Work work)
+    {
+        double threshold = penalty * thresholdPerPenalty;
+        Matrix ahead = fit.Copy();
+        Converged = size == 0;
+        for (int iteration = 0, streak = 0; iteration < mostSteps && !Converged; iteration++)
+        {
+            work.Cancellation.ThrowIfCancellationRequested();
+            Matrix next = Project(ahead, threshold, rank);
+            var (moved, against) = Vec.StepSizes(ahead.Data, next.Data, fit.Data);
+            // Momentum restarts when it has carried the fit uphill.
+            streak = against > 0 ? 0 : streak + 1;
+            double momentum = streak / (streak + 3.0);
+            next.Data.CopyTo(ahead.Data, 0);
+            Vec.Scale(ahead.Data, 1 + momentum);
+            ahead.Add(fit, -momentum);
+            fit = next;
+            Converged = moved <= tolerance * tolerance * size;
+        }
+    }
+
+    private Matrix Project(Matrix from, double threshold, int rank)
+    {
+        Matrix filled = from.Copy();
+        Vec.MoveTowards(filled.Data, step.Data, y.Data);
+        Matrix rest = filled.DoubleCentred();
+        if (Slopes.Length > 0)
+        {
+            Slopes = normal.Solve(covariates.Times(rest.Minus(lowRank).Data));
+            Vec.AddScaled(rest.Data, -1, covariates.Combine(Slopes));
+        }
+        int side = Math.Min(y.Rows, y.Columns), wanted = Math.Min(rank, Factors.Rank + Factors.Rank / 4 + 4) + 4;
+        Svd svd = rank == 0 ? Factors : side <= 60 || wanted > side / 3 ? Svd.Of(rest, rank, threshold) : Svd.Refine(rest, Padded(wanted));
+        guess = svd.Right;
+        Factors = svd.With([.. svd.Values.Take(rank).Select(s => s - threshold).Where(s => s > 0)]);
+        lowRank = Factors.Product();
+        return filled.Add(rest, -1).Add(lowRank);
+    }
+
+    private Matrix Padded(int rows) => Matrix.Of(rows, y.Columns, (k, t) => k < guess.Rows ? guess[k, t] : rng.Normal() / Math.Sqrt(y.Columns));
+}

@@ -1,0 +1,67 @@
+namespace RnnCounterfactual;
+
+/// <summary>
+/// Least squares on the simplex: min |X'w - y|^2 + ridge |w|^2 over w >= 0 with sum 1, where the rows of X are donors.
+/// One instance serves many targets, which share the donors' Gram matrix.
+/// </summary>
+internal sealed class Simplex
+{
+    private readonly Matrix donors;
+    private readonly double[] centre;
+    private readonly double[] squares;
+    private readonly double[]?[] gram;
+    private readonly bool intercept;
+
+    /// <param name="donors">Donors by observations.</param>
+    /// <param name="intercept">Whether the fit may differ from the target by a constant.</param>
+    public Simplex(Matrix donors, bool intercept = false)
+    {
+        this.donors = donors.Copy();
+        this.intercept = intercept;
+        if (intercept)
+            this.donors.CentreRows();
+        centre = this.donors.CentreColumns();
+        squares = Vec.Of(donors.Rows, j => Vec.SumOfSquares(this.donors[j]));
+        gram = new double[donors.Rows][];
+    }
+
+    /// <param name="target">The series to match.</param>
+    /// <param name="ridge">The penalty on the squared weights.</param>
+    /// <param name="without">A donor to leave out, or -1.</param>
+    public double[] Weights(ReadOnlySpan<double> target, double ridge = 0, int without = -1)
+    {
+        // With D the donors less the target, the weights are proportional to the minimiser over u >= 0 of
+        // |D'u|^2 + (sum(u) - 1)^2. Scaling each u_j by its donor's distance gives the Gram matrix a unit diagonal.
+        double[] y = target.ToArray();
+        if (intercept)
+            Vec.Centre(y);
+        Vec.AddScaled(y, -1, centre);
+        int n = donors.Rows;
+        double[] cross = donors.Times(y), scale = new double[n];
+        double yy = Vec.SumOfSquares(y), nearest = double.MaxValue, farthest = 0;
+        for (int j = 0; j < n; j++)
+        {
+            scale[j] = Math.Max(squares[j] - 2 * cross[j] + yy, 0) + ridge;
+            if (j != without)
+                (nearest, farthest) = (Math.Min(nearest, scale[j]), Math.Max(farthest, scale[j]));
+        }
+        double unit = farthest > 0 ? Math.Max(nearest, 1e-6 * farthest) : 1;
+        for (int j = 0; j < n; j++)
+            scale[j] = j == without ? 0 : 1 / Math.Sqrt(scale[j] / unit + 1);
+
+        var solver = new ActiveSet(scale, j =>
+        {
+            double[] shared = gram[j] ??= donors.Times(donors[j]), row = new double[n];
+            double own = yy + unit - cross[j], factor = scale[j] / unit;
+            for (int k = 0; k < n; k++)
+                row[k] = (shared[k] - cross[k] + own) * scale[k] * factor;
+            row[j] = 1;
+            return row;
+        }, nonNegative: true);
+        solver.Solve(0);
+        if (!solver.Converged)
+            throw new InputException("The simplex weights did not converge: the donors' series differ too much in scale. Try a log transform.");
+        double total = Vec.Dot(solver.Solution, scale);
+        return Vec.Of(n, j => solver.Solution[j] * scale[j] / total);
+    }
+}

@@ -1,0 +1,166 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace RnnCounterfactual;
+
+/// <summary>
+/// Vector kernels on <see cref="Vector{T}"/>, which takes the processor's width or falls back to scalar code.
+/// The order of additions depends on the length alone, never on memory alignment, so results repeat to the bit.
+/// </summary>
+internal static class Vec
+{
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        ref double x = ref MemoryMarshal.GetReference(a), y = ref MemoryMarshal.GetReference(b[..a.Length]);
+        nuint n = (nuint)a.Length, w = (nuint)Vector<double>.Count, i = 0;
+        Vector<double> s0 = default, s1 = default;
+        for (; i + 2 * w <= n; i += 2 * w)
+        {
+            s0 = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref x, i), Vector.LoadUnsafe(ref y, i), s0);
+            s1 = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref x, i + w), Vector.LoadUnsafe(ref y, i + w), s1);
+        }
+        if (i + w <= n)
+        {
+            s0 = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref x, i), Vector.LoadUnsafe(ref y, i), s0);
+            i += w;
+        }
+        double sum = Vector.Sum(s0 + s1);
+        for (; i < n; i++)
+            sum += Unsafe.Add(ref x, i) * Unsafe.Add(ref y, i);
+        return sum;
+    }
+
+    /// <summary>target += factor * source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
+    {
+        ref double y = ref MemoryMarshal.GetReference(target), x = ref MemoryMarshal.GetReference(source[..target.Length]);
+        nuint n = (nuint)target.Length, w = (nuint)Vector<double>.Count, i = 0;
+        var f = new Vector<double>(factor);
+        for (; i + w <= n; i += w)
+            Vector.MultiplyAddEstimate(f, Vector.LoadUnsafe(ref x, i), Vector.LoadUnsafe(ref y, i)).StoreUnsafe(ref y, i);
+        for (; i < n; i++)
+            Unsafe.Add(ref y, i) += factor * Unsafe.Add(ref x, i);
+    }
+
+    /// <summary>(a, b) becomes (c a - s b, s a + c b).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Rotate(Span<double> a, Span<double> b, double c, double s)
+    {
+        ref double x = ref MemoryMarshal.GetReference(a), y = ref MemoryMarshal.GetReference(b[..a.Length]);
+        nuint n = (nuint)a.Length, w = (nuint)Vector<double>.Count, i = 0;
+        for (; i + w <= n; i += w)
+        {
+            Vector<double> p = Vector.LoadUnsafe(ref x, i), q = Vector.LoadUnsafe(ref y, i);
+            (c * p - s * q).StoreUnsafe(ref x, i);
+            (s * p + c * q).StoreUnsafe(ref y, i);
+        }
+        for (; i < n; i++)
+        {
+            double p = Unsafe.Add(ref x, i), q = Unsafe.Add(ref y, i);
+            Unsafe.Add(ref x, i) = c * p - s * q;
+            Unsafe.Add(ref y, i) = s * p + c * q;
+        }
+    }
+
+    /// <summary>x becomes factor * x + shift.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Scale(Span<double> x, double factor, double shift = 0)
+    {
+        ref double p = ref MemoryMarshal.GetReference(x);
+        nuint n = (nuint)x.Length, w = (nuint)Vector<double>.Count, i = 0;
+        for (; i + w <= n; i += w)
+            (Vector.LoadUnsafe(ref p, i) * factor + new Vector<double>(shift)).StoreUnsafe(ref p, i);
+        for (; i < n; i++)
+            Unsafe.Add(ref p, i) = Unsafe.Add(ref p, i) * factor + shift;
+    }
+
+    /// <summary>x += share * (target - x), element by element.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void MoveTowards(double[] x, double[] share, double[] target)
+    {
+        int i = 0;
+        for (; i + Vector<double>.Count <= x.Length; i += Vector<double>.Count)
+            (new Vector<double>(x, i) + new Vector<double>(share, i) * (new Vector<double>(target, i) - new Vector<double>(x, i))).CopyTo(x, i);
+        for (; i < x.Length; i++)
+            x[i] += share[i] * (target[i] - x[i]);
+    }
+
+    /// <summary>|to - from|^2, and (from - to)'(to - before).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (double Squared, double Against) StepSizes(double[] from, double[] to, double[] before)
+    {
+        double squared = 0, against = 0;
+        for (int i = 0; i < from.Length; i++)
+        {
+            double back = from[i] - to[i];
+            squared += back * back;
+            against += back * (to[i] - before[i]);
+        }
+        return (squared, against);
+    }
+
+    /// <summary>The mean, taken about the first element so that a constant series has exactly its own value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Mean(ReadOnlySpan<double> x)
+    {
+        if (x.IsEmpty)
+            return double.NaN;
+        ref double p = ref MemoryMarshal.GetReference(x);
+        nuint n = (nuint)x.Length, w = (nuint)Vector<double>.Count, i = 0;
+        Vector<double> first = new(p), sums = default;
+        for (; i + w <= n; i += w)
+            sums += Vector.LoadUnsafe(ref p, i) - first;
+        double sum = Vector.Sum(sums);
+        for (; i < n; i++)
+            sum += Unsafe.Add(ref p, i) - p;
+        return p + sum / x.Length;
+    }
+
+    /// <summary>Subtracts the mean in place, and returns it.</summary>
+    public static double Centre(Span<double> x)
+    {
+        double mean = Mean(x);
+        Scale(x, 1, -mean);
+        return mean;
+    }
+
+    public static double SumOfSquares(ReadOnlySpan<double> x) => Dot(x, x);
+
+    public static double Rms(ReadOnlySpan<double> x) => x.IsEmpty ? 0 : Math.Sqrt(Dot(x, x) / x.Length);
+
+    public static double[] Minus(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        double[] result = a.ToArray();
+        AddScaled(result, -1, b);
+        return result;
+    }
+
+    public static T[] Of<T>(int count, Func<int, T> element)
+    {
+        var result = new T[count];
+        for (int i = 0; i < count; i++)
+            result[i] = element(i);
+        return result;
+    }
+
+    public static int[] Range(int count) => [.. Enumerable.Range(0, count)];
+
+    public static int[] Where(int count, Func<int, bool> keep) => [.. Enumerable.Range(0, count).Where(keep)];
+
+    public static T[] Pick<T>(this IReadOnlyList<T> source, IReadOnlyList<int> indices) => Of(indices.Count, i => source[indices[i]]);
+
+    /// <summary>The first index of the smallest value. Values within rounding of each other count as equal.</summary>
+    public static int ArgMin(IReadOnlyList<double> x)
+    {
+        int best = 0;
+        for (int i = 1; i < x.Count; i++)
+        {
+            if (x[i] + 1e-7 * Math.Abs(x[i]) < x[best] || double.IsNaN(x[best]))
+                best = i;
+        }
+        return best;
+    }
+}

@@ -1,0 +1,84 @@
+namespace RnnCounterfactual;
+
+/// <summary>
+/// All that an estimator is given: the treatment schedule, the covariates, and the outcomes with every treated cell erased.
+/// Units are ordered by their data, so a seeded result does not depend on labels or on the order of rows.
+/// </summary>
+public sealed class UntreatedPanel
+{
+    internal UntreatedPanel(Grid grid, Matrix? unfilled = null)
+    {
+        Grid = grid with { Outcomes = grid.Erased() };
+        Unfilled = unfilled ?? Grid.Outcomes;
+        Adoptions = Vec.Of(grid.Units.Length, grid.Adoption);
+        Controls = Vec.Where(UnitCount, i => Adoptions[i] == PeriodCount);
+        TreatedUnits = Vec.Where(UnitCount, i => Adoptions[i] < PeriodCount);
+    }
+
+    /// <summary>The unit labels.</summary>
+    public IReadOnlyList<string> Units => Grid.Units.AsReadOnly();
+
+    /// <summary>The periods, in order.</summary>
+    public IReadOnlyList<Period> Periods => Grid.Periods.AsReadOnly();
+
+    /// <summary>The names of the covariates.</summary>
+    public IReadOnlyList<string> Covariates => [.. Grid.Covariates.Select(c => c.Name)];
+
+    internal Grid Grid { get; }
+
+    internal Matrix Y => Grid.Outcomes;
+
+    /// <summary>The outcomes before any gap was filled.</summary>
+    internal Matrix Unfilled { get; }
+
+    internal int UnitCount => Grid.Units.Length;
+
+    internal int PeriodCount => Grid.Periods.Length;
+
+    /// <summary>Each unit's first treated period; the number of periods for a control.</summary>
+    internal int[] Adoptions { get; }
+
+    /// <summary>The units that are never treated.</summary>
+    internal int[] Controls { get; }
+
+    internal int[] TreatedUnits { get; }
+
+    /// <summary>The treated units by adoption period, earliest first.</summary>
+    internal (int Adoption, int[] Units)[] Cohorts => [.. TreatedUnits.GroupBy(i => Adoptions[i]).OrderBy(g => g.Key).Select(g => (g.Key, g.ToArray()))];
+
+    /// <summary>An outcome, by position; NaN if the cell is treated or missing.</summary>
+    public double Outcome(int unit, int period) => Y[unit][period];
+
+    /// <summary>Whether a cell is treated, by position.</summary>
+    public bool IsTreated(int unit, int period) => Grid.Treated[unit][period];
+
+    /// <summary>A covariate's value, by position; NaN if it is missing.</summary>
+    public double Covariate(string name, int unit, int period) => CovariateValues(name)[unit][period];
+
+    internal Matrix CovariateValues(string name) =>
+        Array.Find(Grid.Covariates, c => c.Name == name).Values ?? throw new InputException(Text.Unknown("covariate", name, Covariates.Prepend(Grid.OutcomeName)));
+
+    /// <summary>One for each observed untreated cell, and zero elsewhere.</summary>
+    internal Matrix Mask() => Y.Map(y => double.IsNaN(y) ? 0 : 1);
+
+    /// <summary>Refuses a design that a donor-based method cannot fit.</summary>
+    internal void RequireDonorDesign(string method, int prePeriods = 1)
+    {
+        foreach (int i in TreatedUnits)
+        {
+            if (Array.IndexOf(Grid.Treated[i], false, Adoptions[i]) is var off and >= 0)
+            {
+                throw new InputException($"{method} needs lasting treatment, but unit '{Grid.Units[i]}' is untreated again in period {Grid.Periods[off]}. " +
+                    "did, mc-nnm and ife take treatment that switches off.");
+            }
+        }
+        InputException.Unless(Controls.Length > 0, $"{method} needs a control unit that is never treated, and all {UnitCount} units are treated at some time. " +
+            "End the panel before the last adoption, or use did, mc-nnm or ife, which take not-yet-treated units as controls.");
+        int[] early = [.. TreatedUnits.Where(i => Adoptions[i] < prePeriods)];
+        if (early.Length > 0)
+        {
+            throw new InputException($"{method} needs at least {Text.Count(prePeriods, "period")} before treatment, but " +
+                $"{Text.List(early.Select(i => $"'{Grid.Units[i]}' has {Adoptions[i]}"), 10)}. Exclude such units, or use did.");
+        }
+    }
+}

@@ -1,0 +1,73 @@
+using System.Runtime.ExceptionServices;
+
+namespace RnnCounterfactual;
+
+/// <summary>The progress sink and the cancellation token of one long call.</summary>
+public sealed class Work
+{
+    private static readonly AsyncLocal<int?> ThreadLimit = new();
+    private readonly IProgress<ProgressStep>? progress;
+    private readonly int threads;
+
+    internal Work(IProgress<ProgressStep>? progress, CancellationToken cancellation, int? threads = null)
+    {
+        this.progress = progress;
+        this.threads = threads ?? ThreadLimit.Value ?? Environment.ProcessorCount;
+        Cancellation = cancellation;
+    }
+
+    /// <summary>Signals that the caller gave up.</summary>
+    public CancellationToken Cancellation { get; }
+
+    internal static Work None => new(null, default);
+
+    /// <summary>For the body of a parallel loop: silent, and on one thread.</summary>
+    internal Work Inner => new(null, Cancellation, 1);
+
+    /// <summary>Reports progress, and throws if the call was cancelled.</summary>
+    public void Report(string stage, int done, int total)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        progress?.Report(new ProgressStep(stage, done, total));
+    }
+
+    internal static void LimitThreads(int? threads) => ThreadLimit.Value = threads;
+
+    /// <summary>
+    /// Maps 0..count-1 in parallel. Results come in index order and the failure with the lowest index is the one thrown,
+    /// so nothing depends on the thread count.
+    /// </summary>
+    internal T[] Map<T>(int count, Func<int, T> body, string? stage = null)
+    {
+        var results = new T[count];
+        var failures = new ExceptionDispatchInfo?[count];
+        int next = -1, done = 0;
+        bool failed = false;
+        void Drain()
+        {
+            while (!Volatile.Read(ref failed) && Interlocked.Increment(ref next) is var i && i < count)
+            {
+                try
+                {
+                    Cancellation.ThrowIfCancellationRequested();
+                    results[i] = body(i);
+                    if (stage is not null)
+                        Report(stage, Interlocked.Increment(ref done), count);
+                }
+                catch (Exception e)
+                {
+                    failures[i] = ExceptionDispatchInfo.Capture(e);
+                    Volatile.Write(ref failed, true);
+                }
+            }
+        }
+
+        int workers = Math.Min(threads, count);
+        if (workers <= 1)
+            Drain();
+        else
+            Parallel.For(0, workers, _ => Drain());
+        Array.Find(failures, f => f is not null)?.Throw();
+        return results;
+    }
+}
