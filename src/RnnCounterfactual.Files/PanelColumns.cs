@@ -1,0 +1,47 @@
+namespace RnnCounterfactual;
+
+/// <summary>
+/// Where a table keeps each part of a panel. Give the treatment in one way: <see cref="Treated"/>, <see cref="FirstTreated"/>, or
+/// <see cref="TreatedUnits"/> with <see cref="From"/>. Column names match in any case.
+/// </summary>
+/// <param name="Unit">The column of unit labels.</param>
+/// <param name="Time">The column of periods.</param>
+/// <param name="Outcome">The column of outcomes. In a wide layout, a name for them, or the World Bank indicator to take.</param>
+public sealed record PanelColumns(string Unit, string Time, string Outcome)
+{
+    /// <summary>A column of 0/1, true/false or yes/no.</summary>
+    public string? Treated { get; init; }
+
+    /// <summary>A column of adoption periods, in which empty or 0 means never.</summary>
+    public string? FirstTreated { get; init; }
+
+    /// <summary>The units that are treated from <see cref="From"/> on.</summary>
+    public IReadOnlyList<string> TreatedUnits { get; init; } = [];
+
+    /// <summary>The first treated period of <see cref="TreatedUnits"/>.</summary>
+    public string? From { get; init; }
+
+    /// <summary>Columns of covariates, in the table or in <see cref="CovariatesFile"/>.</summary>
+    public IReadOnlyList<string> Covariates { get; init; } = [];
+
+    /// <summary>A file with one row for each unit. All its other columns are covariates, unless <see cref="Covariates"/> names some of them.</summary>
+    public string? CovariatesFile { get; init; }
+
+    /// <summary>Units to leave out.</summary>
+    public IReadOnlyList<string> ExcludeUnits { get; init; } = [];
+
+    /// <summary>The first period to keep.</summary>
+    public string? Start { get; init; }
+
+    /// <summary>The last period to keep.</summary>
+    public string? End { get; init; }
+
+    /// <summary>Keeps only the rows in which each of these columns has the given value.</summary>
+    public IReadOnlyDictionary<string, string> Where { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Whether the table is long or wide.</summary>
+    public PanelLayout Layout { get; init; }
+
+    /// <summary>The separator, decimal mark, encoding, date order or sheet, where the file leaves them open.</summary>
+    public FileFormat Format { get; init; } = new();
+}

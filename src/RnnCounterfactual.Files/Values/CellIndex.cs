@@ -1,0 +1,73 @@
+namespace RnnCounterfactual;
+
+/// <summary>Which unit and period each row of a long table belongs to.</summary>
+internal sealed class CellIndex
+{
+    private readonly Sheet sheet;
+
+    public CellIndex(Sheet sheet, string unit, string time)
+    {
+        this.sheet = sheet;
+        string[] labels = sheet.Labels(unit);
+        (Period[] byRow, Reader) = PeriodReader.Read(sheet, time);
+        Dictionary<string, int> units = [];
+        UnitOf = Array.ConvertAll(labels, l => units.TryGetValue(l, out int i) ? i : units[l] = units.Count);
+        Units = [.. units.Keys];
+        Dictionary<double, Period> periods = [];
+        foreach (Period period in byRow)
+            periods[period.Position] = period;
+        double[] positions = [.. periods.Keys];
+        Array.Sort(positions);
+        Periods = Array.ConvertAll(positions, p => periods[p]);
+        PeriodOf = Array.ConvertAll(byRow, p => Array.BinarySearch(positions, p.Position));
+        long cells = (long)Units.Length * Periods.Length;
+        InputException.Unless(cells <= Limits.PanelCells && (cells <= 20_000 || cells <= 25L * labels.Length),
+            $"{sheet.Name}: {Text.Count(Units.Length, "unit")} in '{unit}' by {Text.Count(Periods.Length, "period")} in '{time}' make {Text.Count(cells, "cell")}, for {Text.Count(labels.Length, "row")}. " +
+            "The limit is 50 million cells, at least 4% of them with a row. Check that --unit and --time name the right columns.");
+    }
+
+    public string[] Units { get; }
+
+    public Period[] Periods { get; }
+
+    public int[] UnitOf { get; }
+
+    public int[] PeriodOf { get; }
+
+    public PeriodReader Reader { get; }
+
+    /// <summary>The units that the user named. A comma separates names, unless it is part of a label, as in "Korea, Rep.".</summary>
+    public static List<string> Resolve(IEnumerable<string> typed, IReadOnlyCollection<string> units)
+    {
+        List<string> found = [];
+        foreach (string[] parts in typed.Select(t => t.Split(',')))
+        {
+            for (int from = 0; from < parts.Length;)
+            {
+                int to = Enumerable.Range(from + 1, parts.Length - from).LastOrDefault(end => units.Contains(string.Join(',', parts[from..end]).Trim()));
+                InputException.Unless(to > 0, Text.Unknown("unit", parts[from].Trim(), units));
+                found.Add(string.Join(',', parts[from..to]).Trim());
+                from = to;
+            }
+        }
+        return found;
+    }
+
+    /// <summary>Lays some rows' values out as units by periods, with NaN where there is no row.</summary>
+    public double[,] Spread(double[] values, IEnumerable<int> rows)
+    {
+        var cells = Matrix.Filled(Units.Length, Periods.Length, double.NaN);
+        int[] line = new int[cells.Data.Length];
+        foreach (int r in rows)
+        {
+            int k = UnitOf[r] * Periods.Length + PeriodOf[r];
+            if (line[k] != 0)
+            {
+                throw new InputException($"{sheet.Name}: unit '{Units[UnitOf[r]]}' has duplicate rows for period {Periods[PeriodOf[r]]} (rows {line[k]} and {sheet.Rows[r].Line}). " +
+                    "Delete one or, if the file holds several series, choose with --where COL=VALUE or use --group.");
+            }
+            (line[k], cells.Data[k]) = (sheet.Rows[r].Line, values[r]);
+        }
+        return cells.ToArray();
+    }
+}
