@@ -10,6 +10,8 @@ public sealed record Did : Estimator
     [Setting("Take period effects from never-treated units only.")]
     public bool NeverTreated { get; init; }
 
+    internal override bool TreatsPeriodsAlike => true;
+
     internal override bool UsesCovariates => true;
 
     /// <inheritdoc/>

@@ -15,6 +15,8 @@ public abstract record FactorEstimator : Estimator
     [Setting("The largest rank that cross-validation tries.", 0, 1000)]
     public int MaxRank { get; init; } = 5;
 
+    internal override bool TreatsPeriodsAlike => true;
+
     internal override bool UsesCovariates => true;
 
     /// <summary>A larger rank has to lower the error by more than 0.1%.</summary>

@@ -28,6 +28,8 @@ public sealed record Hcw : Estimator
     [Setting("How many chosen donors enter through a kernel: some for the partially linear model, 30 for the kernel model.", 0, MostExactDonors)]
     public int KernelDonors { get; init; }
 
+    internal override bool TreatsPeriodsAlike => true;
+
     internal override void CheckDesign(UntreatedPanel panel)
     {
         panel.RequireDonorDesign(Name, 5);

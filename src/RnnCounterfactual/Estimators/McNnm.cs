@@ -20,6 +20,8 @@ public sealed record McNnm : Estimator
     [Setting("Weight the loss by propensity overlap.")]
     public bool OverlapWeights { get; init; } = true;
 
+    internal override bool TreatsPeriodsAlike => true;
+
     internal override bool UsesCovariates => OverlapWeights;
 
     /// <inheritdoc/>

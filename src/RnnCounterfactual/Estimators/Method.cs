@@ -19,6 +19,9 @@ public abstract record Method
     /// <summary>Whether the panel's covariates change this method's fit.</summary>
     internal virtual bool UsesCovariates => false;
 
+    /// <summary>Whether the fit ignores the order of the untreated periods, as conformal inference needs.</summary>
+    internal virtual bool TreatsPeriodsAlike => false;
+
     /// <summary>Predicts the treated units' untreated outcomes, and takes the effects.</summary>
     /// <exception cref="InputException">The design or a setting does not suit the method.</exception>
     public Estimate Estimate(Panel panel, IProgress<ProgressStep>? progress = null, CancellationToken cancellation = default) =>

@@ -16,6 +16,8 @@ public sealed record Scm : Estimator
     [Setting("Fix V: one non-negative importance for each --predictor, separated by commas.")]
     public IReadOnlyList<double> PredictorWeights { get; init; } = [];
 
+    internal override bool TreatsPeriodsAlike => Predictors.Count == 0;
+
     internal override void CheckDesign(UntreatedPanel panel)
     {
         panel.RequireDonorDesign(Name);

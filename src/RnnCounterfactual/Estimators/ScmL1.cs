@@ -6,6 +6,8 @@ public sealed record ScmL1 : LassoEstimator
     /// <inheritdoc/>
     public override string Name => "scm-l1";
 
+    internal override bool TreatsPeriodsAlike => true;
+
     internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name, 3);
 
     /// <inheritdoc/>

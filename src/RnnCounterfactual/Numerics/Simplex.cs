@@ -28,7 +28,8 @@ internal sealed class Simplex
     /// <param name="target">The series to match.</param>
     /// <param name="ridge">The penalty on the squared weights.</param>
     /// <param name="without">A donor to leave out, or -1.</param>
-    public double[] Weights(ReadOnlySpan<double> target, double ridge = 0, int without = -1)
+    /// <param name="precision">Divides the ridge, donor by donor.</param>
+    public double[] Weights(ReadOnlySpan<double> target, double ridge = 0, int without = -1, double[]? precision = null)
     {
         // With D the donors less the target, the weights are proportional to the minimiser over u >= 0 of
         // |D'u|^2 + (sum(u) - 1)^2. Scaling each u_j by its donor's distance gives the Gram matrix a unit diagonal.
@@ -41,7 +42,7 @@ internal sealed class Simplex
         double yy = Vec.SumOfSquares(y), nearest = double.MaxValue, farthest = 0;
         for (int j = 0; j < n; j++)
         {
-            scale[j] = Math.Max(squares[j] - 2 * cross[j] + yy, 0) + ridge;
+            scale[j] = Math.Max(squares[j] - 2 * cross[j] + yy, 0) + ridge / (precision?[j] ?? 1);
             if (j != without)
                 (nearest, farthest) = (Math.Min(nearest, scale[j]), Math.Max(farthest, scale[j]));
         }
