@@ -16,7 +16,7 @@ public static class DataFrames
     }
 
     /// <summary>A frame with a double column for each column of numbers, null where one is missing, and a string column for any other.</summary>
-    public static DataFrame ToDataFrame(this Table table) => new(table.Columns.Select(DataFrameColumn (name, c) => table.Rows.Any(r => r[c] is string)
+    public static DataFrame ToDataFrame(this Table table) => new(table.Columns.Select(DataFrameColumn (name, c) => !table.IsNumeric(c)
         ? new StringDataFrameColumn(name, table.Texts(name))
         : new DoubleDataFrameColumn(name, table.Numbers(name).Select(v => double.IsNaN(v) ? (double?)null : v))));
 

@@ -80,7 +80,7 @@ internal sealed class PanelBuilder
         if (columns.Start is not null || columns.End is not null)
         {
             var (periods, reader) = PeriodReader.Read(sheet, columns.Time);
-            double first = columns.Start is null ? double.MinValue : reader.Required(columns.Start, "--start"), last = columns.End is null ? double.MaxValue : reader.Required(columns.End, "--end");
+            var (first, last) = reader.Range(columns.Start, columns.End);
             sheet = sheet.Keep(r => periods[r].Position >= first && periods[r].Position <= last) with { Format = sheet.Format with { DayFirst = reader.DayFirst } };
         }
         InputException.Unless(sheet.Rows.Count > 0, $"No row of '{sheet.Name}' is left after --exclude-units, --start and --end.");

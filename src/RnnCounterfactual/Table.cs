@@ -37,6 +37,19 @@ public sealed class Table
     /// <summary>The same rows, each led by one more cell.</summary>
     internal Table Prepend(string column, object? value) => new(Name, [column, .. Columns], Rows.Select(r => (object?[])[value, .. r]));
 
+    internal bool IsNumeric(int column) => !Rows.Any(r => r[column] is string);
+
+    /// <summary>Some of the columns, named with commas between them.</summary>
+    internal Table Select(string columns)
+    {
+        int[] at = Array.ConvertAll(columns.Split(','), IndexOf);
+        return Of(Name, columns, Rows, r => r.Pick(at));
+    }
+
+    internal Table Take(int count) => new(Name, Columns, Rows.Take(count).Select(r => r.ToArray()));
+
+    internal Table Named(string name) => new(name, Columns, Rows.Select(r => r.ToArray()));
+
     internal Table Where(string column, string value)
     {
         int c = IndexOf(column);

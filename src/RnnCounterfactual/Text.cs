@@ -21,6 +21,11 @@ internal static class Text
         _ => x.ToString(Math.Abs(x) is >= 1e4 and < 1e12 ? "F0" : "G4", CultureInfo.InvariantCulture),
     };
 
+    /// <summary>A table cell for people. Control characters become spaces, so that no label can break a line or steer a terminal.</summary>
+    public static string Cell(object? cell) => cell is double d ? Short(d) : Plain(Exact(cell));
+
+    public static string Plain(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+
     public static string Percent(double share) => (100 * share).ToString("0.#", CultureInfo.InvariantCulture) + "%";
 
     public static string Count(long n, string noun) => string.Create(CultureInfo.InvariantCulture, $"{n:N0} {noun}{(n == 1 ? "" : "s")}");

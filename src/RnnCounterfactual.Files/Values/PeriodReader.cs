@@ -41,8 +41,13 @@ internal sealed partial class PeriodReader(bool? dayFirst)
         return (Array.ConvertAll(labels, l => new Period(spelling[positions[l]], positions[l])), reader);
     }
 
+    public static bool Recognises(string label) => (new PeriodReader(true).Position(label) ?? new PeriodReader(false).Position(label)) is not null;
+
     /// <summary>A period that the user typed for a flag.</summary>
     public double Required(string label, string flag) => Position(label.Trim()) ?? throw new InputException($"{flag} '{label}' is not a period. {Spellings}");
+
+    /// <summary>The positions of --start and --end, either of which may be absent.</summary>
+    public (double First, double Last) Range(string? start, string? end) => (start is null ? double.MinValue : Required(start, "--start"), end is null ? double.MaxValue : Required(end, "--end"));
 
     public double? Position(string label) => Number(label) ?? (label.Length <= 40 ? Calendar(label.ToLowerInvariant()) : null);
 

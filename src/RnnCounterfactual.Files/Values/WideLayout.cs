@@ -24,7 +24,7 @@ internal static class WideLayout
     }
 
     public static int[] PeriodColumns(Sheet sheet) =>
-        Vec.Where(sheet.Headers.Length, c => (new PeriodReader(true).Position(sheet.Headers[c]) ?? new PeriodReader(false).Position(sheet.Headers[c])) is not null);
+        Vec.Where(sheet.Headers.Length, c => PeriodReader.Recognises(sheet.Headers[c]));
 
     private static Sheet Melt(Sheet sheet, int[] across, string key, string value)
     {

@@ -25,7 +25,10 @@ public abstract record Method
     /// <summary>Predicts the treated units' untreated outcomes, and takes the effects.</summary>
     /// <exception cref="InputException">The design or a setting does not suit the method.</exception>
     public Estimate Estimate(Panel panel, IProgress<ProgressStep>? progress = null, CancellationToken cancellation = default) =>
-        Run(panel.Usable(), new Work(progress, cancellation));
+        Run(Prepare(panel), new Work(progress, cancellation));
+
+    /// <summary>The units that the method can use, in canonical order.</summary>
+    internal virtual Panel Prepare(Panel panel) => panel.Usable();
 
     internal Estimate Run(Panel usable, Work work)
     {

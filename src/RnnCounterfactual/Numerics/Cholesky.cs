@@ -18,10 +18,14 @@ internal sealed class Cholesky
         inversePivot = new double[a.Rows];
         for (int i = 0; i < a.Rows; i++)
         {
+            // Leading zeros stay zero, which makes the nearly diagonal systems of a hierarchy cheap.
             Span<double> row = lower[i];
-            for (int j = 0; j < i; j++)
-                row[j] = (a[i, j] - Vec.Dot(row[..j], lower[j])) * inversePivot[j];
-            double rest = a[i, i] - Vec.SumOfSquares(row[..i]);
+            int first = 0;
+            while (first < i && a[i, first] == 0)
+                first++;
+            for (int j = first; j < i; j++)
+                row[j] = (a[i, j] - Vec.Dot(row[first..j], lower[j][first..])) * inversePivot[j];
+            double rest = a[i, i] - Vec.SumOfSquares(row[first..i]);
             if (rest > tolerance * a[i, i] && rest > 0)
             {
                 row[i] = Math.Sqrt(rest);

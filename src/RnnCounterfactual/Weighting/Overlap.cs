@@ -46,9 +46,13 @@ internal sealed class Overlap
     public double Score(int unit) => scores[unit, scores.Columns - 1];
 
     /// <summary>The weight of each cell while untreated, with mean 1 in every period. Earlier periods take the first score.</summary>
-    public Matrix CellWeights()
+    public Matrix CellWeights() => ByCell(scores.Copy().CentreColumns());
+
+    /// <summary>The same weights as eq. 8 has them: the scores themselves.</summary>
+    public Matrix CellScores() => ByCell(Vec.Of(scores.Columns, _ => 1.0));
+
+    private Matrix ByCell(double[] means)
     {
-        double[] means = scores.Copy().CentreColumns();
         int[] response = Vec.Of(panel.PeriodCount, t => Math.Max(0, Array.FindLastIndex(responsePeriods, p => p <= t)));
         return Matrix.Of(panel.UnitCount, panel.PeriodCount, (i, t) => scores[i, response[t]] / means[response[t]]);
     }
