@@ -1,0 +1,82 @@
+namespace RnnCounterfactual;
+
+/// <summary>An episode in single precision, ready for batching. With targets, it holds a few sampled horizons from each band.</summary>
+internal sealed class Example
+{
+    public const int Samples = 3;
+    public static readonly int TermCount = Episode.PathCount + Episode.CorrectionCount;
+
+    public Example(Episode episode, int window)
+    {
+        BandCount = Horizons.Bands(episode.HorizonCount);
+        Steps = Narrow(Vec.Of(window, k => episode.Step(window - k)));
+        Summary = Narrow([episode.Summary()]);
+        Bands = Narrow(Vec.Of(BandCount, episode.Band));
+        Offsets = Narrow([episode.Offsets.Data]);
+    }
+
+    /// <param name="episode">The episode.</param>
+    /// <param name="window">The encoder's periods.</param>
+    /// <param name="future">The outcomes from adoption on, with NaN where there is no observation.</param>
+    /// <param name="rng">Picks the horizons.</param>
+    public Example(Episode episode, int window, double[] future, Rng rng) : this(episode, window)
+    {
+        var (terms, targets, weights) = (Vec.Of(BandCount * Samples, _ => new double[TermCount]), new double[BandCount * Samples], new double[BandCount * Samples]);
+        double spread = 0, observed = future.Take(episode.HorizonCount).Count(y => !double.IsNaN(y));
+        for (int band = 0; band < BandCount; band++)
+        {
+            var (from, to) = Horizons.Of(band, episode.HorizonCount);
+            int[] seen = [.. rng.Permutation(to - from).Select(k => from + k).Where(h => !double.IsNaN(future[h]))];
+            for (int k = 0, slot = band * Samples; k < Math.Min(Samples, seen.Length); k++, slot++)
+            {
+                terms[slot] = episode.Terms(seen[k]);
+                targets[slot] = (future[seen[k]] - episode.Base(seen[k])) / episode.Scale;
+                weights[slot] = seen.Length / observed / Math.Min(Samples, seen.Length);
+                double[] anchored = episode.Offsets.Times(Episode.PlainGains);
+                Vec.AddScaled(anchored, 1, terms[slot]);
+                Vec.Centre(anchored);
+                spread += weights[slot] * Vec.SumOfSquares(anchored) / anchored.Length;
+            }
+        }
+        // Errors count relative to how much the paths disagree, so that no long or wild episode drowns the others.
+        Vec.Scale(weights, 1 / (1 + spread));
+        Size = Math.Abs(episode.Scale) * Math.Sqrt(1 + spread);
+        (Terms, Targets, TargetWeights) = (Narrow(terms), Narrow([targets]), Narrow([weights]));
+    }
+
+    public int BandCount { get; }
+
+    public float[] Steps { get; }
+
+    public float[] Summary { get; }
+
+    public float[] Bands { get; }
+
+    public float[] Offsets { get; }
+
+    public float[] Terms { get; } = [];
+
+    public float[] Targets { get; } = [];
+
+    public float[] TargetWeights { get; } = [];
+
+    /// <summary>What an error of one in the loss amounts to, in the outcome's units.</summary>
+    public double Size { get; }
+
+    /// <summary>The example's weight in the loss.</summary>
+    public double Weight { get; set; } = 1;
+
+    public int Unit { get; init; }
+
+    private static float[] Narrow(double[][] rows)
+    {
+        float[] values = new float[rows.Length * rows[0].Length];
+        int k = 0;
+        foreach (double[] row in rows)
+        {
+            foreach (double v in row)
+                values[k++] = (float)v;
+        }
+        return values;
+    }
+}

@@ -1,0 +1,44 @@
+namespace RnnCounterfactual;
+
+/// <summary>Summaries of the end of a series. Each gives a sensible value for a series that is too short.</summary>
+internal static class Series
+{
+    public static ReadOnlySpan<double> Last(ReadOnlySpan<double> x, int count) => x[Math.Max(0, x.Length - count)..];
+
+    /// <summary>The root mean squared change over a lag, in the last periods.</summary>
+    public static double Change(ReadOnlySpan<double> x, int lag, int periods = 40)
+    {
+        x = Last(x, periods);
+        lag = Math.Min(lag, x.Length - 1);
+        double sum = 0;
+        for (int t = lag; t < x.Length; t++)
+            sum += (x[t] - x[t - lag]) * (x[t] - x[t - lag]);
+        return Math.Sqrt(sum / (x.Length - lag));
+    }
+
+    /// <summary>The least-squares slope of the last periods.</summary>
+    public static double Slope(ReadOnlySpan<double> x, int periods)
+    {
+        x = Last(x, periods);
+        double n = x.Length, sum = 0;
+        for (int t = 0; t < n; t++)
+            sum += (t - (n - 1) / 2) * (x[t] - x[0]);
+        return n < 2 ? 0 : 12 * sum / (n * (n * n - 1));
+    }
+
+    /// <summary>The mean excess of each phase over the cycle around it, with phase 0 for the period after the series.</summary>
+    public static double[] Seasonal(ReadOnlySpan<double> x, int season)
+    {
+        double[] pattern = new double[season];
+        double total = 0, weight = 1;
+        for (int end = x.Length; end >= season; end -= season, weight *= 0.85)
+        {
+            Vec.AddScaled(pattern, weight, x[(end - season)..end]);
+            total += weight;
+        }
+        Vec.Scale(pattern, 1 / total);
+        Vec.Centre(pattern);
+        double drift = x.Length > season ? (Vec.Mean(x[^season..]) - Vec.Mean(x[..season])) / (x.Length - season) : 0;
+        return Vec.Of(season, phase => pattern[phase] - drift * (phase - (season - 1) / 2.0));
+    }
+}

@@ -1,0 +1,54 @@
+using static TorchSharp.torch;
+
+namespace RnnCounterfactual;
+
+/// <summary>The weights with the lowest validation loss, and the losses by epoch. Epoch 0 is the start.</summary>
+internal sealed record Training(float[] Weights, int BestEpoch, IReadOnlyList<(double Training, double Validation)> History)
+{
+    /// <summary>Mini-batch Adam with early stopping.</summary>
+    /// <param name="settings">The rate, batch, epochs and patience.</param>
+    /// <param name="start">The first weights.</param>
+    /// <param name="examples">The number of training examples.</param>
+    /// <param name="loss">The loss of some examples under flat weights.</param>
+    /// <param name="validation">The loss on held-out examples.</param>
+    /// <param name="rng">Shuffles the examples.</param>
+    /// <param name="cancellation">Checked after every batch.</param>
+    public static Training Run(INetworkSettings settings, float[] start, int examples, Func<Tensor, int[], Tensor> loss, Func<Tensor, Tensor> validation, Rng rng, CancellationToken cancellation)
+    {
+        Device device = DeviceOf(settings);
+        var adam = new Adam(start, device);
+        double Validate() => Evaluate(adam.Parameters, device, flat => validation(flat).item<float>());
+        List<(double Training, double Validation)> history = [(double.NaN, Validate())];
+        var (best, bestEpoch) = (start, 0);
+        for (int epoch = 1; epoch <= settings.Epochs && epoch - bestEpoch <= settings.Patience; epoch++)
+        {
+            double total = 0;
+            foreach (int[] batch in rng.Permutation(examples).Chunk(settings.BatchSize))
+            {
+                total += batch.Length * adam.Step(flat => loss(flat, batch), settings.LearningRate);
+                cancellation.ThrowIfCancellationRequested();
+            }
+            history.Add((total / examples, Validate()));
+            if (history[epoch].Validation < history[bestEpoch].Validation * (1 - 1e-5))
+                (best, bestEpoch) = ([.. adam.Parameters], epoch);
+        }
+        return new Training(best, bestEpoch, history);
+    }
+
+    public static T Evaluate<T>(float[] weights, Device device, Func<Tensor, T> body)
+    {
+        using var scope = NewDisposeScope();
+        using var frozen = no_grad();
+        return body(tensor(weights, device: device));
+    }
+
+    public static Device DeviceOf(INetworkSettings settings)
+    {
+        InputException.Unless(settings.Device == ComputeDevice.Cpu || cuda.is_available(),
+            "No CUDA device is available. It needs an NVIDIA GPU and TorchSharp's CUDA package (TorchSharp-cuda-linux or -windows) in the program. Use the device 'cpu'.");
+        return settings.Device == ComputeDevice.Cuda ? CUDA : CPU;
+    }
+
+    public static Table HistoryTable(IReadOnlyList<Training> members) => Table.Of("training", "member,epoch,training_loss,validation_loss,chosen",
+        members.SelectMany((m, k) => m.History.Select((h, epoch) => (k, epoch, h, Chosen: epoch == m.BestEpoch))), r => [r.k + 1, r.epoch, r.h.Training, r.h.Validation, r.Chosen ? 1 : 0]);
+}

@@ -1,0 +1,81 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using TorchSharp;
+
+namespace RnnCounterfactual;
+
+/// <summary>Loads libtorch on first use.</summary>
+internal static class TorchRuntime
+{
+    private const string Binding = "libLibTorchSharp.so";
+    private static readonly Lazy<bool> Loaded = new(Load, LazyThreadSafetyMode.ExecutionAndPublication);
+
+    /// <summary>Call before any method that mentions a TorchSharp type runs.</summary>
+    public static void Ensure() => _ = Loaded.Value;
+
+    /// <summary>Why the networks cannot run on a platform, or null if they can.</summary>
+    public static string? Unsupported(string runtime) =>
+        runtime is "linux-x64" or "win-x64" or "win-arm64" or "osx-arm64" ? null
+        : $"The recurrent methods need libtorch, which TorchSharp provides for Linux x64 (glibc), Windows and Apple silicon, and this is {runtime}. " +
+          "Every other method runs here: try --method sdid.";
+
+    private static bool Load()
+    {
+        string system = OperatingSystem.IsWindows() ? "win" : OperatingSystem.IsMacOS() ? "osx"
+            : !OperatingSystem.IsLinux() ? "other" : RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal) ? "linux-musl" : "linux";
+        if (Unsupported($"{system}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}") is { } reason)
+            throw new InputException(reason);
+        try
+        {
+            if (system == "linux")
+                LoadOnLinux();
+            UseOneThread();
+            return true;
+        }
+        catch (Exception e) when (e is DllNotFoundException or TypeInitializationException or NotSupportedException or BadImageFormatException or IOException)
+        {
+            throw new InputException($"libtorch did not load: {e.GetBaseException().Message} The other methods do not need it: try --method sdid.", e);
+        }
+    }
+
+    /// <summary>Fits run side by side instead. For networks this small that is faster, and the bits do not depend on the core count.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void UseOneThread() => torch.set_num_threads(1);
+
+    private static void LoadOnLinux()
+    {
+        if (Find("libtorch.so", "libtorch-c*-linux-x64*") is not { } torchLibrary || Find(Binding, "torchsharp") is not { } binding)
+            return;
+        NativeLibrary.Load(torchLibrary);
+        if (NativeLibrary.TryLoad(binding, out _))
+            return;
+        byte[] image = File.ReadAllBytes(binding);
+        NativeLibrary.Load(ElfVersionPatch.Apply(image) ? Cached(image) : binding);
+    }
+
+    /// <summary>A file with exactly these bytes. What is already in the cache is checked, not trusted.</summary>
+    private static string Cached(byte[] image)
+    {
+        string path = Path.Combine(UserCache.Folder("native-" + Convert.ToHexStringLower(SHA256.HashData(image))[..16]), Binding);
+        if (!File.Exists(path) || !File.ReadAllBytes(path).AsSpan().SequenceEqual(image))
+        {
+            string partial = $"{path}.{Environment.ProcessId}";
+            File.WriteAllBytes(partial, image);
+            File.Move(partial, path, overwrite: true);
+        }
+        return path;
+    }
+
+    /// <summary>Looks beside the program, beside this library (as in a notebook), and in the package folders next to TorchSharp's.</summary>
+    private static string? Find(string file, string package)
+    {
+        const string Native = "runtimes/linux-x64/native";
+        string? managed = Path.GetDirectoryName(typeof(torch).Assembly.Location);
+        string[] searched = (AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);
+        IEnumerable<string> folders = searched.Concat(new[] { AppContext.BaseDirectory, managed }.OfType<string>().SelectMany(d => new[] { d, Path.Combine(d, Native) }));
+        if (managed is { Length: > 0 } && new DirectoryInfo(managed).Parent?.Parent?.Parent is { Name: "torchsharp", Parent: { } packages })
+            folders = folders.Concat(packages.EnumerateDirectories(package).SelectMany(p => p.EnumerateDirectories()).OrderByDescending(v => v.LastWriteTimeUtc).Select(v => Path.Combine(v.FullName, Native)));
+        return folders.Select(d => Path.Combine(d, file)).FirstOrDefault(File.Exists);
+    }
+}

@@ -1,0 +1,90 @@
+namespace RnnCounterfactual;
+
+/// <summary>
+/// A recurrent network that mixes linear counterfactual paths and corrects them, horizon by horizon. Its weights are shared
+/// across units. It trains on untreated cells, in episodes in which a unit pretends to adopt, and never sees a treated outcome.
+/// The first fit sets libtorch to one thread for each operation, for the whole process.
+/// </summary>
+public abstract record RecurrentEstimator : Estimator, INetworkSettings
+{
+    private protected RecurrentEstimator()
+    {
+    }
+
+    /// <summary>The size of each recurrent layer.</summary>
+    [Setting("The size of each recurrent layer.", 1, 2048)]
+    public int HiddenUnits { get; init; } = 48;
+
+    /// <summary>The activation of the hidden state.</summary>
+    [Setting("The activation of the hidden state.")]
+    public Activation Activation { get; init; }
+
+    /// <summary>The rate of input and recurrent dropout.</summary>
+    [Setting("The rate of input and recurrent dropout.", 0, 0.95)]
+    public double Dropout { get; init; } = 0.05;
+
+    /// <summary>How many periods before adoption the encoder reads. The paths use up to 128.</summary>
+    [Setting("How many periods the network reads.", 1, 128)]
+    public int Window { get; init; } = 8;
+
+    /// <summary>Episodes in each step of Adam.</summary>
+    [Setting("Examples in each step of Adam.", 1, 1e6)]
+    public int BatchSize { get; init; } = 96;
+
+    /// <summary>The most passes over the episodes. With 0 the network is not trained on the panel.</summary>
+    [Setting("The most passes over the training examples.", 0, 1e6)]
+    public int Epochs { get; init; } = 30;
+
+    /// <summary>How many epochs without a lower validation loss end the training. The best weights are then restored.</summary>
+    [Setting("Epochs without a lower validation loss before training stops.", 1, 1e6)]
+    public int Patience { get; init; } = 3;
+
+    /// <summary>The ridge penalty on the output layer.</summary>
+    [Setting("The ridge penalty on the output layer.", 0, 1e6)]
+    public double Penalty { get; init; } = 1e-5;
+
+    /// <summary>Adam's learning rate.</summary>
+    [Setting("Adam's learning rate.", 1e-9, 1)]
+    public double LearningRate { get; init; } = 1.5e-3;
+
+    /// <summary>About how many training episodes to draw, where the panel has that many.</summary>
+    [Setting("About how many training episodes to draw.", 30, 1e6)]
+    public int Episodes { get; init; } = 600;
+
+    /// <summary>The number of networks. Each holds out one fold of the units for early stopping, and their forecasts are averaged.</summary>
+    [Setting("The number of networks in the ensemble, and of folds of units.", 2, 100)]
+    public int Members { get; init; } = 3;
+
+    /// <summary>Whether episodes are weighted by their unit's propensity score.</summary>
+    [Setting("Weight the loss by propensity overlap.")]
+    public bool OverlapWeights { get; init; } = true;
+
+    /// <summary>Whether an episode counts by the root of its squared error, which tames outliers, and not by the squared error itself.</summary>
+    [Setting("Count each episode by the root of its squared error; false for the plain squared loss.")]
+    public bool RobustLoss { get; init; } = true;
+
+    /// <summary>Whether training starts from weights learned on simulated panels. They exist for the default size and activation.</summary>
+    [Setting("Start from weights learned on simulated panels.")]
+    public bool Pretrained { get; init; } = true;
+
+    /// <summary>Where the network runs.</summary>
+    [Setting("Where the network runs; cuda is untested.")]
+    public ComputeDevice Device { get; init; }
+
+    internal override bool UsesCovariates => OverlapWeights;
+
+    /// <summary>Trains on a panel's untreated cells, for a model to save or to apply to other panels.</summary>
+    public RecurrentModel Train(Panel panel, IProgress<ProgressStep>? progress = null, CancellationToken cancellation = default) =>
+        RecurrentModel.Of(Estimate(panel, progress, cancellation));
+
+    internal virtual MixingNetwork Network() => new(this is EncoderDecoder, HiddenUnits, Activation);
+
+    internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name);
+
+    /// <inheritdoc/>
+    protected override Counterfactual Fit(UntreatedPanel panel, Work work)
+    {
+        TorchRuntime.Ensure();
+        return new EnsembleTrainer(this, panel, work).Fit();
+    }
+}

@@ -1,0 +1,39 @@
+namespace RnnCounterfactual;
+
+/// <summary>
+/// A trained ensemble of networks. It is an estimator that trains no further, and since it scales each unit by its own
+/// residuals, it applies to any panel.
+/// </summary>
+public sealed record RecurrentModel : Estimator
+{
+    internal RecurrentModel(RecurrentEstimator settings, float[][] members) => (Settings, Members) = (settings, members);
+
+    /// <inheritdoc/>
+    public override string Name => Settings.Name;
+
+    /// <summary>The settings and seed with which it was trained.</summary>
+    public RecurrentEstimator Settings { get; }
+
+    internal float[][] Members { get; }
+
+    /// <summary>In placebo fits: the member that was trained without each unit.</summary>
+    internal IReadOnlyDictionary<string, int>? HeldOutBy { get; init; }
+
+    /// <summary>Reads a saved model. The file holds numbers and settings only, and nothing in it is run.</summary>
+    /// <exception cref="InputException">The file is missing, cut short, damaged, foreign, or of a newer format.</exception>
+    public static RecurrentModel Load(string path) => ModelFile.Read(path);
+
+    /// <summary>Writes the model to one file, which appears whole or not at all.</summary>
+    public void Save(string path) => ModelFile.Write(this, path);
+
+    internal static RecurrentModel Of(Estimate trained) => (RecurrentModel)trained.Refit with { HeldOutBy = null };
+
+    internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name);
+
+    /// <inheritdoc/>
+    protected override Counterfactual Fit(UntreatedPanel panel, Work work)
+    {
+        TorchRuntime.Ensure();
+        return new Forecaster(this, panel).Run(work);
+    }
+}
