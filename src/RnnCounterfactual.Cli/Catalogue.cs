@@ -1,0 +1,29 @@
+namespace RnnCounterfactual.Cli;
+
+/// <summary>Every method that the command line knows. A line here gives a method its flags, its help and the shared law tests.</summary>
+internal static class Catalogue
+{
+    public static readonly (Method Method, string Summary)[] All =
+    [
+        (new EncoderDecoder(), "LSTM encoder and GRU decoder that mix and correct linear paths (the default)"),
+        (new Lstm(), "the same with one LSTM layer"),
+        (new Did(), "difference in differences, by imputation"),
+        (new McNnm(), "matrix completion with a nuclear-norm penalty"),
+        (new Scm(), "synthetic control, on outcomes or on --predictor"),
+        (new ScmL1(), "lasso across donors"),
+        (new ScmL1Horizontal(), "lasso across pre-treatment periods"),
+        (new LassoVar(), "lasso vector autoregression"),
+        (new Gsc(), "generalized synthetic control"),
+        (new Ife(), "interactive fixed effects, by EM"),
+        (new Ascm(), "ridge-augmented synthetic control"),
+        (new Sdid(), "synthetic difference in differences"),
+        (new Hcw(), "Hsiao, Ching and Wan's regression on chosen donors"),
+        (new AutoEstimator([new EncoderDecoder(), new Sdid(), new Did(), new Scm(), new Ascm(), new McNnm(), new Gsc(), new ScmL1(), new ScmL1Horizontal()]), "the best of nine methods in a backtest"),
+        (new PaperEncoderDecoder(), "the published encoder-decoder; reads treated outcomes"),
+        (new PaperLstm(), "the published LSTM; reads treated outcomes"),
+        (new PaperVar(), "the published VAR; reads treated outcomes"),
+    ];
+
+    public static Method Find(string name) => Array.Find(All, m => m.Method.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase)).Method
+        ?? throw new InputException(Text.Unknown("method", name, All.Select(m => m.Method.Name)));
+}

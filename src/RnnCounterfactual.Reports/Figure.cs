@@ -1,0 +1,36 @@
+using ScottPlot;
+
+namespace RnnCounterfactual;
+
+/// <summary>A plot with its caption. Restyle <see cref="Plot"/> as you like before rendering it.</summary>
+/// <param name="Name">A short name, fit for a file.</param>
+/// <param name="Caption">What it shows, for someone who did not make it.</param>
+/// <param name="Plot">The ScottPlot plot.</param>
+public sealed record Figure(string Name, string Caption, Plot Plot)
+{
+    /// <summary>The width, in pixels.</summary>
+    public int Width { get; init; } = 820;
+
+    /// <summary>The height, in pixels.</summary>
+    public int Height { get; init; } = 420;
+
+    /// <summary>The plot as SVG.</summary>
+    public string ToSvg() => Plot.GetSvgXml(Width, Height);
+
+    /// <summary>The plot as PNG, at twice the size for print.</summary>
+    public byte[] ToPng()
+    {
+        double scale = Plot.ScaleFactor;
+        Plot.ScaleFactor = 2 * scale;
+        byte[] png = Plot.GetImageBytes(2 * Width, 2 * Height, ImageFormat.Png);
+        Plot.ScaleFactor = scale;
+        return png;
+    }
+
+    /// <summary>An HTML image that holds the plot, as notebooks display it.</summary>
+    public string ToHtml() => Html(ToSvg());
+
+    /// <summary>As an image, an SVG can run no script and share no ids with the page.</summary>
+    internal string Html(string svg) =>
+        $"<img width=\"{Width}\" height=\"{Height}\" alt=\"{System.Net.WebUtility.HtmlEncode(Caption)}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes(svg))}\">";
+}
