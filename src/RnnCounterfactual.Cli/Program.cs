@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
 using RnnCounterfactual.Cli;
 
+StartupProfile.Use(args);
+
 // The first Ctrl-C asks the run to stop and leave earlier results in place. A second one ends the process at once.
 using var stop = new CancellationTokenSource();
 void Interrupt(PosixSignalContext signal)

@@ -29,7 +29,7 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
 
     /// <summary>Episodes in each step of Adam.</summary>
     [Setting("Examples in each step of Adam.", 1, 1e6)]
-    public int BatchSize { get; init; } = 96;
+    public int BatchSize { get; init; } = 128;
 
     /// <summary>The most passes over the episodes. With 0 the network is not trained on the panel.</summary>
     [Setting("The most passes over the training examples.", 0, 1e6)]
@@ -45,11 +45,11 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
 
     /// <summary>Adam's learning rate.</summary>
     [Setting("Adam's learning rate.", 1e-9, 1)]
-    public double LearningRate { get; init; } = 1.5e-3;
+    public double LearningRate { get; init; } = 2e-3;
 
     /// <summary>About how many training episodes to draw, where the panel has that many.</summary>
     [Setting("About how many training episodes to draw.", 30, 1e6)]
-    public int Episodes { get; init; } = 600;
+    public int Episodes { get; init; } = 1000;
 
     /// <summary>The number of networks. Each holds out one fold of the units for early stopping, and their forecasts are averaged.</summary>
     [Setting("The number of networks in the ensemble, and of folds of units.", 2, 100)]

@@ -29,7 +29,7 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
         int[] slots = Estimate.Layout.Slots;
         string Size(double effect) => panel.IsLog ? Text.Percent(Math.Exp(effect) - 1) : Text.Short(effect);
         string who = slots.Length == 1 ? $"unit {panel.Units[slots[0]]}" : $"the {Text.Count(slots.Length, "treated unit")}";
-        string sentence = $"Under treatment, {panel.OutcomeName}{(Group is null ? "" : $" ({Group})")} in {who} was on average {Size(Estimate.Att).TrimStart('-')} " +
+        string sentence = $"Under treatment, the outcome ({panel.OutcomeName}{(Group is null ? "" : $", {Group}")}) in {who} was on average {Size(Estimate.Att).TrimStart('-')} " +
             $"{(Estimate.Att < 0 ? "lower" : "higher")} than {Estimate.Method.Name} predicts without it.";
         if (Inference is not { Interval: var interval })
             return sentence + " No interval was computed.";

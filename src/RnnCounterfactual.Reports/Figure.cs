@@ -14,8 +14,8 @@ public sealed record Figure(string Name, string Caption, Plot Plot)
     /// <summary>The height, in pixels.</summary>
     public int Height { get; init; } = 420;
 
-    /// <summary>The plot as SVG.</summary>
-    public string ToSvg() => Plot.GetSvgXml(Width, Height);
+    /// <summary>The plot as SVG. A reader who lacks its font gets another without serifs.</summary>
+    public string ToSvg() => System.Text.RegularExpressions.Regex.Replace(Plot.GetSvgXml(Width, Height), "(<text [^>]*font-family=\"[^\"]*)", "$1, sans-serif");
 
     /// <summary>The plot as PNG, at twice the size for print.</summary>
     public byte[] ToPng()

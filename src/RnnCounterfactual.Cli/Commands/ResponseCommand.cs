@@ -28,7 +28,7 @@ internal static class ResponseCommand
             Regimes = call["regime"] is { } regime ? rows.Levels(regime) : null,
             OutcomeCovariates = call.Has("outcome-covariates") ? Covariates(call, rows, "outcome-covariates") : null,
         };
-        SelectionTest? test = call["auxiliary"] is { } auxiliary ? SelectionTest.Run(data, rows.Numbers(auxiliary), method.Baseline, call.Cancellation) : null;
+        SelectionTest? test = call["auxiliary"] is { } auxiliary ? SelectionTest.Run(data, rows.Numbers(auxiliary), method.Baseline, call.Seed, call.Cancellation) : null;
         ResponseResult result = method.Estimate(data, call.Progress, call.Cancellation);
         Table table = result.ToTable(call.Alpha);
         PathBounds[] bounds = [.. result.Responses.Select(r => r.Path.Bounds(call.Alpha, call.Seed, call.Progress, call.Cancellation))];

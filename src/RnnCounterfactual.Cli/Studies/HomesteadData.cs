@@ -27,6 +27,18 @@ internal static class HomesteadData
         return Parse(content, name);
     }
 
+    /// <summary>The data step alone: the panel as a long table, for your own analysis.</summary>
+    public static Action PlanExport(Study study)
+    {
+        study.Call.Refuse("has no effect on the data step.", "full", "repeats");
+        var (carried, observed) = Load(study, "locf");
+        Grid grid = observed.Grid;
+        Table cells = Table.Of("education", "state,year,log_spending,carried_forward,treated", Enumerable.Range(0, grid.Outcomes.Data.Length).Select(k => Math.DivRem(k, grid.Periods.Length)), c =>
+            [grid.Units[c.Quotient], grid.Periods[c.Remainder].Label, grid.Outcomes[c.Quotient, c.Remainder], carried.Outcome(c.Quotient, c.Remainder), grid.Treated[c.Quotient][c.Remainder] ? 1 : 0]);
+        return () => study.Begin("The homestead data", $"education.csv holds Poulos and Zeng's {grid.Units.Length} states over {grid.Periods.Length} years.", cells.Take(3))
+            .Add(Plots.Design(observed)).Add(cells, "Log education spending per head, as observed and as the authors carried it forward.");
+    }
+
     public static (Panel Filled, Panel Observed) Parse(byte[] content, string name)
     {
         RObject data = RdsFile.Read(SheetReader.Unpacked(content, name), name)["educ.pc"]!;

@@ -6,6 +6,7 @@ internal static class StudyCommand
     private static readonly Dictionary<string, Func<Study, Action>> Studies = new()
     {
         ["homestead"] = HomesteadStudy.Plan,
+        ["homestead-data"] = HomesteadData.PlanExport,
         ["placebo"] = PlaceboStudy.Plan,
         ["reconciliation"] = ReconciliationStudy.Plan,
         ["prop99"] = Prop99Study.Plan,

@@ -36,9 +36,15 @@ internal sealed class StataFile(byte[] bytes, string name)
         if (Tagged)
             cursor.Expect("</stata_dta>"u8);
 
+        // A long string's cell packs a variable and an observation. Format 119 gives the variable three bytes, and haven gives it two.
+        long[] keys = [.. cells.SelectMany(row => row.OfType<long>()).Where(key => key != 0)];
+        (long, long) Split(long key, int width) => cursor.BigEndian ? (key >>> (64 - 8 * width), key & (-1L >>> (8 * width))) : (key & (-1L >>> (64 - 8 * width)), key >>> (8 * width));
+        int variableBytes = Array.Find(release switch { 117 => [4], 118 => [2], _ => (int[])[3, 2] }, width => keys.All(key => longStrings.ContainsKey(Split(key, width))));
+        if (variableBytes == 0)
+            throw cursor.Damaged("a long string is missing");
         object? Finished(object? cell, int c) => cell switch
         {
-            ValueTuple<long, long> key => Sheet.Clean(longStrings.GetValueOrDefault(key)),
+            long key => Sheet.Clean(longStrings.GetValueOrDefault(Split(key, variableBytes))),
             double value when labels.GetValueOrDefault(labelSets[c])?.GetValueOrDefault(value) is { } label => new Labelled(value, label.Trim()),
             double value => Dated(value, formats[c]),
             _ => Sheet.Clean(cell),
@@ -123,7 +129,6 @@ internal sealed class StataFile(byte[] bytes, string name)
     private object? Value(int type)
     {
         static object? Below(double value, double largest) => value <= largest ? value : null;
-        int variableBytes = release switch { 117 => 4, 118 => 2, _ => 3 };
         return type switch
         {
             Byte => Below((sbyte)cursor.Unsigned(1), 100),
@@ -131,7 +136,7 @@ internal sealed class StataFile(byte[] bytes, string name)
             Long => Below(cursor.Int32(), 2147483620),
             Float => Below(BitConverter.Int32BitsToSingle(cursor.Int32()), 1.701e38),
             Double => Below(cursor.Double(), 8.988e307),
-            LongString => (cursor.Unsigned(variableBytes), cursor.Unsigned(8 - variableBytes)),
+            LongString => cursor.Unsigned(8),
             _ => Decode(cursor.Take(type)),
         };
     }

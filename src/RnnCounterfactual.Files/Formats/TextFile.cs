@@ -86,7 +86,8 @@ internal static class TextFile
         using var parser = new CsvParser(new StringReader(text), new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             Delimiter = separator.ToString(),
-            TrimOptions = separator == ' ' ? TrimOptions.None : TrimOptions.Trim,
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = separator == ' ' ? [] : [' '],
             // A stray quote inside a field is harmless. One that swallows a line break is not.
             BadDataFound = bad => badQuotes |= bad.Field.AsSpan().ContainsAny('\n', '\r'),
         });

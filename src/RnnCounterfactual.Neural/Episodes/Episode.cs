@@ -132,7 +132,7 @@ internal sealed class Episode
     {
         double[] terms = Terms(horizon);
         ReadOnlySpan<double> shares = mix[..PathCount], gains = mix[PathCount..];
-        double offset = horizon < 0 ? 0 : Vec.Dot(Offsets.Combine(shares), gains);
+        double offset = Vec.Dot(Offsets.Combine(shares), gains);
         return Base(horizon) + Scale * (Vec.Dot(shares, terms) + offset + Vec.Dot(gains[OffsetCount..], terms.AsSpan(PathCount)));
     }
 

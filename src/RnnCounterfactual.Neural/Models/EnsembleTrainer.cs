@@ -34,7 +34,7 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
                 $"{Text.Count(panel.PeriodCount, "period")}. The forecast is {(pretrained is null ? "the plain mean of the linear paths" : "that of the network as pre-trained on simulated panels")}.");
         }
 
-        var model = new RecurrentModel(settings, trained.Length > 0 ? [.. trained.Select(t => t.Weights)] : [Start(0)]) { Seed = settings.Seed, Impute = settings.Impute };
+        var model = new RecurrentModel(settings, trained.Length > 0 ? Trusted(trained, pretrained) : [Start(0)]) { Seed = settings.Seed, Impute = settings.Impute };
         Counterfactual forecast = new Forecaster(model, panel).Run(work);
         return forecast with
         {
@@ -42,6 +42,17 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
             Warnings = [.. warnings, .. overlap?.Warnings ?? []],
             Tables = [.. trained.Length > 0 ? [Training.HistoryTable(trained)] : (Table[])[], .. forecast.Tables, .. overlap?.Tables() ?? []],
         };
+    }
+
+    /// <summary>
+    /// Early stopping on a few units finds a small gain even where there is none. So the members move from the pre-trained weights
+    /// only as far as their pooled gain warrants: half of the way at 2%, and nine tenths at 6%.
+    /// </summary>
+    private static float[][] Trusted(Training[] members, float[]? pretrained)
+    {
+        double gain = 1 - members.Sum(t => t.History[t.BestEpoch].Validation) / members.Sum(t => t.History[0].Validation);
+        float share = gain > 0 ? (float)(1 / (1 + Math.Pow(0.02 / gain, 2))) : 0;
+        return Array.ConvertAll(members, t => pretrained is null ? t.Weights : [.. t.Weights.Zip(pretrained, (tuned, start) => start + share * (tuned - start))]);
     }
 
     private Training TrainMember(MixingNetwork network, float[] start, ILookup<bool, Example> heldOut, int member)

@@ -73,7 +73,7 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         for (int band = 0; band < mix.Rows; band++)
         {
             var (from, to) = Horizons.Of(band, episode.HorizonCount);
-            // Before adoption, the fit is the paths in sample, in the first band's shares.
+            // Before adoption, the fit is the first band's mix of paths, carried backwards.
             for (int h = band == 0 ? -episode.HistoryLength : from; h < to; h++)
                 predictions[unit, adoption + h] = episode.Forecast(h, mix[band]);
         }

@@ -15,6 +15,8 @@ internal static class Style
 
     private static readonly Color[] Cycle = [Blue, Red, Color.FromHex("#009E73"), Color.FromHex("#CC79A7"), Orange, Color.FromHex("#56B4E9"), Ink, Grey];
 
+    private static readonly string Font = new[] { "Helvetica", "Arial", "Liberation Sans", "DejaVu Sans", "Noto Sans" }.Intersect(SkiaSharp.SKFontManager.Default.FontFamilies).FirstOrDefault(Fonts.Default);
+
     public static Color Nth(int k) => Cycle[k % Cycle.Length];
 
     public static string OutcomeLabel(Panel panel) => panel.IsLog ? $"log {panel.OutcomeName}" : panel.OutcomeName;
@@ -30,6 +32,7 @@ internal static class Style
         foreach (var (axis, label) in new (IAxis, string)[] { (plot.Axes.Bottom, x), (plot.Axes.Left, y) })
         {
             (axis.Label.Text, axis.Label.Bold, axis.Label.FontSize, axis.TickLabelStyle.FontSize, axis.MinorTickStyle.Length) = (Clip(label, 70), false, 14, 13, 0);
+            axis.Label.FontName = axis.TickLabelStyle.FontName = plot.Legend.FontName = Font;
             axis.TickGenerator = new NumericAutomatic { LabelFormatter = v => Math.Abs(v) < 1e-14 ? "0" : v.ToString("G9", System.Globalization.CultureInfo.InvariantCulture), MinimumTickSpacing = 45 };
         }
         plot.Axes.Top.FrameLineStyle.Width = plot.Axes.Right.FrameLineStyle.Width = 0;
@@ -66,7 +69,8 @@ internal static class Style
 
     public static Plot Keyed(this Plot plot, bool beside = false)
     {
-        plot.ShowLegend(beside ? Edge.Right : Edge.Top);
+        plot.ShowLegend(beside ? Edge.Right : Edge.Top).Padding = new PixelPadding(2);
+        plot.Legend.Padding = new PixelPadding(2);
         (plot.Legend.Orientation, plot.Legend.OutlineWidth, plot.Legend.ShadowColor, plot.Legend.FontSize) = (beside ? Orientation.Vertical : Orientation.Horizontal, 0, Colors.Transparent, 13);
         return plot;
     }

@@ -106,7 +106,10 @@ public sealed record DynamicResponse
         int n = chances.Rows;
         double[] lowest = Vec.Of(n, r => chances.Row(r).Min());
         int thin = lowest.Count(p => p < 0.01);
-        InputException.Unless(thin <= 0.8 * n, $"There is no overlap: in {thin} of {Text.Count(n, "row")} some policy level has a chance below 1%, so the covariates all but determine the policy. " +
+        // A penalty keeps chances away from zero even where they sort the rows perfectly, so the order is checked too.
+        double Edge(int level, bool own) => Stats.Quantile(Vec.Where(n, r => sample.Level[r] == level == own).Select(r => chances[r, level]), own ? 0.02 : 0.98);
+        InputException.Unless(thin <= 0.8 * n && Enumerable.Range(0, chances.Columns).All(level => Edge(level, own: true) <= Edge(level, own: false)),
+            "There is no overlap: the covariates all but determine the policy, so no similar periods are left to compare. " +
             "Drop the covariates that do or, if a threshold rule sets the policy, use 'rnncf rdd'.");
         if (thin > 0.2 * n)
             warnings.Add($"Overlap is thin: in {thin} of {Text.Count(n, "row")} some policy level has a chance below 1%, and the effect there is extrapolated.");

@@ -1,0 +1,35 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using RnnCounterfactual.Benchmarks;
+
+// Run from the repository's root. docs/benchmarks.md describes each command, and the data folder.
+switch (args)
+{
+    case ["accuracy", var folder, .. var rest]:
+        new Accuracy(new ReferenceData(folder)).Run(rest);
+        return 0;
+    case ["ablation", var folder]:
+        Ablation.Run(new ReferenceData(folder));
+        return 0;
+    case ["coverage", var folder, var draws, .. var rest]:
+        Coverage.Run(new ReferenceData(folder), int.Parse(draws, null), rest);
+        return 0;
+    case ["calibration", var folder, .. var rest]:
+        Calibration.Run(new ReferenceData(folder), rest);
+        return 0;
+    case ["speed", var folder, .. var rest]:
+        new Speed(new ReferenceData(folder)).Run(rest);
+        return 0;
+    case ["large", var method, var units]:
+        LargePanels.FitOne(method, int.Parse(units, null));
+        return 0;
+    case ["kernels"]:
+        BenchmarkRunner.Run<Kernels>(DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)));
+        return 0;
+    default:
+        Console.Error.WriteLine("Usage: accuracy DATA [suite] [fresh] [outside] [METHOD[:SETTING=VALUE]...] | ablation DATA | coverage DATA DRAWS [METHOD[/INFERENCE]...] | " +
+            "calibration DATA [PART...] | speed DATA [PART...] | kernels");
+        return 2;
+}

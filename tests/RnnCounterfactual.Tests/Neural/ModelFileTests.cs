@@ -1,0 +1,54 @@
+namespace RnnCounterfactual.Tests;
+
+public sealed class ModelFileTests : IDisposable
+{
+    private readonly Scratch scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
+    [Fact]
+    public void AReloadedModelPredictsTheSameNumbers()
+    {
+        Panel panel = Make.Factors().Treat(3, 14, staggered: true).WithGaps((6, 2)).Panel();
+        var network = new EncoderDecoder { Seed = 5, Epochs = 2, Episodes = 60, Window = 5, HiddenUnits = 6, Activation = Activation.Sigmoid, Impute = Imputation.Linear };
+        network.Train(panel).Save(scratch["model"]);
+        RecurrentModel loaded = RecurrentModel.Load(scratch["model"]);
+        Assert.Equal(network, loaded.Settings);
+        Assert.Equal(network.Estimate(panel).Fit.Predictions.Data, loaded.Estimate(panel).Fit.Predictions.Data);
+    }
+
+    [Fact]
+    public void CutForeignAndNewerFilesAreRefused()
+    {
+        byte[] good = File.ReadAllBytes(Needs.Fixture("format-1/model.rnncf"));
+        void Refused(byte[] bytes, string words)
+        {
+            File.WriteAllBytes(scratch["bad"], bytes);
+            Check.Refuses(() => RecurrentModel.Load(scratch["bad"]), words);
+        }
+        Refused("unit,time\n"u8.ToArray(), "not an rnncf model");
+        Refused([.. good[..8], 2, .. good[9..]], "newer");
+        var rng = new Rng(1);
+        for (int k = 0; k < 40; k++)
+        {
+            int at = rng.Between(12, k < 20 ? 400 : good.Length - 1);
+            Refused(good[..at], "cut short or damaged");
+            Refused([.. good[..at], (byte)(good[at] ^ 1), .. good[(at + 1)..]], "cut short or damaged");
+        }
+    }
+
+    [Fact]
+    public void AFormat1ModelStillGivesItsFormat1Results()
+    {
+        scratch.Run("predict", Needs.Fixture("format-1/panel.csv"), $"{Make.Columns} --model {Needs.Fixture("format-1/model.rnncf")} --draws 39 --no-report");
+        foreach (string name in new[] { "counterfactual.csv", "effects.csv" })
+        {
+            Sheet then = SheetReader.Read(Needs.Fixture("format-1/results/" + name), new FileFormat()), now = scratch.Table(name);
+            Assert.Equal(then.Headers, now.Headers[..then.Headers.Length]);
+            Check.Close(then.Numbers("effect"), now.Numbers("effect"), 1e-4);
+        }
+        var summary = System.Text.Json.JsonDocument.Parse(File.ReadAllText(Needs.Fixture("format-1/results/summary.json"))).RootElement;
+        Assert.All(summary.EnumerateObject(), field => Assert.Equal(field.Value.ValueKind, scratch.Summary.GetProperty(field.Name).ValueKind));
+        Assert.All(summary.GetProperty("estimates")[0].EnumerateObject(), field => Assert.Equal(field.Value.ValueKind, scratch.First.GetProperty(field.Name).ValueKind));
+    }
+}
