@@ -18,7 +18,7 @@ internal sealed class Episode
     /// <summary>The gains of a network whose output is zero. With equal shares, they give the plain mean of the paths.</summary>
     public static readonly double[] PlainGains = [1 / 3.0, 1 / 3.0, 0, 0, 0, 0, 0, 0, 0];
 
-    private readonly PathBank bank;
+    private readonly double origin;
     private readonly (double[] Path, double[] Weights)[] fits;
     private readonly double[] history;
     private readonly double[] baseline;
@@ -26,7 +26,6 @@ internal sealed class Episode
     private readonly double[] common;
     private readonly double[] seasonal;
     private readonly double[] drifts;
-    private readonly int self;
 
     /// <param name="bank">The donors at the adoption date.</param>
     /// <param name="series">The unit's outcomes. Only those before adoption are read.</param>
@@ -34,7 +33,7 @@ internal sealed class Episode
     /// <param name="horizons">How many periods to predict.</param>
     public Episode(PathBank bank, ReadOnlySpan<double> series, int self, int horizons)
     {
-        (this.bank, this.self, HorizonCount) = (bank, self, horizons);
+        (origin, HorizonCount) = (bank.Origin, horizons);
         history = series[bank.First..bank.Adoption].ToArray();
         Vec.Scale(history, 1, -bank.Origin);
         fits = bank.Fit(history, self);
@@ -50,6 +49,8 @@ internal sealed class Episode
         double lean = residuals.Sum(r => r[^1] + 0.7 * Vec.Mean(Series.Last(r, 6))) / PathCount + 0.31 * drifts[2];
         Scale = lean < -1e-5 * size ? -size : size;
         Offsets = Matrix.Of(PathCount, OffsetCount, (b, k) => Vec.Mean(Series.Last(residuals[b], k switch { 0 => 1, 1 => 4, _ => 12 })) / Scale);
+        // Taken now, so that the episode does not keep the bank, which is far larger.
+        (Summary, Bands) = (Summarise(bank, self), Vec.Of(Horizons.Bands(horizons), band => Band(bank, self, band)));
     }
 
     public int HorizonCount { get; }
@@ -62,17 +63,23 @@ internal sealed class Episode
     /// <summary>Paths by the means of their last residuals.</summary>
     public Matrix Offsets { get; }
 
+    /// <summary>What describes the whole history: each path's fit and how concentrated its weights are, and how persistent the residuals are.</summary>
+    public double[] Summary { get; }
+
+    /// <summary>The decoder's input for each band of horizons: how the anchored paths stand from their mean, and what the donors did.</summary>
+    public double[][] Bands { get; }
+
     public double[] DonorWeights(int path) => fits[path].Weights;
 
     /// <summary>The mean of the paths at a horizon, in the outcome's units. Negative horizons lie before adoption.</summary>
-    public double Base(int horizon) => baseline[bank.Length + horizon] + bank.Origin;
+    public double Base(int horizon) => baseline[history.Length + horizon] + origin;
 
     /// <summary>The paths, then the corrections, at one horizon.</summary>
     public double[] Terms(int horizon)
     {
         double[] terms = new double[PathCount + CorrectionCount];
         for (int b = 0; b < PathCount; b++)
-            terms[b] = fits[b].Path[bank.Length + horizon] - baseline[bank.Length + horizon];
+            terms[b] = fits[b].Path[history.Length + horizon] - baseline[history.Length + horizon];
         if (horizon >= 0)
         {
             double Damped(double periods) => periods * (1 - Math.Exp(-(horizon + 1) / periods));
@@ -97,8 +104,7 @@ internal sealed class Episode
         ];
     }
 
-    /// <summary>What describes the whole history: each path's fit and how concentrated its weights are, and how persistent the residuals are.</summary>
-    public double[] Summary()
+    private double[] Summarise(PathBank bank, int self)
     {
         double size = Math.Abs(Scale);
         double Log(double x) => 0.5 * Math.Log(0.02 + x / size);
@@ -113,8 +119,7 @@ internal sealed class Episode
         ];
     }
 
-    /// <summary>The decoder's input for a band of horizons: how the anchored paths stand from their mean, and what the donors did.</summary>
-    public double[] Band(int band)
+    private double[] Band(PathBank bank, int self, int band)
     {
         var (from, to) = Horizons.Of(band, HorizonCount);
         double[] terms = new double[PathCount + CorrectionCount];

@@ -10,8 +10,8 @@ internal sealed class Example
     {
         BandCount = Horizons.Bands(episode.HorizonCount);
         Steps = Narrow(Vec.Of(window, k => episode.Step(window - k)));
-        Summary = Narrow([episode.Summary()]);
-        Bands = Narrow(Vec.Of(BandCount, episode.Band));
+        Summary = Narrow([episode.Summary]);
+        Bands = Narrow(episode.Bands);
         Offsets = Narrow([episode.Offsets.Data]);
     }
 

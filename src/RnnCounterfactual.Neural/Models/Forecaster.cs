@@ -24,7 +24,7 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     private (Episode Episode, int[] Donors)[] Episodes(int[] units, Work work)
     {
         List<int> donors = [.. panel.Controls];
-        List<double[]> series = [.. donors.Select(panel.Y.Row)];
+        Matrix series = panel.Y.PickRows(panel.Controls);
         double[] plain = [.. Enumerable.Repeat(1.0 / Episode.PathCount, Episode.PathCount), .. Episode.PlainGains];
         PathBank? bank = null;
         int[] inBank = [];
@@ -33,12 +33,12 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
             work.Cancellation.ThrowIfCancellationRequested();
             int adoption = panel.Adoptions[i];
             if (bank?.Adoption != adoption)
-                (bank, inBank) = (new PathBank(Matrix.OfRows(series), panel.Controls.Length, adoption, panel.PeriodCount), [.. donors]);
+                (bank, inBank) = (new PathBank(series, panel.Controls.Length, adoption, panel.PeriodCount), [.. donors]);
             var episode = new Episode(bank, panel.Y[i], -1, panel.PeriodCount - adoption);
             if (adoption > panel.Adoptions[units[^1]] && donors.Count < EnoughDonors)
             {
                 donors.Add(i);
-                series.Add(Vec.Of(panel.PeriodCount, t => t < adoption ? panel.Y[i, t] : episode.Forecast(t - adoption, plain)));
+                series = new Matrix(donors.Count, series.Columns, [.. series.Data, .. Vec.Of(series.Columns, t => t < adoption ? panel.Y[i, t] : episode.Forecast(t - adoption, plain))]);
             }
             return (episode, inBank);
         });
