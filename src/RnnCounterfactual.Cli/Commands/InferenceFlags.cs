@@ -18,7 +18,7 @@ internal sealed class InferenceFlags
         if (checks.Except(CheckNames).FirstOrDefault() is { } unknown)
             throw new InputException(Text.Unknown("check", unknown, CheckNames));
         Inference[] used = [.. methods.Select(For).OfType<Inference>()];
-        call.Refuse($"is not a setting of the inference '{call["inference"] ?? used[0].Name}'.", ((string[])["draws", "fit-filter"]).Where(call.Has).Except(used.SelectMany(SettingAttribute.Of).Select(s => s.Name)));
+        call.Refuse($"is not a setting of the inference '{call["inference"] ?? used[0].Name}'.", ((string[])["draws", "scale-placebos", "fit-filter"]).Where(call.Has).Except(used.SelectMany(SettingAttribute.Of).Select(s => s.Name)));
         InputException.Unless(used.Length > 0 || !checks.Contains("bounds"), "--check bounds needs an inference with draws, and not 'none'.");
         if (!checks.Contains("in-time") && !checks.Contains("pre-trend"))
             call.Refuse("applies to --check in-time or pre-trend.", "check-periods");

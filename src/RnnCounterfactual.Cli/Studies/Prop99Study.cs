@@ -24,7 +24,7 @@ internal static class Prop99Study
         {
             Work work = study.Call.Work;
             Estimate estimate = Method.Run(panel.Usable(), work);
-            PlaceboDraws draws = PlaceboDraws.Of(estimate, panel.Units.Count, study.Call.Seed, work);
+            PlaceboDraws draws = PlaceboDraws.OfEachControl(estimate, work);
             var (all, close) = (new PlaceboRatios(estimate, draws, null), new PlaceboRatios(estimate, draws, 2));
             Table ranks = all.Tables()[1];
             Table top = Table.Of("table-2-1", "rank,state,ratio,p_value,state_in_thesis", ranks.Select("rank,unit,ratio,p_value").Rows.Zip(ThesisRanks), r => [.. r.First, r.Second]);

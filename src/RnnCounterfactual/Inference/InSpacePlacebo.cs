@@ -21,7 +21,7 @@ public sealed record InSpacePlacebo : Inference
 
     private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
     {
-        var ratios = new PlaceboRatios(estimate, PlaceboDraws.Of(estimate, int.MaxValue - 2, Seed, work), FitFilter);
+        var ratios = new PlaceboRatios(estimate, PlaceboDraws.OfEachControl(estimate, work), FitFilter);
         InputException.Unless(double.IsFinite(ratios.Treated.Ratio), $"{estimate.Method.Name} fits the pre-treatment periods exactly here, so the MSPE ratio does not exist. Use 'randomization'.");
         int needed = TestInversion.Needed(ratios.Placebos.Length, alpha), controls = estimate.Panel.Units.Count - 1;
         double largest = needed == 0 ? double.PositiveInfinity : ratios.Placebos.Select(p => p.Ratio).OrderDescending().ElementAt(needed - 1);

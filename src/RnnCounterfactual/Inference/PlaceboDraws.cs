@@ -5,7 +5,7 @@ internal sealed class PlaceboDraws
 {
     private readonly IReadOnlyList<Estimate> estimates;
     private readonly Func<Grid[], Work, Matrix[]> predict;
-    private readonly (int[] Rows, double[][] Effects, double[][] Slopes, double[] Gaps)[] draws;
+    private readonly (int[] Rows, double[][] Effects, double[][] Slopes, double[][] Gaps)[] draws;
     private string? refusal;
 
     /// <param name="estimates">The real estimates, all with the same units and design.</param>
@@ -31,15 +31,20 @@ internal sealed class PlaceboDraws
         var second = plan.LeavesOneOut ? first : work.Map(plan.Rows.Length, q => Fit(moved, plan.Rows[q], work), "placebos under a second null");
         draws = [.. Vec.Where(first.Length, q => first[q].Effects is not null && second[q].Effects is not null).Select(q =>
             (plan.Rows[q], first[q].Effects!, Vec.Of(estimates.Count, g => Array.ConvertAll(Vec.Minus(second[q].Effects![g], first[q].Effects![g]), d => d / steps[g])), first[q].Gaps))];
+        if (plan.IsScaled)
+            Rescale();
     }
 
     public PlaceboPlan Plan { get; }
 
     /// <summary>With one treated unit: each placebo unit's observed less predicted outcomes in the first series.</summary>
-    public IEnumerable<(int Unit, double[] Gaps)> Gaps => draws.Select(d => (d.Rows[0], d.Gaps));
+    public IEnumerable<(int Unit, double[] Gaps)> Gaps => draws.Select(d => (d.Rows[0], d.Gaps[0]));
 
-    public static PlaceboDraws Of(Estimate estimate, int draws, int seed, Work work) => new([estimate], new PlaceboPlan(estimate.Panel.Grid, estimate.Layout.Slots, draws, seed),
+    public static PlaceboDraws Of(Estimate estimate, RandomizationTest test, Work work) => new([estimate], new PlaceboPlan(estimate.Panel.Grid, estimate.Layout.Slots, test),
         (grids, inner) => [estimate.Refit.PredictPlacebo(grids[0], inner)], steps => steps, work);
+
+    /// <summary>With one treated unit: every control in its place, unscaled.</summary>
+    public static PlaceboDraws OfEachControl(Estimate estimate, Work work) => Of(estimate, new RandomizationTest { Draws = estimate.Panel.Units.Count, ScalePlacebos = false }, work);
 
     /// <summary>Placebos by effects.</summary>
     public Matrix Errors(int series) => Matrix.OfRows([.. draws.Select(d => d.Effects[series])], estimates[series].Effects.Count);
@@ -61,6 +66,17 @@ internal sealed class PlaceboDraws
         return new InferenceResult(procedure, alpha, estimate, intervals, Errors(series), warnings) { Tables = tables };
     }
 
+    /// <summary>A placebo's series share one factor, the geometric mean of their own, so that they still add up.</summary>
+    private void Rescale()
+    {
+        double[][] scales = Vec.Of(estimates.Count, g => PlaceboScales.Of(estimates[g], Array.ConvertAll(draws, d => (d.Rows[0], d.Gaps[g]))));
+        for (int q = 0; q < draws.Length; q++)
+        {
+            double factor = Math.Exp(scales.Average(s => Math.Log(s[q])));
+            draws[q].Effects = Array.ConvertAll(draws[q].Effects, effects => Array.ConvertAll(effects, e => factor * e));
+        }
+    }
+
     private List<(double Value, double Slope)> Placebos(int series, int k)
     {
         Estimate estimate = estimates[series];
@@ -79,14 +95,15 @@ internal sealed class PlaceboDraws
         return placebos;
     }
 
-    private (double[][]? Effects, double[] Gaps) Fit(Grid[] series, int[] rows, Work work)
+    private (double[][]? Effects, double[][] Gaps) Fit(Grid[] series, int[] rows, Work work)
     {
         var designs = Array.ConvertAll(series, s => Plan.Design(s, rows));
         try
         {
             Matrix[] predictions = predict(Array.ConvertAll(designs, d => d.Design), work.Inner);
-            var (design, at) = designs[0];
-            return (Vec.Of(series.Length, g => estimates[g].Layout.Summarise(designs[g].Design.Outcomes, predictions[g], at)), Vec.Minus(design.Outcomes[at[0]], predictions[0][at[0]]));
+            int[] at = designs[0].Rows;
+            return (Vec.Of(series.Length, g => estimates[g].Layout.Summarise(designs[g].Design.Outcomes, predictions[g], at)),
+                Vec.Of(series.Length, g => Vec.Minus(designs[g].Design.Outcomes[at[0]], predictions[g][at[0]])));
         }
         catch (InputException e)
         {

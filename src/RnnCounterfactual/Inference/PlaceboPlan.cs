@@ -9,10 +9,12 @@ internal sealed class PlaceboPlan
 {
     private readonly Grid grid;
 
-    public PlaceboPlan(Grid grid, int[] slots, int draws, int seed)
+    public PlaceboPlan(Grid grid, int[] slots, RandomizationTest test)
     {
         (this.grid, Slots) = (grid, slots);
-        var rng = new Rng(seed, 21);
+        IsScaled = LeavesOneOut && test.ScalePlacebos;
+        int draws = test.Draws;
+        var rng = new Rng(test.Seed, 21);
         int[] controls = [.. Vec.Range(grid.Units.Length).Except(slots)];
         int[][] cohorts = [.. Vec.Range(slots.Length).GroupBy(s => string.Concat(grid.Treated[slots[s]].Select(w => w ? '1' : '0'))).Select(g => g.ToArray())];
         List<int[]> all = LeavesOneOut ? [] : [.. Deals(cohorts, 0, Vec.Range(grid.Units.Length), rng).Take(Possible(cohorts) <= draws + 1.5 ? draws + 1 : 0)];
@@ -28,6 +30,9 @@ internal sealed class PlaceboPlan
     public int[][] Rows { get; }
 
     public bool LeavesOneOut => Slots.Length == 1;
+
+    /// <summary>Whether each placebo is brought to the treated unit's size: see <see cref="PlaceboScales"/>.</summary>
+    public bool IsScaled { get; }
 
     /// <summary>Whether every possible placebo is there.</summary>
     public bool IsExhaustive { get; }

@@ -44,8 +44,9 @@ public sealed class ReconciledEstimate
         // A step in the null must keep the series adding up: the same in logs, and the sum of the parts' in levels.
         double[] Coherent(double[] steps) => ReferenceEquals(reconciler.Transform, Transform.Log) && reconciler.Hierarchy.Constraints.Count > 0
             ? Vec.Of(steps.Length, _ => Stats.Median(steps)) : ReferenceEquals(reconciler.Transform, Transform.None) ? reconciler.Hierarchy.BottomUp(steps) : steps;
-        var draws = new PlaceboDraws(after, new PlaceboPlan(grid, after[0].Layout.Slots, test.Draws, test.Seed),
-            (grids, work) => Reconcile(grids[0], Predict(grids, work), treatedOnly: true, work), Coherent, new Work(progress, cancellation));
+        var plan = new PlaceboPlan(grid, after[0].Layout.Slots, test);
+        // A lone placebo unit is scaled by its fit before adoption, which must then be reconciled as the real one is.
+        var draws = new PlaceboDraws(after, plan, (grids, work) => Reconcile(grids[0], Predict(grids, work), treatedOnly: !plan.IsScaled, work), Coherent, new Work(progress, cancellation));
         return names.Index().ToDictionary(s => s.Item, s => draws.Result(test.Name, s.Index, alpha, []));
     }
 

@@ -14,6 +14,22 @@ public class InferenceTests
         Assert.InRange(covered, 0.86, 0.94);
     }
 
+    [Fact]
+    public void ALoneTreatedUnitGetsAnIntervalThatFitsItsOwnNoise()
+    {
+        // A quarter of the units are four times as noisy as the rest. Unscaled placebos would cover one of those about 60% of the time.
+        Interval[] Intervals(double ownNoise) => Work.None.Map(300, k =>
+        {
+            var rng = new Rng(3, k);
+            Matrix y = Matrix.Of(40, 24, (i, _) => rng.Normal() * (i == 0 ? ownNoise : i % 4 == 0 ? 4 : 1));
+            return new RandomizationTest().Run(new Did().Run(Simulated.Untreated(y).Treat(1, 18).Panel(), Work.None.Inner), 0.1, Work.None.Inner).Interval;
+        });
+        Interval[] steady = Intervals(1), noisy = Intervals(4);
+        Assert.InRange(noisy.Count(i => i.Contains(0)) / 300.0, 0.78, 0.95);
+        Assert.InRange(steady.Count(i => i.Contains(0)) / 300.0, 0.86, 0.97);
+        Assert.True(steady.Average(i => i.Upper - i.Lower) < 0.5 * noisy.Average(i => i.Upper - i.Lower));
+    }
+
     [Theory, InlineData(true), InlineData(false)]
     public void TheLimitsAreWhereABruteForcePermutationTestStartsToReject(bool did)
     {

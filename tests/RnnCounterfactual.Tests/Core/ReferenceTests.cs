@@ -16,7 +16,7 @@ public class ReferenceTests
         Assert.Equal(1.6564, Stats.Rms(scm.CounterfactualTable().Where("treated", "0").Numbers("effect")), 5e-5);
         HasWeights(scm, 5e-5, ("Utah", .3939), ("Montana", .2318), ("Nevada", .2049), ("Connecticut", .1091), ("New Hampshire", .0454), ("Colorado", .0148));
         Assert.Equal(-15.6038, sdid.Att, 0.05);
-        Assert.InRange(new RandomizationTest().Run(sdid).StandardError, 9, 11);
+        Assert.InRange(new RandomizationTest { ScalePlacebos = false }.Run(sdid).StandardError, 9, 11);
     }
 
     [ReferenceFact]

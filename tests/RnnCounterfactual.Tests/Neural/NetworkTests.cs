@@ -102,18 +102,25 @@ public class NetworkTests
         var (lstm, gru) = (new LstmLayer(layout, 3, 4, Activation.Tanh), new GruLayer(layout, 3, 4, Activation.Tanh));
         var weights = layout.Split(TorchSharp.torch.tensor(layout.Initial(new Rng(1))));
         var x = TorchSharp.torch.tensor(Array.ConvertAll(new Rng(2).Normals(30), v => (float)v), [5, 2, 3]);
-        using var theirLstm = TorchSharp.torch.nn.LSTM(3, 4);
-        using var theirGru = TorchSharp.torch.nn.GRU(3, 4);
+        using var theirLstm = TorchSharp.torch.nn.LSTMCell(3, 4);
+        using var theirGru = TorchSharp.torch.nn.GRUCell(3, 4);
         // Torch orders the LSTM's gates i, f, g, o, and its GRU's update gate is one less ours.
         static TorchSharp.torch.Tensor Gates(TorchSharp.torch.Tensor ours) => ours.chunk(ours.size(1) / 4, 1) is var g && g.Length == 4
             ? TorchSharp.torch.cat([g[0], g[1], g[3], g[2]], 1).t() : TorchSharp.torch.cat([g[0], g[1].neg(), g[2]], 1).t();
         foreach (var (parameters, first) in new[] { (theirLstm.named_parameters(), 0), (theirGru.named_parameters(), 3) })
         {
             foreach (var (name, parameter) in parameters)
-                _ = name == "bias_hh_l0" ? parameter.zero_() : parameter.copy_(Gates(weights[first + (name == "weight_ih_l0" ? 0 : name == "bias_ih_l0" ? 1 : 2)]).squeeze());
+                _ = name == "bias_hh" ? parameter.zero_() : parameter.copy_(Gates(weights[first + (name == "weight_ih" ? 0 : name == "bias_ih" ? 1 : 2)]).squeeze());
         }
-        Assert.True(TorchSharp.torch.stack(lstm.Run(weights, x, Dropout.None)).allclose(theirLstm.call(x).Item1, atol: 1e-6));
-        Assert.True(TorchSharp.torch.stack(gru.Run(weights, x, null, Dropout.None)).allclose(theirGru.call(x).Item1, atol: 1e-6));
+        var (ourLstm, ourGru) = (lstm.Run(weights, x, Dropout.None), gru.Run(weights, x, null, Dropout.None));
+        var state = TorchSharp.torch.zeros(2, 4);
+        var (hidden, cell) = (state, state);
+        for (int t = 0; t < 5; t++)
+        {
+            ((hidden, cell), state) = (theirLstm.call(x[t], (hidden, cell)), theirGru.call(x[t], state));
+            Assert.True(ourLstm[t].allclose(hidden, atol: 1e-6));
+            Assert.True(ourGru[t].allclose(state, atol: 1e-6));
+        }
     }
 
     [Fact]
