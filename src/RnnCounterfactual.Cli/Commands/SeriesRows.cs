@@ -59,7 +59,7 @@ internal sealed class SeriesRows
     /// <summary>Whether each row's policy counts. Rows outside the range still supply leads and lags.</summary>
     public bool[] InRange { get; }
 
-    public double[] Numbers(string column) 
+    public double[] Numbers(string column)
     {
         double[] values = Sheet.Numbers(column);
         return Array.ConvertAll(rows, r => r < 0 ? double.NaN : values[r]);

@@ -46,7 +46,9 @@ internal static class ReconciliationStudy
             foreach (var (table, blocks) in Main.Zip(main))
             {
                 report.Add(Table.Of(table.Name, "data,treated,level,source,h1_short,h1_long,h4_short,h4_long,h12_short,h12_long",
-                    from block in blocks from level in Vec.Range(3) from ours in (bool[])[true, false]
+                    from block in blocks
+                    from level in Vec.Range(3)
+                    from ours in (bool[])[true, false]
                     let row = block.Data.PaperBlock * 6 + block.Treated / 5 * 3 + level
                     where ours || Published(table.Paper, row, 0) is not null
                     select (block, level, ours, row),

@@ -116,10 +116,32 @@ public class Laws
     {
         Dictionary<string, string> other = new()
         {
-            ["hidden-units"] = "5", ["activation"] = "sigmoid", ["dropout"] = "0.4", ["window"] = "3", ["batch-size"] = "7", ["epochs"] = "1", ["patience"] = "1", ["penalty"] = "0.37",
-            ["learning-rate"] = "0.02", ["episodes"] = "40", ["members"] = "3", ["overlap-weights"] = "false", ["robust-loss"] = "false", ["pretrained"] = "false", ["device"] = "cuda",
-            ["never-treated"] = "true", ["predictor-weights"] = "1,2", ["mixing"] = "0.2", ["common-history"] = "true", ["lags"] = "2", ["rank"] = "4", ["max-rank"] = "0",
-            ["selection"] = "lasso", ["donor-count"] = "1", ["kernel-donors"] = "1", ["runs"] = "3",
+            ["hidden-units"] = "5",
+            ["activation"] = "sigmoid",
+            ["dropout"] = "0.4",
+            ["window"] = "3",
+            ["batch-size"] = "7",
+            ["epochs"] = "1",
+            ["patience"] = "1",
+            ["penalty"] = "0.37",
+            ["learning-rate"] = "0.02",
+            ["episodes"] = "40",
+            ["members"] = "3",
+            ["overlap-weights"] = "false",
+            ["robust-loss"] = "false",
+            ["pretrained"] = "false",
+            ["device"] = "cuda",
+            ["never-treated"] = "true",
+            ["predictor-weights"] = "1,2",
+            ["mixing"] = "0.2",
+            ["common-history"] = "true",
+            ["lags"] = "2",
+            ["rank"] = "4",
+            ["max-rank"] = "0",
+            ["selection"] = "lasso",
+            ["donor-count"] = "1",
+            ["kernel-donors"] = "1",
+            ["runs"] = "3",
         };
         Panel panel = Scenarios.Confounded(new Rng(2), 40, 18).Panel();
         panel = (panel.Grid.Assign(Vec.Where(40, i => panel.Grid.Adoption(i) < 18), k => Grid.Schedule(18, 11 + k % 3)) with { Outcomes = Make.Factors(40, 18).Outcomes }).Panel();
