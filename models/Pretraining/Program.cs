@@ -11,7 +11,8 @@ const double PeakRate = 3e-3;
 TorchRuntime.Ensure();
 RecurrentEstimator[] settings = [new EncoderDecoder(), new Lstm()];
 MixingNetwork[] networks = Array.ConvertAll(settings, s => s.Network());
-Adam[] optimisers = Vec.Of(2, k => new Adam(networks[k].Initial(new Rng(1, k)), Training.DeviceOf(settings[k])));
+Adam[] optimisers = Vec.Of(2, k => new Adam(networks[k].Initial(new Rng(1, k))));
+var torch = new Autograd(ComputeDevice.Cpu);
 Example[] validation = Simulate(-1, 1000);
 Queue<Example[]> recent = [];
 for (int round = 0; round < rounds; round++)
@@ -30,10 +31,10 @@ for (int round = 0; round < rounds; round++)
         {
             double done = (round + (step + 1.0) / StepsPerRound) / rounds;
             Example[] alike = byLength[pool[rng.Below(pool.Length)].BandCount], batch = Vec.Of(BatchSize, _ => alike[rng.Below(alike.Length)]);
-            optimisers[k].Step(flat => networks[k].Loss(flat, batch, dropout, robust: true, settings[k].Penalty), PeakRate * Math.Min(100 * done, 1.005 - done));
+            optimisers[k].Step(torch.Of(flat => networks[k].Loss(flat, batch, dropout, robust: true, settings[k].Penalty)), PeakRate * Math.Min(100 * done, 1.005 - done));
         }
         new RecurrentModel(settings[k], [optimisers[k].Parameters]).Save(Path.Combine(folder, settings[k].Name + ".rnncf"));
-        return Training.Evaluate(optimisers[k].Parameters, Training.DeviceOf(settings[k]), flat => networks[k].Loss(flat, validation, Dropout.None, robust: true, 0).item<float>() * 1.0);
+        return torch.Evaluate(optimisers[k].Parameters, flat => networks[k].Loss(flat, validation, Dropout.None, robust: true, 0).item<float>() * 1.0);
     });
     Console.WriteLine($"round {round + 1}: validation loss {losses[0]:F4} (encoder-decoder), {losses[1]:F4} (lstm)");
 }

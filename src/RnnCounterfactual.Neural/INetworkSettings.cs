@@ -10,6 +10,4 @@ internal interface INetworkSettings
     int BatchSize { get; }
 
     double LearningRate { get; }
-
-    ComputeDevice Device { get; }
 }

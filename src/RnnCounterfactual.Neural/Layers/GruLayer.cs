@@ -5,18 +5,22 @@ namespace RnnCounterfactual;
 /// <summary>A GRU layer with input and recurrent dropout. The reset gate acts after the recurrent product.</summary>
 internal sealed class GruLayer(Layout layout, int inputs, int units, Activation activation)
 {
-    private readonly Dense input = Dense.Glorot(layout, inputs, 3 * units);
-    private readonly int recurrent = layout.Orthogonal(units, 3 * units);
+    /// <summary>The gates are reset, update and candidate.</summary>
+    public Dense Input { get; } = Dense.Glorot(layout, inputs, 3 * units);
+
+    public int Recurrent { get; } = layout.Orthogonal(units, 3 * units);
+
+    public Activation Activation => activation;
 
     /// <summary>The hidden state after each step, from steps by sequences by features. A null state is zero.</summary>
     public Tensor[] Run(Tensor[] weights, Tensor x, Tensor? state, Dropout dropout)
     {
-        Tensor[] parts = input.Apply(weights, dropout.Apply(x)).split([2 * units, units], 2), gateInputs = parts[0].unbind(0), candidateInputs = parts[1].unbind(0);
+        Tensor[] parts = Input.Apply(weights, dropout.Apply(x)).split([2 * units, units], 2), gateInputs = parts[0].unbind(0), candidateInputs = parts[1].unbind(0);
         Tensor? mask = dropout.Mask(x.size(1), units, x.device);
         var states = new Tensor[gateInputs.Length];
         for (int t = 0; t < states.Length; t++)
         {
-            Tensor[]? carried = state is null ? null : (mask is null ? state : state * mask).mm(weights[recurrent]).split([2 * units, units], 1);
+            Tensor[]? carried = state is null ? null : (mask is null ? state : state * mask).mm(weights[Recurrent]).split([2 * units, units], 1);
             Tensor[] gates = (carried is null ? gateInputs[t] : gateInputs[t].Plus(carried[0])).sigmoid().chunk(2, 1);
             Tensor sum = carried is null ? candidateInputs[t] : candidateInputs[t].Plus(gates[0] * carried[1]);
             Tensor candidate = activation == Activation.Tanh ? sum.tanh() : sum.sigmoid();

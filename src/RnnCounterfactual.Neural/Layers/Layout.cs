@@ -25,6 +25,16 @@ internal sealed class Layout
 
     public float[] Initial(Rng rng) => [.. blocks.SelectMany(b => b.Initial(rng).Data).Select(v => (float)v)];
 
+    public IEnumerable<(int Offset, int Rows, int Columns)> Places()
+    {
+        int offset = 0;
+        foreach (var (rows, columns, _) in blocks)
+        {
+            yield return (offset, rows, columns);
+            offset += rows * columns;
+        }
+    }
+
     public Tensor[] Split(Tensor flat) => [.. flat.split([.. blocks.Select(b => (long)b.Rows * b.Columns)]).Zip(blocks, (part, b) => part.view(b.Rows, b.Columns))];
 
     private int Add(int rows, int columns, Func<Rng, Matrix> initial)

@@ -38,7 +38,7 @@ internal sealed class MixingNetwork
     public float[] Initial(Rng rng) => layout.Initial(rng);
 
     /// <summary>For each example, its bands by shares and gains.</summary>
-    public Matrix[] Mix(float[] weights, IReadOnlyList<Example> examples, Device device) => Training.Evaluate(weights, device, flat =>
+    public Matrix[] Mix(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device) => new Autograd(device).Evaluate(weights, flat =>
     {
         var (shares, gains) = Forward(layout.Split(flat), examples, Dropout.None);
         float[] values = cat([shares, gains], 2).cpu().data<float>().ToArray();

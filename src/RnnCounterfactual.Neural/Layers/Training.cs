@@ -1,5 +1,3 @@
-using static TorchSharp.torch;
-
 namespace RnnCounterfactual;
 
 /// <summary>The weights with the lowest validation loss, and the losses by epoch. Epoch 0 is the start.</summary>
@@ -9,15 +7,14 @@ internal sealed record Training(float[] Weights, int BestEpoch, IReadOnlyList<(d
     /// <param name="settings">The rate, batch, epochs and patience.</param>
     /// <param name="start">The first weights.</param>
     /// <param name="examples">The number of training examples.</param>
-    /// <param name="loss">The loss of some examples under flat weights.</param>
+    /// <param name="loss">The loss of some examples.</param>
     /// <param name="validation">The loss on held-out examples.</param>
     /// <param name="rng">Shuffles the examples.</param>
     /// <param name="cancellation">Checked after every batch.</param>
-    public static Training Run(INetworkSettings settings, float[] start, int examples, Func<Tensor, int[], Tensor> loss, Func<Tensor, Tensor> validation, Rng rng, CancellationToken cancellation)
+    public static Training Run(INetworkSettings settings, float[] start, int examples, Func<int[], Objective> loss, Objective validation, Rng rng, CancellationToken cancellation)
     {
-        Device device = DeviceOf(settings);
-        var adam = new Adam(start, device);
-        double Validate() => Evaluate(adam.Parameters, device, flat => validation(flat).item<float>());
+        var adam = new Adam(start);
+        double Validate() => validation(adam.Parameters, null);
         List<(double Training, double Validation)> history = [(double.NaN, Validate())];
         var (best, bestEpoch) = (start, 0);
         for (int epoch = 1; epoch <= settings.Epochs && epoch - bestEpoch <= settings.Patience; epoch++)
@@ -25,7 +22,7 @@ internal sealed record Training(float[] Weights, int BestEpoch, IReadOnlyList<(d
             double total = 0;
             foreach (int[] batch in rng.Permutation(examples).Chunk(settings.BatchSize))
             {
-                total += batch.Length * adam.Step(flat => loss(flat, batch), settings.LearningRate);
+                total += batch.Length * adam.Step(loss(batch), settings.LearningRate);
                 cancellation.ThrowIfCancellationRequested();
             }
             history.Add((total / examples, Validate()));
@@ -33,20 +30,6 @@ internal sealed record Training(float[] Weights, int BestEpoch, IReadOnlyList<(d
                 (best, bestEpoch) = ([.. adam.Parameters], epoch);
         }
         return new Training(best, bestEpoch, history);
-    }
-
-    public static T Evaluate<T>(float[] weights, Device device, Func<Tensor, T> body)
-    {
-        using var scope = NewDisposeScope();
-        using var frozen = no_grad();
-        return body(tensor(weights, device: device));
-    }
-
-    public static Device DeviceOf(INetworkSettings settings)
-    {
-        InputException.Unless(settings.Device == ComputeDevice.Cpu || cuda.is_available(),
-            "No CUDA device is available. It needs an NVIDIA GPU and TorchSharp's CUDA package (TorchSharp-cuda-linux or -windows) in the program. Use the device 'cpu'.");
-        return settings.Device == ComputeDevice.Cuda ? CUDA : CPU;
     }
 
     public static Table HistoryTable(IReadOnlyList<Training> members) => Table.Of("training", "member,epoch,training_loss,validation_loss,chosen",

@@ -60,8 +60,9 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         Example[] train = [.. heldOut[false]], validation = [.. heldOut[true]];
         var rng = new Rng(settings.Seed, 200 + member);
         var dropout = new Dropout(settings.Dropout, rng);
+        var torch = new Autograd(settings.Device);
         return Training.Run(settings, start, train.Length,
-            (flat, batch) => network.Loss(flat, train.Pick(batch), dropout, settings.RobustLoss, settings.Penalty),
-            flat => network.Loss(flat, validation, Dropout.None, settings.RobustLoss, 0), rng, work.Cancellation);
+            batch => torch.Of(flat => network.Loss(flat, train.Pick(batch), dropout, settings.RobustLoss, settings.Penalty)),
+            torch.Of(flat => network.Loss(flat, validation, Dropout.None, settings.RobustLoss, 0)), rng, work.Cancellation);
     }
 }

@@ -54,7 +54,7 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         {
             // A placebo unit must be out of sample, so it gets the one member that never trained on it.
             int[] served = Vec.Where(units.Length, k => model.HeldOutBy?.GetValueOrDefault(panel.Grid.Units[units[k]], m) is not { } fold || fold == m);
-            Matrix[] outputs = served.Length == 0 ? [] : network.Mix(model.Members[m], examples.Pick(served), Training.DeviceOf(model.Settings));
+            Matrix[] outputs = served.Length == 0 ? [] : network.Mix(model.Members[m], examples.Pick(served), model.Settings.Device);
             for (int k = 0; k < served.Length; k++)
                 mixes[served[k]].Add(outputs[k]);
         }

@@ -47,10 +47,6 @@ public abstract record PaperNetwork : PublishedProtocol, INetworkSettings
     [Setting("Weight the loss by propensity overlap.")]
     public bool OverlapWeights { get; init; } = true;
 
-    /// <inheritdoc cref="RecurrentEstimator.Device"/>
-    [Setting("Where the network runs; cuda is untested.")]
-    public ComputeDevice Device { get; init; }
-
     internal override bool UsesCovariates => OverlapWeights;
 
     internal override void CheckDesign(UntreatedPanel panel)
@@ -61,7 +57,6 @@ public abstract record PaperNetwork : PublishedProtocol, INetworkSettings
 
     private protected override Counterfactual Fit(UntreatedPanel panel, int[] controlRows, Matrix controls, Matrix treated, Work work)
     {
-        TorchRuntime.Ensure();
         Matrix weights = OverlapWeights ? new Overlap(panel, Seed).CellScores().PickRows(controlRows) : Matrix.Filled(controls.Rows, controls.Columns, 1);
         return new WindowNetwork(this, controls, weights).Fit(treated, work);
     }

@@ -1,4 +1,4 @@
-using static TorchSharp.torch;
+using System.Numerics.Tensors;
 
 namespace RnnCounterfactual;
 
@@ -8,66 +8,84 @@ internal sealed class WindowNetwork
     private readonly PaperNetwork settings;
     private readonly Matrix controls;
     private readonly Matrix lossWeights;
-    private readonly Layout layout = new();
-    private readonly LstmLayer first;
-    private readonly LstmLayer? second;
-    private readonly GruLayer? decoder;
-    private readonly Dense output;
+    private readonly Tape tape;
 
     public WindowNetwork(PaperNetwork settings, Matrix controls, Matrix lossWeights)
     {
-        (this.settings, this.controls, this.lossWeights) = (settings, controls, lossWeights);
+        (this.settings, this.controls, this.lossWeights, tape) = (settings, controls, lossWeights, new Tape(Layout));
         int units = settings.HiddenUnits;
-        first = new LstmLayer(layout, controls.Rows, units, settings.Activation);
+        First = new LstmLayer(Layout, controls.Rows, units, settings.Activation);
         if (settings is PaperEncoderDecoder)
-            (second, decoder) = (new LstmLayer(layout, units, units, settings.Activation), new GruLayer(layout, units, units, settings.Activation));
-        output = Dense.Glorot(layout, units, controls.Rows);
+            Rest = (new LstmLayer(Layout, units, units, settings.Activation), new GruLayer(Layout, units, units, settings.Activation));
+        Output = Dense.Glorot(Layout, units, controls.Rows);
     }
+
+    public Layout Layout { get; } = new();
+
+    public LstmLayer First { get; }
+
+    /// <summary>The encoder's second layer and the decoder, which the baseline lacks.</summary>
+    public (LstmLayer Second, GruLayer Decoder)? Rest { get; }
+
+    public Dense Output { get; }
 
     /// <summary>Trains with the last fifth of the windows held out, then predicts the controls and, in their place, the treated series.</summary>
     public Counterfactual Fit(Matrix treated, Work work)
     {
         int[] targets = Vec.Of(controls.Columns - settings.Window, k => k + settings.Window);
-        int split = targets.Length * 4 / 5;
+        int split = targets.Length * 4 / 5, count = controls.Rows;
         var rng = new Rng(settings.Seed, 300);
         var dropout = new Dropout(settings.Dropout, rng);
-        Training training = Training.Run(settings, layout.Initial(rng), split, (flat, batch) => Loss(flat, targets.Pick(batch), dropout), flat => Loss(flat, targets[split..], Dropout.None), rng, work.Cancellation);
+        Training training = Training.Run(settings, Layout.Initial(rng), split, batch => Loss(targets.Pick(batch), dropout), Loss(targets[split..], Dropout.None), rng, work.Cancellation);
         float[][] outputs = Array.ConvertAll([controls, treated], series =>
-            Training.Evaluate(training.Weights, Training.DeviceOf(settings), flat => Forward(layout.Split(flat), series, targets, Dropout.None).cpu().data<float>().ToArray()));
-        int count = controls.Rows;
+        {
+            tape.Start(training.Weights, null);
+            return Forward(series, targets, Dropout.None).Value.All.ToArray();
+        });
         return new Counterfactual(Matrix.Of(2 * count, controls.Columns, (i, t) => t < settings.Window ? double.NaN : outputs[i / count][(t - settings.Window) * count + i % count]))
         {
             Tables = [Training.HistoryTable([training])],
         };
     }
 
-    /// <summary>Steps by windows by series, for the <paramref name="steps"/> periods that end <paramref name="back"/> before each target.</summary>
-    private static Tensor Windows(Matrix series, int[] targets, int steps, int back, Device device)
+    /// <summary>The weighted mean squared error in some periods, plus the ridge on the output layer.</summary>
+    public Objective Loss(int[] targets, Dropout dropout) => (weights, gradient) =>
     {
-        float[] values = new float[steps * targets.Length * series.Rows];
-        for (int step = 0, k = 0; step < steps; step++)
+        tape.Start(weights, gradient);
+        Tape.Node predicted = Forward(controls, targets, dropout), ridged = tape[Output.Weights];
+        // TensorPrimitives would add these in an order that depends on the array's address, and so from run to run.
+        double loss = 0;
+        foreach (double weight in ridged.Value.All)
+            loss += settings.Penalty * weight * weight;
+        for (int w = 0; w < targets.Length; w++)
         {
-            foreach (int target in targets)
+            for (int j = 0; j < controls.Rows; j++)
             {
-                for (int j = 0; j < series.Rows; j++)
-                    values[k++] = (float)series[j, target - back - (steps - 1 - step)];
+                double error = predicted.Value[w][j] - controls[j, targets[w]], weight = lossWeights[j, targets[w]] / (targets.Length * controls.Rows);
+                loss += weight * error * error;
+                if (predicted.Gradient is { } slope)
+                    slope[w][j] = (float)(2 * weight * error);
             }
         }
-        return tensor(values, [steps, targets.Length, series.Rows], device: device);
-    }
+        if (ridged.Gradient is { } byWeights)
+            TensorPrimitives.Multiply(ridged.Value.All, (float)(2 * settings.Penalty), byWeights.All);
+        tape.Backward();
+        return loss;
+    };
 
-    private Tensor Loss(Tensor flat, int[] targets, Dropout dropout)
+    private Tape.Node Forward(Matrix series, int[] targets, Dropout dropout)
     {
-        Tensor[] weights = layout.Split(flat);
-        Tensor errors = Forward(weights, controls, targets, dropout).Minus(Windows(controls, targets, 1, 0, flat.device));
-        return (errors.Squared() * Windows(lossWeights, targets, 1, 0, flat.device)).mean().Plus(output.Ridge(weights).Times(settings.Penalty));
-    }
-
-    private Tensor Forward(Tensor[] weights, Matrix series, int[] targets, Dropout dropout)
-    {
-        Tensor[] states = first.Run(weights, Windows(series, targets, settings.Window, 1, weights[0].device), dropout);
-        if (decoder is not null)
-            states = decoder.Run(weights, second!.Run(weights, stack(states), Dropout.None)[^1].unsqueeze(0), null, Dropout.None);
-        return output.Apply(weights, states[^1]);
+        int count = targets.Length;
+        float[]? kept = dropout.Draw(count * series.Rows);
+        Block windows = tape.Scratch(settings.Window * count, series.Rows);
+        for (int r = 0; r < windows.Rows; r++)
+        {
+            int period = targets[r % count] - settings.Window + r / count, first = r % count * series.Rows;
+            Span<float> row = windows[r];
+            for (int j = 0; j < row.Length; j++)
+                row[j] = (float)series[j, period] * (kept?[first + j] ?? 1);
+        }
+        Tape.Node states = tape.Lstm(First, new Tape.Node(windows, null), count, dropout.Draw(count * settings.HiddenUnits));
+        return tape.Linear(Output, Rest is var (second, decoder) ? tape.GruStep(decoder, tape.Lstm(second, states, count, null).LastRows(count)) : states.LastRows(count));
     }
 }

@@ -55,9 +55,9 @@ public class NetworkTests
         var example = new Example(episode, 8, y[13][14..].ToArray(), new Rng(1));
         var settings = new EncoderDecoder();
         float[] weights = ModelFile.Pretrained(settings)!;
-        Matrix mix = settings.Network().Mix(weights, [example], Training.DeviceOf(settings))[0];
+        Matrix mix = settings.Network().Mix(weights, [example], ComputeDevice.Cpu)[0];
         double error = Vec.Of(6, h => Math.Pow((episode.Forecast(h, mix[Horizons.Bands(h + 1) - 1]) - y[13, 14 + h]) / example.Size, 2)).Average();
-        Check.Relative(error, Training.Evaluate(weights, Training.DeviceOf(settings), flat => settings.Network().Loss(flat, [example], Dropout.None, robust: false, 0).item<float>()), 1e-4);
+        Check.Relative(error, new Autograd(ComputeDevice.Cpu).Evaluate(weights, flat => settings.Network().Loss(flat, [example], Dropout.None, robust: false, 0).item<float>()), 1e-4);
     }
 
     [Fact]

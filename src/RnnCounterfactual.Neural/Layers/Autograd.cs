@@ -1,0 +1,34 @@
+using System.Runtime.InteropServices;
+using static TorchSharp.torch;
+
+namespace RnnCounterfactual;
+
+/// <summary>Runs functions of a flat weight vector in libtorch, and frees their tensors.</summary>
+internal sealed class Autograd
+{
+    private readonly Device device;
+
+    public Autograd(ComputeDevice device)
+    {
+        InputException.Unless(device == ComputeDevice.Cpu || cuda.is_available(),
+            "No CUDA device is available. It needs an NVIDIA GPU and TorchSharp's CUDA package (TorchSharp-cuda-linux or -windows) in the program. Use the device 'cpu'.");
+        this.device = device == ComputeDevice.Cuda ? CUDA : CPU;
+    }
+
+    public Objective Of(Func<Tensor, Tensor> loss) => (weights, gradient) =>
+    {
+        if (gradient is null)
+            return Evaluate(weights, flat => loss(flat).item<float>());
+        using var scope = NewDisposeScope();
+        Tensor flat = tensor(weights, device: device).requires_grad_(), value = loss(flat);
+        MemoryMarshal.Cast<byte, float>(autograd.grad([value], [flat])[0].cpu().bytes).CopyTo(gradient);
+        return value.item<float>();
+    };
+
+    public T Evaluate<T>(float[] weights, Func<Tensor, T> body)
+    {
+        using var scope = NewDisposeScope();
+        using var frozen = no_grad();
+        return body(tensor(weights, device: device));
+    }
+}
