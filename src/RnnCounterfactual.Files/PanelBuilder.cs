@@ -65,8 +65,7 @@ internal sealed class PanelBuilder
             foreach (string name in fromFile.Length > 0 ? fromFile : byUnit.Headers.Where((h, c) => h != "" && c != byUnit.Column(columns.Unit)))
                 panel = panel.WithCovariate(name, labels.Zip(byUnit.Numbers(name)).ToDictionary());
         }
-        string[] alike = [.. index.Units.GroupBy(u => u, StringComparer.OrdinalIgnoreCase).Where(g => g.Count() > 1).Select(g => $"'{string.Join("' and '", g.Order(StringComparer.Ordinal))}'")];
-        return panel.With(panel.Grid, [.. Sheet.Warnings, .. byUnit?.Warnings ?? [], .. alike.Length > 0 ? [$"These labels differ only in case, and count as different units: {Text.List(alike, 5)}."] : (string[])[]]);
+        return panel.With(panel.Grid, [.. Sheet.Warnings, .. byUnit?.Warnings ?? [], .. TwinLabels.Warnings(index)]);
     }
 
     private Sheet Selected(Sheet sheet)

@@ -35,8 +35,8 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
             return sentence + " No interval was computed.";
         string level = Text.Percent(1 - Inference.Alpha), p = $"p = {Text.Short(Math.Round(interval.PValue, interval.PValue < 0.001 ? 12 : 3))}";
         return sentence + (!interval.IsBounded ? $" There is no bounded {level} interval ({p})."
-            : $" The {level} interval for the effect runs from {Size(interval.Lower)} to {Size(interval.Upper)} ({p}), so the data " +
-              (interval.Contains(0) ? "cannot rule out that there was no effect." : "speak against no effect."));
+            : $" The {level} interval for the effect runs from {Size(interval.Lower)} to {Size(interval.Upper)} ({p}), " +
+              (interval.Contains(0) ? "so the data cannot rule out that there was no effect." : "and so excludes zero."));
     }
 
     /// <summary>The overall effects side by side.</summary>

@@ -23,7 +23,7 @@ internal static class EstimateReport
         Analysis main = analyses[0];
         Estimate estimate = main.Estimate;
         Table? Find(string name) => main.Tables.FirstOrDefault(t => t.Name == name && t.Rows.Count > 0);
-        Report report = new Report($"What would {estimate.Panel.OutcomeName} have been without the policy?").Finding(main.Finding()).Warnings([.. Analysis.AllWarnings(analyses), .. warnings]);
+        Report report = new Report($"What would have happened to '{estimate.Panel.OutcomeName}' without the policy?").Finding(main.Finding()).Warnings([.. Analysis.AllWarnings(analyses), .. warnings]);
 
         report.Heading("Observed and counterfactual").Add(Plots.Counterfactual(estimate)).Heading("The effect over time").Add(Plots.Effects(estimate, main.Inference));
         if (main.Bounds is { } bounds)

@@ -27,6 +27,8 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         {
             folds = units.Select((unit, k) => (panel.Grid.Units[unit], k % members)).ToDictionary();
             trained = work.Map(members, m => TrainMember(network, Start(m), examples.ToLookup(e => folds[panel.Grid.Units[e.Unit]] == m), m), "training");
+            if (panel.Covariates.Count > 0 && Array.TrueForAll(trained, t => t.BestEpoch == 0))
+                warnings.Add("Training on this panel did not lower the held-out error, so the network kept its starting weights. The covariates, which only weight that training, did not change the estimate.");
         }
         else if (settings.Epochs > 0)
         {

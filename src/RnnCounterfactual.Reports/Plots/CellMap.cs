@@ -15,7 +15,8 @@ internal sealed class CellMap(double[] edges, int rows, Func<int, int, int> kind
 
     public void Render(RenderPack rp)
     {
-        double half = rows > 80 ? 0.5 : 0.45;
+        // Thin rows reach under the next one, since a browser shows a seam between rectangles that only touch.
+        var (above, below) = rows > 80 ? (0.5, 1.5) : (0.45, 0.45);
         using var paint = new SkiaSharp.SKPaint { IsAntialias = false };
         for (int row = 0; row < rows; row++)
         {
@@ -25,7 +26,7 @@ internal sealed class CellMap(double[] edges, int rows, Func<int, int, int> kind
                 for (to = from + 1; to < edges.Length - 1 && kindOf(row, to) == kind;)
                     to++;
                 paint.Color = kinds[kind].Color.ToSKColor();
-                rp.Canvas.DrawRect(Axes.GetPixelRect(new CoordinateRect(edges[from], edges[to], -row - half, -row + half)).ToSKRect(), paint);
+                rp.Canvas.DrawRect(Axes.GetPixelRect(new CoordinateRect(edges[from], edges[to], Math.Max(-row - below, 0.5 - rows), -row + above)).ToSKRect(), paint);
             }
         }
     }

@@ -51,7 +51,7 @@ public static class Plots
         plot.Line(x, bands.Numbers("restricted_lower"), Style.Red, "Plausible bounds", 1, dashed: true);
         plot.Line(x, bands.Numbers("restricted_upper"), Style.Red, "", 1, dashed: true);
         return new Figure("bounds", "The sup-t band covers the whole path at once." + (bounds.Restricted is null ? "" : " The plausible bounds cover a smooth surrogate of the path, chosen from the data.") +
-            $" The average effect is {Text.Short(bounds.Average)}, between {Text.Short(bounds.AverageInterval.Lower)} and {Text.Short(bounds.AverageInterval.Upper)}.", plot.Keyed());
+            $" The average over the horizons is {Text.Short(bounds.Average)}, between {Text.Short(bounds.AverageInterval.Lower)} and {Text.Short(bounds.AverageInterval.Upper)}.", plot.Keyed());
     }
 
     /// <summary>Which cells are treated and which are missing, with the earliest adopters on top.</summary>

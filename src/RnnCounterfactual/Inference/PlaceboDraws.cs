@@ -62,7 +62,7 @@ internal sealed class PlaceboDraws
         else if (!intervals[0].IsBounded)
             warnings.Add($"The {Text.Percent(1 - alpha)} interval is unbounded: too many placebo assignments overlap the real one. A larger alpha or more controls would bound it.");
         else if (intervals.Count(i => !i.IsBounded) is var open and > 0)
-            warnings.Add($"{Text.Count(open, "interval")} for single units or periods have no limits, because too few controls are observed there for the {Text.Percent(1 - alpha)} level.");
+            warnings.Add($"{Text.Count(open, "interval")} for single units or periods have no limits at the {Text.Percent(1 - alpha)} level: too few placebos are observed there, or independent of the treated units.");
         return new InferenceResult(procedure, alpha, estimate, intervals, Errors(series), warnings) { Tables = tables };
     }
 

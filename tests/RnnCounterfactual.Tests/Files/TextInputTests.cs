@@ -22,6 +22,13 @@ public class TextInputTests
     [Theory, MemberData(nameof(SameData))]
     public void AFileAsPeopleSaveItReadsLikeACleanOne(string text) => IsTheCleanPanel(Read(text));
 
+    [Theory, InlineData("zürich"), InlineData("Zu\u0308rich"), InlineData("Zürich."), InlineData("Turicum")]
+    public void OneUnitUnderTwoLabelsIsPointedOut(string other)
+    {
+        Check.Warns(Read(Clean.Replace("Zürich,2001", other + ",2001")).Warnings, $"'{other}'");
+        Assert.Empty(Read(Clean.Replace("Zürich,2001,1234.5,0\n", "")).Warnings);
+    }
+
     [Fact]
     public void EncodingsAndGzip()
     {
