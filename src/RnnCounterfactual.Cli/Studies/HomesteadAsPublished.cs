@@ -48,7 +48,7 @@ internal sealed class HomesteadAsPublished
         report.Heading("Part 1: as published")
             .Paragraph("The same data, the same averaging and the same one-step-ahead protocol as the authors' code. The three paper-* methods read the treated states' outcomes after adoption.")
             .Add(MainTable, $"Table 2: the effect on log spending per head, 1869 to {LastYear}. {Columns}")
-            .Add(Compared("table-2-placebo", "placebo"), "Table 2, second column: the same on the years before 1869, with adoption pretended from halfway on.")
+            .Add(Compared("table-2-placebo", "placebo"), "Table 2, second column: the same on the years before 1869, with adoption pretended halfway.")
             .Add(Trajectories(main.Estimate)).Add(Gaps(main))
             .Add(Table.Stack([.. HomesteadData.Checksums.Keys.Skip(1).Select(i => Compared("table-sm-1", i).Prepend("imputation", i))]), "Table SM-1: under the authors' other imputations.")
             .Add(Table.Of("table-sm-2", "method,activation,units,patience,dropout,paper,ours,lowest,highest,lower,upper,seeds", settings, s =>
@@ -73,13 +73,13 @@ internal sealed class HomesteadAsPublished
         return [mean, kept.Length > 1 ? averages.Min() : null, kept.Length > 1 ? averages.Max() : null, mean - half, mean + half, kept.Length];
     }
 
-    /// <summary>The years before the first adoption, with the treated states adopting at even steps from halfway on (section 5.4).</summary>
+    /// <summary>The years before the first adoption. The treated states adopt halfway (section 5.4), and all at once, as in the authors' script.</summary>
     private static Panel BeforeTreatment(Panel panel)
     {
         Grid grid = panel.Grid;
         int[] treated = Vec.Where(grid.Units.Length, i => grid.Adoption(i) < grid.Periods.Length);
         int end = treated.Min(grid.Adoption);
-        return panel.With(grid.PickPeriods(Vec.Range(end)).Assign(treated, k => Grid.Schedule(end, Backtest.Staggered(k, treated.Length, end / 2, end))));
+        return panel.With(grid.PickPeriods(Vec.Range(end)).Assign(treated, _ => Grid.Schedule(end, end / 2)));
     }
 
     private static (double[] Years, Func<Func<int, int, double>, int[], double[]> Mean) Shown(Estimate estimate)
