@@ -63,10 +63,10 @@ public sealed class Report
     internal Report Add(Table table, string caption)
     {
         tables.Add(table);
-        string[] kinds = Vec.Of(table.Columns.Count, c => table.IsNumeric(c) ? " class=\"number\"" : "");
+        string[] kinds = Vec.Of(table.Columns.Count, c => table.IsNumeric(c) ? " class=\"number\"" : table.Rows.All(r => Text.Cell(r[c]).Length <= 24) ? " class=\"short\"" : "");
         string Row(IEnumerable<object?> cells, string tag) => $"<tr>{string.Concat(cells.Select((cell, c) => $"<{tag}{kinds[c]}>{Encode(Text.Cell(cell))}</{tag}>"))}</tr>";
         string more = table.Rows.Count > MostRows ? $" The first {MostRows} of {Text.Count(table.Rows.Count, "row")}." : "";
-        return Add($"<figure><figcaption>{Encode(caption + more)}</figcaption><div class=\"scroll\"><table><thead>{Row(table.Columns.Select(c => c.Replace('_', ' ')), "th")}</thead>" +
+        return Add($"<figure><figcaption>{Encode(caption + more)}</figcaption><div class=\"scroll\"><table{(kinds.Length > 8 ? " class=\"wide\"" : "")}><thead>{Row(table.Columns.Select(c => c.Replace('_', ' ')), "th")}</thead>" +
             $"<tbody>{string.Concat(table.Rows.Take(MostRows).Select(r => Row(r, "td")))}</tbody></table></div></figure>");
     }
 

@@ -84,7 +84,7 @@ internal static class Style
         if (points.Length == 0)
             return null;
         Scatter line = plot.Add.Scatter(points, color);
-        (line.LineWidth, line.MarkerSize, line.LegendText, line.LinePattern) = (width, points.Length <= 15 && width > 1 ? 6 : 0, Clip(legend), dashed ? LinePattern.DenselyDashed : LinePattern.Solid);
+        (line.LineWidth, line.MarkerSize, line.LegendText, line.LinePattern) = (width, points.Length <= 15 && width > 1 && !dashed ? 6 : 0, Clip(legend), dashed ? LinePattern.DenselyDashed : LinePattern.Solid);
         return line;
     }
 
