@@ -6,6 +6,8 @@ namespace RnnCounterfactual;
 /// </summary>
 public sealed record Conformal : Inference
 {
+    private const double MostPersistence = 0.5;
+
     /// <inheritdoc/>
     public override string Name => "conformal";
 
@@ -22,7 +24,8 @@ public sealed record Conformal : Inference
         Grid grid = estimate.Panel.Grid;
         int unit = estimate.Layout.Slots[0];
         int[] seen = Vec.Where(grid.Periods.Length, t => double.IsFinite(estimate.Gap(unit, t)) || (!grid.Treated[unit][t] && !double.IsNaN(grid.Outcomes[unit, t])));
-        double scale = Stats.Rms(seen.Where(t => !grid.Treated[unit][t]).Select(t => estimate.Gap(unit, t))) + 1e-6 * Stats.Sd(grid.Erased().Data);
+        double[] gaps = [.. seen.Where(t => !grid.Treated[unit][t]).Select(t => estimate.Gap(unit, t))];
+        double scale = Stats.Rms(gaps) + 1e-6 * Stats.Sd(grid.Erased().Data);
         int[] tested = Vec.Where(estimate.Effects.Count, k => estimate.Effects[k].Kind is EffectKind.Overall or EffectKind.Period);
         Interval[] found = work.Map(tested.Length, j =>
         {
@@ -39,9 +42,11 @@ public sealed record Conformal : Inference
                 found[Array.FindIndex(tested, 1, k => estimate.Layout.Entries[k].Index == entry.Index + (entry.Kind == EffectKind.EventTime ? adoption : 0))],
             _ => found[0],
         };
-        return new InferenceResult(Name, alpha, estimate, [.. estimate.Layout.Entries.Select(For)], null,
-            1.0 / seen.Length > alpha ? [TestInversion.TooFew(seen.Length - 1, alpha, "shift")]
-            : found.All(i => i.IsBounded) ? [] : [$"{Text.Count(found.Count(i => !i.IsBounded), "interval")} lack a limit: the test does not reject even very large effects there."]);
+        List<string> warnings = 1.0 / seen.Length > alpha ? [TestInversion.TooFew(seen.Length - 1, alpha, "shift")]
+            : found.All(i => i.IsBounded) ? [] : [$"{Text.Count(found.Count(i => !i.IsBounded), "interval")} lack a limit: the test does not reject even very large effects there."];
+        if (gaps.Length > 2 && Vec.Dot(gaps.AsSpan(1), gaps) / Vec.SumOfSquares(gaps) is var persistence and > MostPersistence)
+            warnings.Add($"The gaps before adoption have an autocorrelation of {Text.Short(Math.Round(persistence, 2))}. Conformal intervals are too narrow where gaps drift like this; compare with 'randomization'.");
+        return new InferenceResult(Name, alpha, estimate, [.. estimate.Layout.Entries.Select(For)], null, warnings);
     }
 
     private static double PValue(Method method, Grid grid, int unit, double effect, Work work)

@@ -93,6 +93,16 @@ public class InferenceTests
     }
 
     [Fact]
+    public void ConformalInferenceWarnsOfGapsThatDrift()
+    {
+        var rng = new Rng(1);
+        IReadOnlyList<string> Warnings(double persistence) =>
+            new Conformal().Run(new Did().Estimate(Simulated.Untreated(Matrix.OfRows(Vec.Of(6, _ => Simulated.Autoregression(60, persistence, rng)))).Treat(1, 57).Panel())).Warnings;
+        Check.Warns(Warnings(1), "autocorrelation");
+        Assert.Empty(Warnings(0));
+    }
+
+    [Fact]
     public void ThePublishedIntervalIsFarTooNarrowForOneUnit() => Assert.InRange(Work.None.Map(100, k =>
         new PublishedRandomization { Draws = 400 }.Interval(new Did().Estimate(Make.Factors(40, 12, k).Treat(1, 10).Panel())).Contains(0) ? 1.0 : 0).Average(), 0.3, 0.8);
 

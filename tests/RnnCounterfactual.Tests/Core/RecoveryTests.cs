@@ -42,6 +42,18 @@ public class RecoveryTests
         Check.Close(y.Row(0)[80..], estimate.Counterfactual("u1")[80..], 0.08);
     }
 
+    [Fact]
+    public void AnExplosiveVarIsHeldAtAUnitRoot()
+    {
+        var rng = new Rng(1);
+        Matrix y = Matrix.Of(3, 120, (i, t) => 0.01 * rng.Normal() + (i == 0 ? Math.Pow(1.15, Math.Min(t, 20)) : 0));
+        Estimate estimate = new LassoVar().Estimate(Simulated.Untreated(y).Treat(1, 20).Panel());
+        Check.Warns(estimate.Warnings, "scaled back to 1");
+        Assert.Equal(1, estimate.Table("weights").Where("donor", "(own), lag 1").Numbers("weight")[0], 1e-12);
+        // A random walk with the history's mean step, where the free fit would reach 1.15^119.
+        Assert.InRange(estimate.Counterfactual("u1")[^1], 50, 130);
+    }
+
     [Theory, InlineData("did"), InlineData("mc-nnm"), InlineData("ife")]
     public void WithGapsAndTreatmentThatSwitchesOff(string name)
     {
