@@ -16,7 +16,6 @@ internal sealed class Completion
     private readonly double size;
     private readonly Rng rng = new(0);
     private Matrix fit;
-    private Matrix lowRank;
     private Matrix guess;
 
     /// <param name="values">Rows by columns.</param>
@@ -34,7 +33,6 @@ internal sealed class Completion
         this.covariates = Matrix.OfRows(Array.ConvertAll(covariates, c => c.Data), y.Data.Length);
         normal = new Cholesky(this.covariates.Gram());
         fit = new Matrix(y.Rows, y.Columns);
-        lowRank = fit;
         guess = new Matrix(0, y.Columns);
         Factors = new Svd([], new Matrix(0, y.Rows), guess);
         Slopes = new double[covariates.Length];
@@ -57,12 +55,14 @@ internal sealed class Completion
     public void Solve(double penalty, int rank, double tolerance, int mostSteps, Work work)
     {
         double threshold = penalty * thresholdPerPenalty;
-        Matrix ahead = fit.Copy();
+        // The steps reuse these three. On a large panel, fresh ones would leave gigabytes of garbage.
+        Matrix ahead = fit.Copy(), next = new(y.Rows, y.Columns), rest = new(y.Rows, y.Columns);
         Converged = size == 0;
         for (int iteration = 0, streak = 0; iteration < mostSteps && !Converged; iteration++)
         {
             work.Cancellation.ThrowIfCancellationRequested();
-            Matrix next = Project(ahead, threshold, rank);
+            ahead.Data.CopyTo(next.Data, 0);
+            Project(next, rest, threshold, rank);
             var (moved, against) = Vec.StepSizes(ahead.Data, next.Data, fit.Data);
             // Momentum restarts when it has carried the fit uphill.
             streak = against > 0 ? 0 : streak + 1;
@@ -70,27 +70,28 @@ internal sealed class Completion
             next.Data.CopyTo(ahead.Data, 0);
             Vec.Scale(ahead.Data, 1 + momentum);
             ahead.Add(fit, -momentum);
-            fit = next;
+            (fit, next) = (next, fit);
             Converged = moved <= tolerance * tolerance * size;
         }
     }
 
-    private Matrix Project(Matrix from, double threshold, int rank)
+    /// <summary>One step, taken in place on <paramref name="filled"/>. <paramref name="rest"/> is scratch space.</summary>
+    private void Project(Matrix filled, Matrix rest, double threshold, int rank)
     {
-        Matrix filled = from.Copy();
         Vec.MoveTowards(filled.Data, step.Data, y.Data);
-        Matrix rest = filled.DoubleCentred();
+        filled.Data.CopyTo(rest.Data, 0);
+        rest.CentreRows();
+        rest.CentreColumns();
         if (Slopes.Length > 0)
         {
-            Slopes = normal.Solve(covariates.Times(rest.Minus(lowRank).Data));
+            Slopes = normal.Solve(covariates.Times(Factors.AddTo(rest.Copy(), -1).Data));
             Vec.AddScaled(rest.Data, -1, covariates.Combine(Slopes));
         }
         int side = Math.Min(y.Rows, y.Columns), wanted = Math.Min(rank, Factors.Rank + Factors.Rank / 4 + 4) + 4;
         Svd svd = rank == 0 ? Factors : side <= 60 || wanted > side / 3 ? Svd.Of(rest, rank, threshold) : Svd.Refine(rest, Padded(wanted));
         guess = svd.Right;
         Factors = svd.With([.. svd.Values.Take(rank).Select(s => s - threshold).Where(s => s > 0)]);
-        lowRank = Factors.Product();
-        return filled.Add(rest, -1).Add(lowRank);
+        Factors.AddTo(filled.Add(rest, -1), 1);
     }
 
     private Matrix Padded(int rows) => Matrix.Of(rows, y.Columns, (k, t) => k < guess.Rows ? guess[k, t] : rng.Normal() / Math.Sqrt(y.Columns));

@@ -156,7 +156,7 @@ internal sealed class Matrix(int rows, int columns, double[]? data = null)
     }
 
     /// <summary>A B.</summary>
-    public Matrix Times(Matrix b) => MatrixProduct.Multiply(this, b, lowerOnly: false);
+    public Matrix Times(Matrix b) => MatrixProduct.AddTo(new Matrix(Rows, b.Columns), this, b, lowerOnly: false);
 
     /// <summary>A B'.</summary>
     public Matrix TimesTransposed(Matrix b) => Times(b.Transpose());
@@ -164,7 +164,7 @@ internal sealed class Matrix(int rows, int columns, double[]? data = null)
     /// <summary>A A'.</summary>
     public Matrix Gram()
     {
-        Matrix g = MatrixProduct.Multiply(this, Transpose(), lowerOnly: true);
+        Matrix g = MatrixProduct.AddTo(new Matrix(Rows, Rows), this, Transpose(), lowerOnly: true);
         for (int i = 0; i < Rows; i++)
         {
             for (int j = 0; j < i; j++)

@@ -10,12 +10,11 @@ internal static class MatrixProduct
     private const int Depth = 256;
     private const int RowBlock = 128;
 
-    /// <summary>A B. With <paramref name="lowerOnly"/>, tiles above the diagonal are skipped.</summary>
+    /// <summary>Adds A B to C, and returns C. With <paramref name="lowerOnly"/>, tiles above the diagonal are skipped.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Matrix Multiply(Matrix a, Matrix b, bool lowerOnly)
+    public static Matrix AddTo(Matrix c, Matrix a, Matrix b, bool lowerOnly)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(b.Rows, a.Columns);
-        var c = new Matrix(a.Rows, b.Columns);
         int strip = 2 * Vector<double>.Count, strips = (b.Columns + strip - 1) / strip;
         double[] packed = ArrayPool<double>.Shared.Rent(Math.Min(Depth, b.Rows) * strips * strip);
         Span<double> tile = stackalloc double[4 * strip];

@@ -41,4 +41,12 @@ internal sealed record Svd(double[] Values, Matrix Left, Matrix Right)
     public Matrix Scores() => Matrix.Of(Left.Columns, Rank, (i, k) => Left[k, i] * Values[k]);
 
     public Matrix Product() => Scores().Times(Right);
+
+    /// <summary>Adds a multiple of the product to <paramref name="target"/> in place, and returns that.</summary>
+    public Matrix AddTo(Matrix target, double factor)
+    {
+        Matrix scores = Scores();
+        Vec.Scale(scores.Data, factor);
+        return MatrixProduct.AddTo(target, scores, Right, lowerOnly: false);
+    }
 }
