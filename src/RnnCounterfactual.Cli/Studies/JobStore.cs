@@ -86,7 +86,7 @@ internal sealed class JobStore
         int[] pending = Vec.Where(mine.Length, k => kept[k] is null);
         if (merge is { } count && pending.Length > 0)
         {
-            throw new InputException($"{Text.Count(pending.Length, "fit")} are missing from '{folder}'. Run {Text.List(pending.Select(k => k % count + 1).Distinct().Order().Select(i => $"--shard {i}/{count}"))} " +
+            throw new InputException($"The folder '{folder}' is missing {Text.Count(pending.Length, "fit")}. Run {Text.List(pending.Select(k => k % count + 1).Distinct().Order().Select(i => $"--shard {i}/{count}"))} " +
                 "with the same data and flags, or copy that shard's fits there.");
         }
         if (pending.Length < mine.Length && merge is null)

@@ -35,7 +35,7 @@ public sealed record Discontinuity(double Cutoff)
         int missing = running.Count - sides[0].Sum(s => s.Rows.Length);
         return new DiscontinuityResult(jumps, new EffectPath([.. outcomes.Horizons.Select(h => (double)h)], [.. jumps.Select(j => j.BiasCorrected)], influence.Gram().ToArray()),
             new Table("discontinuity-plot", ["kind", "side", "running", "outcome"], sides[0].SelectMany(s => PlotPoints(s, jumps[0].Bandwidth))),
-            missing == 0 ? [] : [$"Left out {Text.Count(missing, "row")} that lie outside the range, or lack the running variable or the outcome."]);
+            missing == 0 ? [] : [$"Left out {Text.Count(missing, "row")} outside the range, or without the running variable or the outcome."]);
     }
 
     private CutoffSide Side(IReadOnlyList<double> running, Leads outcomes, int h, bool above)

@@ -50,7 +50,7 @@ public sealed record DynamicResponse
         int n = sample.Rows.Length, units = sample.Unit.Max() + 1;
         InputException.Unless(Errors != ResponseErrors.Clustered || units > 1, "Clustered errors need several units. Name the column of units, or use HAC errors.");
         bool clustered = Errors == ResponseErrors.Clustered || (Errors == ResponseErrors.Auto && units >= 10);
-        List<string> warnings = n < data.Treatment.Count ? [$"Left out {Text.Count(data.Treatment.Count - n, "row")} that lie outside the range, or lack the policy or a covariate."] : [];
+        List<string> warnings = n < data.Treatment.Count ? [$"Left out {Text.Count(data.Treatment.Count - n, "row")} outside the range, or without the policy or a covariate."] : [];
         PolicyPropensity? propensity = Estimator == ResponseEstimator.Means ? null
             : PolicyPropensity.Fit(Propensity, sample.PolicyDesign, sample.Level, sample.Time, Seed, new Work(progress, cancellation));
         int[] kept = propensity is null ? Vec.Range(n) : Overlapping(sample, propensity.Chances, warnings);
