@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using TorchSharp;
 using static TorchSharp.torch;
 
 namespace RnnCounterfactual;
@@ -19,7 +20,7 @@ internal sealed class Autograd
     {
         if (gradient is null)
             return Evaluate(weights, flat => loss(flat).item<float>());
-        using var scope = NewDisposeScope();
+        using var scope = Enter();
         Tensor flat = tensor(weights, device: device).requires_grad_(), value = loss(flat);
         MemoryMarshal.Cast<byte, float>(autograd.grad([value], [flat])[0].cpu().bytes).CopyTo(gradient);
         return value.item<float>();
@@ -27,8 +28,18 @@ internal sealed class Autograd
 
     public T Evaluate<T>(float[] weights, Func<Tensor, T> body)
     {
-        using var scope = NewDisposeScope();
+        using var scope = Enter();
         using var frozen = no_grad();
         return body(tensor(weights, device: device));
+    }
+
+    /// <summary>
+    /// The limit of one thread for each operation reaches a new thread only when something there asks for it, and matrix products do not.
+    /// Until then MKL splits them across cores, which changes their last bits.
+    /// </summary>
+    private static DisposeScope Enter()
+    {
+        _ = get_num_threads();
+        return NewDisposeScope();
     }
 }

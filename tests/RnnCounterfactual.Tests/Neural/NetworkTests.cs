@@ -46,6 +46,24 @@ public class NetworkTests
         Assert.Equal(stopped.Att, (network with { Epochs = Math.Max(1, (int)history.Where("chosen", "1").Numbers("epoch").Max()) }).Estimate(panel).Att);
     }
 
+    [Theory, InlineData(true), InlineData(false)]
+    public async Task AThreadsFirstForecastHasTheSameBitsAsItsSecond(bool encoderDecoder)
+    {
+        TorchRuntime.Ensure();
+        RecurrentEstimator settings = encoderDecoder ? new EncoderDecoder() : new Lstm();
+        float[] weights = ModelFile.Pretrained(settings)!;
+        Matrix y = Make.Factors(30, 20).Outcomes;
+        var bank = new PathBank(y.TopRows(13), 13, 14, 20);
+        Example[] examples = Vec.Of(17, k => new Example(new Episode(bank, y[13 + k], -1, 6), 8));
+        for (int count = 1; count <= examples.Length; count++)
+        {
+            double[] Forecast() => [.. settings.Network().Mix(weights, examples[..count], ComputeDevice.Cpu).SelectMany(m => m.Data)];
+            // A long-running task gets a thread of its own.
+            var (first, second) = await Task.Factory.StartNew(() => (Forecast(), Forecast()), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            Assert.Equal(second, first);
+        }
+    }
+
     [Fact]
     public void TheLossAndTheForecastAreTheSameFunction()
     {
