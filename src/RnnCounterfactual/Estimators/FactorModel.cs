@@ -17,7 +17,7 @@ internal sealed record FactorModel(double[] Slopes, double[] PeriodEffects, Svd 
         {
             Matrix net = Net(centred, x, slopes);
             Svd factors = rank == 0 ? new Svd([], new Matrix(0, y.Rows), new Matrix(0, y.Columns)) : Svd.Of(net, rank, floor);
-            return (slopes, factors, net.Add(factors.Product(), -1), Vec.SumOfSquares(net.Data));
+            return (slopes, factors, factors.AddTo(net, -1), Vec.SumOfSquares(net.Data));
         }
 
         var fit = At(start ?? Regress(x, centred));

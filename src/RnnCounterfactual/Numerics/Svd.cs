@@ -40,8 +40,6 @@ internal sealed record Svd(double[] Values, Matrix Left, Matrix Right)
     /// <summary>Rows of X by factor.</summary>
     public Matrix Scores() => Matrix.Of(Left.Columns, Rank, (i, k) => Left[k, i] * Values[k]);
 
-    public Matrix Product() => Scores().Times(Right);
-
     /// <summary>Adds a multiple of the product to <paramref name="target"/> in place, and returns that.</summary>
     public Matrix AddTo(Matrix target, double factor)
     {

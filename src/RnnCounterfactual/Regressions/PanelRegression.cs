@@ -39,7 +39,7 @@ public static class PanelRegression
         int periods = Enumerable.Range(0, grid.Units.Length).Where(grid.HasUntreatedObservation).Select(grid.Adoption).DefaultIfEmpty().Min();
         InputException.Unless(factors >= 0 && periods >= factors + 4, $"The stationarity check needs {factors + 4} periods before the first adoption; there are {periods}.");
         Matrix y = grid.Erased().Slice(0, periods), rest = y.Minus(new TwoWayEffects(y.Map(v => double.IsNaN(v) ? 0 : 1)).Fit(y));
-        rest.Add(Svd.Of(rest.Map(v => double.IsNaN(v) ? 0 : v), factors).Product(), -1);
+        Svd.Of(rest.Map(v => double.IsNaN(v) ? 0 : v), factors).AddTo(rest, -1);
         return Fit(rest.Slice(1, periods), [("lag", rest.Slice(0, periods - 1))], null, unitEffects: false, alpha);
     }
 

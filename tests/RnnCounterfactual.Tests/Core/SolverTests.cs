@@ -19,7 +19,7 @@ public class SolverTests
             Check.Close(dense.TransposeAndMultiply(dense).ToRowMajorArray(), a.Gram().Data, 1e-10);
             Svd svd = Svd.Of(a);
             Check.Close(dense.Svd(false).S.Where(s => s > 1e-8), svd.Values, 1e-7);
-            Check.Close(a.Data, svd.Product().Data, 1e-7);
+            Check.Close(a.Data, svd.AddTo(new Matrix(a.Rows, a.Columns), 1).Data, 1e-7);
         }
     }
 
