@@ -1,57 +1,116 @@
 using System.CommandLine;
+using RnnCounterfactual.Cli.Commands;
+using RnnCounterfactual.Cli.Shell;
 
 namespace RnnCounterfactual.Cli;
 
 /// <summary>Parses the command line, runs one command, and turns its outcome into an exit code.</summary>
 internal static class App
 {
+    private const int OutOfMemory = 1;
+    private const int BadInput = 2;
+
+    // What shells report for a process that Ctrl-C ended.
+    private const int Interrupted = 130;
+
     public static readonly Verb[] Verbs =
     [
-        EstimateCommand.Verb, DemoCommand.Verb, InspectCommand.Verb, MethodsCommand.Verb, BacktestCommand.Verb, ModelCommands.Train, ModelCommands.Predict,
-        BoundsCommand.Verb, ReconcileCommand.Verb, RegressCommand.Verb, ResponseCommand.Verb, DiscontinuityCommand.Verb, StudyCommand.Verb,
+        EstimateCommand.Verb,
+        DemoCommand.Verb,
+        InspectCommand.Verb,
+        MethodsCommand.Verb,
+        BacktestCommand.Verb,
+        ModelCommands.Train,
+        ModelCommands.Predict,
+        BoundsCommand.Verb,
+        ReconcileCommand.Verb,
+        RegressCommand.Verb,
+        ResponseCommand.Verb,
+        DiscontinuityCommand.Verb,
+        StudyCommand.Verb,
     ];
 
     public static string Version => typeof(App).Assembly.GetName().Version!.ToString(3);
 
-    public static int Run(string[] args, TextWriter output, TextWriter error, bool showProgress, CancellationToken cancellation)
+    public static int Run(string[] args, Screen screen, CancellationToken cancellation)
     {
-        using var progress = showProgress ? new ProgressBar(error) : null;
+        ParseResult parsed = Parse(args);
         try
         {
-            var root = new RootCommand("What would have happened without this policy? Counterfactuals and intervals for panel data.\nExample: rnncf demo");
-            // Only the chosen command builds its flags, which keeps the start quick.
-            foreach (Verb each in Verbs)
-                root.Add(each.Build(withFlags: args is [var name, ..] && name == each.Name));
-            ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
-            Verb? verb = Array.Find(Verbs, v => v.Name == parsed.CommandResult.Command.Name);
-            if (parsed.Errors.Count > 0)
-                throw new InputException(Explain(parsed, verb));
-            if (verb is null || parsed.Action is not null)
-                return parsed.Invoke(new InvocationConfiguration { Output = output, Error = error, ProcessTerminationTimeout = null });
-
-            var call = new Call(parsed, args, output, error, progress, cancellation);
-            int? threads = call.Value<int>("threads");
-            InputException.Unless(threads is null or >= 1, "--threads must be at least 1.");
-            Work.LimitThreads(threads);
-            verb.Run(call);
-            return 0;
+            return Dispatch(parsed, args, screen, cancellation);
         }
-        catch (Exception e) when (e is InputException or OperationCanceledException or OutOfMemoryException)
+        catch (InputException refused)
         {
-            progress?.Clear();
-            error.WriteLine(e switch
-            {
-                InputException => $"error: {Text.Plain(e.Message)}",
-                OutOfMemoryException => "error: out of memory. Use fewer --threads, or a smaller panel.",
-                _ => "Stopped. Earlier results are unchanged.",
-            });
-            return e is InputException ? 2 : e is OutOfMemoryException ? 1 : 130;
+            // The libraries name the setting that would settle the matter, and the command line adds its flag.
+            string flag = $"--{refused.Setting}";
+            screen.Note($"error: {refused.Message}{(FlagsOf(parsed).Contains(flag) ? $" See {flag}." : "")}");
+            return BadInput;
+        }
+        catch (OutOfMemoryException)
+        {
+            screen.Note("error: out of memory. Use fewer --threads, or a smaller panel.");
+            return OutOfMemory;
+        }
+        catch (OperationCanceledException)
+        {
+            screen.Note("Stopped. Earlier results are unchanged.");
+            return Interrupted;
         }
     }
 
-    private static string Explain(ParseResult parsed, Verb? verb) => verb is null
-        ? Text.Unknown("command", parsed.UnmatchedTokens.Count > 0 ? parsed.UnmatchedTokens[0] : "", Verbs.Select(v => v.Name))
-        : parsed.Tokens.Select(t => t.Value).FirstOrDefault(t => t.StartsWith("--", StringComparison.Ordinal) && t.Length > 2 && !parsed.CommandResult.Command.Options.Any(o => o.Name == t)) is { } flag
-            ? Text.Unknown("option", flag, parsed.CommandResult.Command.Options.Select(o => o.Name))
-            : $"{parsed.Errors[0].Message} See 'rnncf {verb.Name} --help'.";
+    private static ParseResult Parse(string[] args)
+    {
+        var root = new RootCommand(
+            "What would have happened without this policy? Counterfactuals and intervals for panel "
+                + "data.\nExample: rnncf demo"
+        );
+        // Only the chosen command builds its flags, which keeps the start quick.
+        foreach (Verb verb in Verbs)
+            root.Add(verb.Build(withFlags: verb.Name == args.FirstOrDefault()));
+        var literally = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
+        return root.Parse(args.Length == 0 ? ["--help"] : args, literally);
+    }
+
+    private static int Dispatch(ParseResult parsed, string[] args, Screen screen, CancellationToken cancellation)
+    {
+        Verb? verb = Array.Find(Verbs, candidate => candidate.Name == parsed.CommandResult.Command.Name);
+        if (parsed.Errors.Count > 0)
+            throw new InputException(Explain(parsed, verb));
+        if (verb is null || parsed.Action is not null)
+            return parsed.Invoke(
+                new InvocationConfiguration
+                {
+                    Output = screen.Output,
+                    Error = screen.Error,
+                    ProcessTerminationTimeout = null,
+                }
+            );
+
+        var call = new Call(parsed, args, screen, cancellation);
+        int? threads = call.Get(Flag.Threads);
+        InputException.Unless(threads is null or >= 1, "--threads must be at least 1.");
+        Work.LimitThreads(threads);
+        verb.Run(call);
+        return 0;
+    }
+
+    private static IEnumerable<string> FlagsOf(ParseResult parsed) =>
+        parsed.CommandResult.Command.Options.Select(option => option.Name);
+
+    private static string Explain(ParseResult parsed, Verb? verb)
+    {
+        if (verb is null)
+            return Wording.Unknown(
+                "command",
+                parsed.UnmatchedTokens.Count > 0 ? parsed.UnmatchedTokens[0] : "",
+                Verbs.Select(known => known.Name)
+            );
+
+        IEnumerable<string> typedFlags = parsed
+            .Tokens.Select(token => token.Value)
+            .Where(word => word is ['-', '-', _, ..]);
+        if (typedFlags.Except(FlagsOf(parsed)).FirstOrDefault() is { } unknown)
+            return Wording.Unknown("option", unknown, FlagsOf(parsed));
+        return $"{parsed.Errors[0].Message} See 'rnncf {verb.Name} --help'.";
+    }
 }

@@ -1,6 +1,8 @@
 namespace RnnCounterfactual.Cli;
 
-/// <summary>Every method that the command line knows. A line here gives a method its flags, its help and the shared law tests.</summary>
+/// <summary>
+/// Every method that the command line knows. A line here gives a method its flags, its help and the shared law tests.
+/// </summary>
 internal static class Catalogue
 {
     public static readonly (Method Method, string Summary)[] All =
@@ -18,12 +20,28 @@ internal static class Catalogue
         (new Ascm(), "ridge-augmented synthetic control"),
         (new Sdid(), "synthetic difference in differences"),
         (new Hcw(), "Hsiao, Ching and Wan's regression on chosen donors"),
-        (new AutoEstimator([new EncoderDecoder(), new Sdid(), new Did(), new Scm(), new Ascm(), new McNnm(), new Gsc(), new ScmL1(), new ScmL1Horizontal()]), "the best of nine methods in a backtest"),
+        (
+            new AutoEstimator([
+                new EncoderDecoder(),
+                new Sdid(),
+                new Did(),
+                new Scm(),
+                new Ascm(),
+                new McNnm(),
+                new Gsc(),
+                new ScmL1(),
+                new ScmL1Horizontal(),
+            ]),
+            "the best of nine methods in a backtest"
+        ),
         (new PaperEncoderDecoder(), "the published encoder-decoder; reads treated outcomes"),
         (new PaperLstm(), "the published LSTM; reads treated outcomes"),
         (new PaperVar(), "the published VAR; reads treated outcomes"),
     ];
 
-    public static Method Find(string name) => Array.Find(All, m => m.Method.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase)).Method
-        ?? throw new InputException(Text.Unknown("method", name, All.Select(m => m.Method.Name)));
+    public static IEnumerable<Method> Methods => All.Select(entry => entry.Method);
+
+    public static Method Find(string name) =>
+        Methods.FirstOrDefault(method => method.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? throw new InputException(Wording.Unknown("method", name, Methods.Select(method => method.Name)));
 }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using RnnCounterfactual.Cli;
+using RnnCounterfactual.Cli.Shell;
 
 StartupProfile.Use(args);
 
@@ -12,4 +13,9 @@ void Interrupt(PosixSignalContext signal)
 }
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-return App.Run(args, Console.Out, Console.Error, showProgress: !Console.IsErrorRedirected, stop.Token);
+var screen = new Screen(Console.Out, Console.Error)
+{
+    DrawsTables = !Console.IsOutputRedirected,
+    Progress = Console.IsErrorRedirected ? null : new TerminalProgress(Console.Error),
+};
+return App.Run(args, screen, stop.Token);

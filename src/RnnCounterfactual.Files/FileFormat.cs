@@ -1,6 +1,8 @@
 namespace RnnCounterfactual;
 
-/// <summary>Settles what a file leaves open. Everything is detected where it can be, and nothing ambiguous is guessed.</summary>
+/// <summary>
+/// Settles what a file leaves open. Everything is detected where it can be, and nothing ambiguous is guessed.
+/// </summary>
 public sealed record FileFormat
 {
     /// <summary>The field separator of a text file.</summary>

@@ -1,12 +1,14 @@
 namespace RnnCounterfactual;
 
 /// <summary>
-/// Where a table keeps each part of a panel. Give the treatment in one way: <see cref="Treated"/>, <see cref="FirstTreated"/>, or
-/// <see cref="TreatedUnits"/> with <see cref="From"/>. Column names match in any case.
+/// Where a table keeps each part of a panel. Give the treatment in one way: <see cref="Treated"/>,
+/// <see cref="FirstTreated"/>, or <see cref="TreatedUnits"/> with <see cref="From"/>. Column names match in any case.
 /// </summary>
 /// <param name="Unit">The column of unit labels.</param>
 /// <param name="Time">The column of periods.</param>
-/// <param name="Outcome">The column of outcomes. In a wide layout, a name for them, or the World Bank indicator to take.</param>
+/// <param name="Outcome">
+/// The column of outcomes. In a wide layout, a name for them, or the World Bank indicator to take.
+/// </param>
 public sealed record PanelColumns(string Unit, string Time, string Outcome)
 {
     /// <summary>A column of 0/1, true/false or yes/no.</summary>
@@ -24,8 +26,14 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
     /// <summary>Columns of covariates, in the table or in <see cref="CovariatesFile"/>.</summary>
     public IReadOnlyList<string> Covariates { get; init; } = [];
 
-    /// <summary>A file with one row for each unit. All its other columns are covariates, unless <see cref="Covariates"/> names some of them.</summary>
+    /// <summary>
+    /// A file with one row for each unit. All its other columns are covariates, unless <see cref="Covariates"/> names
+    /// some of them.
+    /// </summary>
     public string? CovariatesFile { get; init; }
+
+    /// <summary>Further columns for a synthetic control's predictors. No method adjusts for them.</summary>
+    public IReadOnlyList<string> Predictors { get; init; } = [];
 
     /// <summary>Units to leave out.</summary>
     public IReadOnlyList<string> ExcludeUnits { get; init; } = [];

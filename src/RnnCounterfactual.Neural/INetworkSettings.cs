@@ -1,4 +1,4 @@
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural;
 
 /// <summary>What the training loop needs to know, from the leak-free networks and the published ones alike.</summary>
 internal interface INetworkSettings

@@ -1,15 +1,19 @@
+using RnnCounterfactual.Common;
+using RnnCounterfactual.Neural;
+using RnnCounterfactual.Neural.Layers;
+using RnnCounterfactual.Neural.Models;
+using RnnCounterfactual.Neural.Native;
+
 namespace RnnCounterfactual;
 
 /// <summary>
-/// A recurrent network that mixes linear counterfactual paths and corrects them, horizon by horizon. Its weights are shared
-/// across units. It trains on untreated cells, in episodes in which a unit pretends to adopt, and never sees a treated outcome.
-/// The first fit sets libtorch to one thread for each operation, for the whole process.
+/// A recurrent network that mixes linear counterfactual paths and corrects them, horizon by horizon. Its weights are
+/// shared across units. It trains on untreated cells, in episodes in which a unit pretends to adopt, and never sees a
+/// treated outcome. The first fit sets libtorch to one thread for each operation, for the whole process.
 /// </summary>
 public abstract record RecurrentEstimator : Estimator, INetworkSettings
 {
-    private protected RecurrentEstimator()
-    {
-    }
+    private protected RecurrentEstimator() { }
 
     /// <summary>The size of each recurrent layer.</summary>
     [Setting("The size of each recurrent layer.", 1, 2048)]
@@ -35,7 +39,9 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     [Setting("The most passes over the training examples.", 0, 1e6)]
     public int Epochs { get; init; } = 30;
 
-    /// <summary>How many epochs without a lower validation loss end the training. The best weights are then restored.</summary>
+    /// <summary>
+    /// How many epochs without a lower validation loss end the training. The best weights are then restored.
+    /// </summary>
     [Setting("Epochs without a lower validation loss before training stops.", 1, 1e6)]
     public int Patience { get; init; } = 3;
 
@@ -51,7 +57,10 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     [Setting("About how many training episodes to draw.", 30, 1e6)]
     public int Episodes { get; init; } = 1000;
 
-    /// <summary>The number of networks. Each holds out one fold of the units for early stopping, and their forecasts are averaged.</summary>
+    /// <summary>
+    /// The number of networks. Each holds out one fold of the units for early stopping, and their forecasts are
+    /// averaged.
+    /// </summary>
     [Setting("The number of networks in the ensemble, and of folds of units.", 2, 100)]
     public int Members { get; init; } = 3;
 
@@ -59,11 +68,17 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     [Setting("Weight the loss by propensity overlap.")]
     public bool OverlapWeights { get; init; } = true;
 
-    /// <summary>Whether an episode counts by the root of its squared error, which tames outliers, and not by the squared error itself.</summary>
+    /// <summary>
+    /// Whether an episode counts by the root of its squared error, which tames outliers, and not by the squared error
+    /// itself.
+    /// </summary>
     [Setting("Count each episode by the root of its squared error; false for the plain squared loss.")]
     public bool RobustLoss { get; init; } = true;
 
-    /// <summary>Whether training starts from weights learned on simulated panels. They exist for the default size and activation.</summary>
+    /// <summary>
+    /// Whether training starts from weights learned on simulated panels. They exist for the default size and
+    /// activation.
+    /// </summary>
     [Setting("Start from weights learned on simulated panels.")]
     public bool Pretrained { get; init; } = true;
 
@@ -74,8 +89,11 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     internal override bool UsesCovariates => OverlapWeights;
 
     /// <summary>Trains on a panel's untreated cells, for a model to save or to apply to other panels.</summary>
-    public RecurrentModel Train(Panel panel, IProgress<ProgressStep>? progress = null, CancellationToken cancellation = default) =>
-        RecurrentModel.Of(Estimate(panel, progress, cancellation));
+    public RecurrentModel Train(
+        Panel panel,
+        IProgress<ProgressStep>? progress = null,
+        CancellationToken cancellation = default
+    ) => RecurrentModel.Of(Estimate(panel, progress, cancellation));
 
     internal virtual MixingNetwork Network() => new(this is EncoderDecoder, HiddenUnits, Activation);
 

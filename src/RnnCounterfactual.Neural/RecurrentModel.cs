@@ -1,3 +1,6 @@
+using RnnCounterfactual.Neural.Models;
+using RnnCounterfactual.Neural.Native;
+
 namespace RnnCounterfactual;
 
 /// <summary>
@@ -6,7 +9,8 @@ namespace RnnCounterfactual;
 /// </summary>
 public sealed record RecurrentModel : Estimator
 {
-    internal RecurrentModel(RecurrentEstimator settings, float[][] members) => (Settings, Members) = (settings, members);
+    internal RecurrentModel(RecurrentEstimator settings, float[][] members) =>
+        (Settings, Members) = (settings, members);
 
     /// <inheritdoc/>
     public override string Name => Settings.Name;
@@ -20,13 +24,26 @@ public sealed record RecurrentModel : Estimator
     internal IReadOnlyDictionary<string, int>? HeldOutBy { get; init; }
 
     /// <summary>Reads a saved model. The file holds numbers and settings only, and nothing in it is run.</summary>
-    /// <exception cref="InputException">The file is missing, cut short, damaged, foreign, or of a newer format.</exception>
+    /// <exception cref="InputException">
+    /// The file is missing, cut short, damaged, foreign, or of a newer format.
+    /// </exception>
     public static RecurrentModel Load(string path) => ModelFile.Read(path);
 
     /// <summary>Writes the model to one file, which appears whole or not at all.</summary>
     public void Save(string path) => ModelFile.Write(this, path);
 
-    internal static RecurrentModel Of(Estimate trained) => (RecurrentModel)trained.Refit with { HeldOutBy = null };
+    /// <summary>Whether a file starts as a model does, and so may be replaced by one.</summary>
+    public static bool IsModelFile(string path) => ModelFile.IsModel(path);
+
+    /// <summary>The networks that were trained for an estimate.</summary>
+    /// <exception cref="InputException">The estimate's method is not a recurrent one.</exception>
+    public static RecurrentModel Of(Estimate trained) =>
+        trained.Refit is RecurrentModel model
+            ? model with
+            {
+                HeldOutBy = null,
+            }
+            : throw new InputException($"{trained.Method.Name} trains no network.");
 
     internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name);
 

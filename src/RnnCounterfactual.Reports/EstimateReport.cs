@@ -1,70 +1,136 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Reports.Drawing;
+
+namespace RnnCounterfactual.Reports;
 
 /// <summary>Lays out the report on a panel's estimates. It shows only what applies.</summary>
 internal static class EstimateReport
 {
+    // More rows than this would make the figure taller than a screen.
+    private const int MostCompared = 40;
+
+    // Fewer placebos make no histogram.
+    private const int FewestPlacebos = 10;
+
     private static readonly Dictionary<string, string> Captions = new()
     {
         ["in-time"] = "In-time placebo: the effect when adoption is pretended earlier. It should be near zero.",
         ["pre-trend"] = "Pre-trend test: gaps in held-out periods before adoption, and their joint p-value.",
         ["leave-one-out"] = "The effect without each control, the most influential first.",
         ["separation"] = "The combined effect, split into the temporary and the lasting treatment.",
-        ["reconciliation"] = "Each series' effect before and after reconciliation, and how far its counterfactuals moved.",
+        ["reconciliation"] =
+            "Each series' effect before and after reconciliation, and how far its counterfactuals moved.",
         ["incoherence"] = "How far the separate counterfactuals were from adding up.",
-        ["reconciliation-placebos"] = "In placebo runs: the angle at the reconciled forecast, its move (b) and its error (c), relative to the error before (a).",
+        ["reconciliation-placebos"] =
+            "In placebo runs: the angle at the reconciled forecast, its move (b) and its error (c), relative "
+            + "to the error before (a).",
         ["backtest"] = "The placebo experiments by which the method was chosen.",
         ["slopes"] = "The covariates' slopes.",
-        ["predictor-balance"] = "The predictors: their importance, and their values in the treated unit, its synthetic control and the donors.",
+        ["predictor-balance"] =
+            "The predictors: their importance, and their values in the treated unit, its synthetic control "
+            + "and the donors.",
     };
 
     public static Report Build(IReadOnlyList<Analysis> analyses, IEnumerable<string> warnings)
     {
         InputException.Unless(analyses.Count > 0, "A report needs at least one analysis.");
         Analysis main = analyses[0];
-        Estimate estimate = main.Estimate;
-        Table? Find(string name) => main.Tables.FirstOrDefault(t => t.Name == name && t.Rows.Count > 0);
-        Report report = new Report($"What would have happened to '{estimate.Panel.OutcomeName}' without the policy?").Finding(main.Finding()).Warnings([.. Analysis.AllWarnings(analyses), .. warnings]);
+        var report = new Report($"What would have happened to '{main.Estimate.Panel.OutcomeName}' without the policy?");
+        report.Finding(main.Finding()).Warnings([.. AnalysisTables.Warnings(analyses), .. warnings]);
+        AddEffects(report, main);
+        AddComparison(report, analyses);
+        AddPlacebos(report, main);
+        AddDonorsAndOverlap(report, main);
+        report.Heading("Treatment and missing cells").Add(Plots.Design(main.Estimate.Panel));
+        AddNetwork(report, main);
+        AddDetails(report, analyses);
+        return report;
+    }
 
-        report.Heading("Observed and counterfactual").Add(Plots.Counterfactual(estimate)).Heading("The effect over time").Add(Plots.Effects(estimate, main.Inference));
+    private static Table? Find(Analysis analysis, string name) =>
+        analysis.Tables.FirstOrDefault(table => table.Name == name && table.Rows.Count > 0);
+
+    private static void AddEffects(Report report, Analysis main)
+    {
+        report.Heading("Observed and counterfactual").Add(Plots.Counterfactual(main.Estimate));
+        report.Heading("The effect over time").Add(Plots.Effects(main.Estimate, main.Inference));
         if (main.Bounds is { } bounds)
             report.Add(Plots.Bounds(bounds)).Add(bounds.Tests, "Wald tests on the effect path.");
+    }
+
+    private static void AddComparison(Report report, IReadOnlyList<Analysis> analyses)
+    {
+        Panel panel = analyses[0].Estimate.Panel;
         report.Heading(analyses.Count > 1 ? "Estimates side by side" : "The estimate");
+        static PlottedEstimate Plotted(Analysis analysis) =>
+            new(analysis.Label, analysis.Estimate.Att, analysis.Inference?.Interval);
         if (analyses.Count > 1)
-            report.Add(ComparisonPlots.Estimates([.. analyses.Take(40).Select(a => (a.Label, a.Estimate.Att, a.Inference?.Interval))], Style.EffectLabel(estimate.Panel)));
-        report.Add(Analysis.Summary(analyses), "att is the mean effect over the observed treated cells" + (estimate.Panel.IsLog ? ", in log points." : ".") +
-            (main.Inference?.MinimumDetectableEffect > 0 ? " A constant effect of the detectable size would be found four times in five." : ""));
+            report.Add(
+                ComparisonPlots.Estimates([.. analyses.Take(MostCompared).Select(Plotted)], Style.EffectLabel(panel))
+            );
 
-        if (Find("placebo-gaps") is { } gaps)
-            report.Heading("Placebos").Add(DiagnosticPlots.PlaceboGaps(estimate, gaps));
-        if (Find("placebo-ranks") is { } ranks)
+        string caption =
+            "att is the mean effect over the observed treated cells" + (panel.IsLog ? ", in log points." : ".");
+        if (analyses[0].Inference?.MinimumDetectableEffect > 0)
+            caption += " A constant effect of the detectable size would be found four times in five.";
+        report.Add(AnalysisTables.Summary(analyses), caption);
+    }
+
+    private static void AddPlacebos(Report report, Analysis main)
+    {
+        if (Find(main, "placebo-gaps") is { } gaps)
+            report.Heading("Placebos").Add(DiagnosticPlots.PlaceboGaps(main.Estimate, gaps));
+        else if (main.Inference is { Procedure: "randomization", Errors: { Rows: > FewestPlacebos } placebos })
+            report.Heading("Placebos").Add(DiagnosticPlots.PlaceboEffects(main.Estimate, placebos.Column(0)));
+        if (Find(main, "placebo-ranks") is { } ranks)
             report.Add(DiagnosticPlots.PlaceboRanks(ranks));
-        if (main.Inference is { Procedure: "randomization", Errors.Rows: > 10 } test && Find("placebo-gaps") is null)
-            report.Heading("Placebos").Add(DiagnosticPlots.PlaceboEffects(estimate, test.Errors!.Column(0)));
-        if ((Find("weights") ?? Find("donor-weights")) is { } weights && weights.Texts("donor").Any(d => d != "(intercept)"))
-            report.Heading("Donors").Add(DiagnosticPlots.Donors(weights));
-        if (Find("propensity") is { } scores && Stats.Sd(scores.Numbers("score")) > 1e-9)
-        {
-            report.Heading("Overlap and balance").Add(ComparisonPlots.Overlap(scores.Numbers("score"), [.. scores.Numbers("treated").Select(t => t == 1 ? "treated" : "control")], "Propensity score"));
-            if (Find("balance") is { } balance)
-                report.Add(DiagnosticPlots.Balance(balance));
-        }
-        report.Heading("Treatment and missing cells").Add(Plots.Design(estimate.Panel));
-        if (Find("path-weights") is { } paths)
-            report.Heading("The network").Add(DiagnosticPlots.PathShares(paths));
-        if (Find("training") is { } training)
-            report.Add(DiagnosticPlots.Training(training));
+    }
 
+    private static void AddDonorsAndOverlap(Report report, Analysis main)
+    {
+        Table? weights = Find(main, "weights") ?? Find(main, "donor-weights");
+        if (weights is not null && weights.Texts("donor").Any(donor => donor != "(intercept)"))
+            report.Heading("Donors").Add(DiagnosticPlots.Donors(weights));
+
+        // Scores that are all equal, up to rounding, show nothing.
+        const double LeastSpread = 1e-9;
+        if (Find(main, "propensity") is not { } scores || Stats.Sd(scores.Numbers("score")) <= LeastSpread)
+            return;
+        string[] groups = Array.ConvertAll(scores.Numbers("treated"), treated => treated == 1 ? "treated" : "control");
+        report
+            .Heading("Overlap and balance")
+            .Add(ComparisonPlots.Overlap(scores.Numbers("score"), groups, "Propensity score"));
+        if (Find(main, "balance") is { } balance)
+            report.Add(DiagnosticPlots.Balance(balance));
+    }
+
+    private static void AddNetwork(Report report, Analysis main)
+    {
+        if (Find(main, "path-weights") is { } paths)
+            report.Heading("The network").Add(DiagnosticPlots.PathShares(paths));
+        if (Find(main, "training") is { } training)
+            report.Add(DiagnosticPlots.Training(training));
+    }
+
+    private static void AddDetails(Report report, IReadOnlyList<Analysis> analyses)
+    {
         // A reconciliation's tables belong to a method, and the others to one of its series.
-        static bool Reconciles(Table table) => table.Name is "reconciliation" or "incoherence" or "reconciliation-placebos";
-        var details = analyses.SelectMany(a => a.Tables.Where(t => Captions.ContainsKey(t.Name) || a.Checks.Contains(t))
-            .Select(t => analyses.Count > 1 ? t.Prepend("estimate", Reconciles(t) ? a.Estimate.Method.Name : a.Label) : t))
-            .GroupBy(t => t.Name).Select(g => Table.Stack([.. g])).ToLookup(Reconciles);
-        foreach (var section in details.OrderByDescending(s => s.Key))
+        static bool Reconciles(Table table) =>
+            table.Name is "reconciliation" or "incoherence" or "reconciliation-placebos";
+        var byName =
+            from analysis in analyses
+            from table in analysis.Tables
+            where Captions.ContainsKey(table.Name) || analysis.Checks.Contains(table)
+            let owner = Reconciles(table) ? analysis.Estimate.Method.Name : analysis.Label
+            group analyses.Count > 1 ? table.Prepend("estimate", owner) : table by table.Name;
+        IEnumerable<Table> stacked = byName.Select(tables => Table.Stack([.. tables]));
+        foreach (
+            IGrouping<bool, Table> section in stacked.GroupBy(Reconciles).OrderByDescending(section => section.Key)
+        )
         {
             report.Heading(section.Key ? "Reconciliation" : "Details and checks");
             foreach (Table table in section)
                 report.Add(table, Captions.GetValueOrDefault(table.Name, table.Name));
         }
-        return report;
     }
 }

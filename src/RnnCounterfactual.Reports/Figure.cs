@@ -15,7 +15,12 @@ public sealed record Figure(string Name, string Caption, Plot Plot)
     public int Height { get; init; } = 420;
 
     /// <summary>The plot as SVG. A reader who lacks its font gets another without serifs.</summary>
-    public string ToSvg() => System.Text.RegularExpressions.Regex.Replace(Plot.GetSvgXml(Width, Height), "(<text [^>]*font-family=\"[^\"]*)", "$1, sans-serif");
+    public string ToSvg() =>
+        System.Text.RegularExpressions.Regex.Replace(
+            Plot.GetSvgXml(Width, Height),
+            "(<text [^>]*font-family=\"[^\"]*)",
+            "$1, sans-serif"
+        );
 
     /// <summary>The plot as PNG, at twice the size for print.</summary>
     public byte[] ToPng()
@@ -31,6 +36,11 @@ public sealed record Figure(string Name, string Caption, Plot Plot)
     public string ToHtml() => Html(ToSvg());
 
     /// <summary>As an image, an SVG can run no script and share no ids with the page.</summary>
-    internal string Html(string svg) =>
-        $"<img width=\"{Width}\" height=\"{Height}\" alt=\"{System.Net.WebUtility.HtmlEncode(Caption)}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes(svg))}\">";
+    internal string Html(string svg)
+    {
+        string description = System.Net.WebUtility.HtmlEncode(Caption);
+        string content = Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes(svg));
+        return $"<img width=\"{Width}\" height=\"{Height}\" alt=\"{description}\" "
+            + $"src=\"data:image/svg+xml;base64,{content}\">";
+    }
 }

@@ -1,18 +1,25 @@
 using System.Net;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Reports;
 
 namespace RnnCounterfactual;
 
 /// <summary>One self-contained HTML page, which loads nothing and runs no script.</summary>
 public sealed class Report
 {
+    // A longer table is for the files. Text up to this length is kept on one line, and a table with more columns is set
+    // smaller.
     private const int MostRows = 80;
+    private const int ShortText = 24;
+    private const int MostNarrowColumns = 8;
 
     private readonly string title;
     private readonly List<Func<Func<Figure, string>, string>> parts = [];
     private readonly List<Figure> figures = [];
     private readonly List<Table> tables = [];
 
-    internal Report(string title) => this.title = title;
+    /// <summary>An empty page, to add to.</summary>
+    public Report(string title) => this.title = title;
 
     /// <summary>The page's figures. Changes to their plots show in <see cref="ToHtml()"/>.</summary>
     public IReadOnlyList<Figure> Figures => figures;
@@ -20,13 +27,20 @@ public sealed class Report
     /// <summary>The page's tables.</summary>
     public IReadOnlyList<Table> Tables => tables;
 
-    /// <summary>The report on some analyses of one panel. The first is the main one, and the others are set beside it.</summary>
+    /// <summary>
+    /// The report on some analyses of one panel. The first is the main one, and the others are set beside it.
+    /// </summary>
     public static Report Of(params IReadOnlyList<Analysis> analyses) => EstimateReport.Build(analyses, []);
+
+    /// <summary>The same, with further warnings.</summary>
+    public static Report Of(IReadOnlyList<Analysis> analyses, IEnumerable<string> warnings) =>
+        EstimateReport.Build(analyses, warnings);
 
     /// <summary>The page.</summary>
     public string ToHtml() => ToHtml(figure => figure.ToSvg());
 
-    internal string ToHtml(Func<Figure, string> svg)
+    /// <summary>The page, for a caller who has rendered the figures as SVG already.</summary>
+    public string ToHtml(Func<Figure, string> svg)
     {
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("report.css")!);
         return $"""
@@ -42,32 +56,62 @@ public sealed class Report
             """;
     }
 
-    internal Report Finding(string text) => Add($"<p class=\"finding\">{Encode(text)}</p>");
+    /// <summary>Adds the main result, set apart.</summary>
+    public Report Finding(string text) => Add($"<p class=\"finding\">{Encode(text)}</p>");
 
-    internal Report Warnings(IEnumerable<string> warnings) =>
-        string.Concat(warnings.Distinct().Select(w => $"<li>{Encode(w)}</li>")) is { Length: > 0 } items ? Add($"<ul class=\"warnings\">{items}</ul>") : this;
+    /// <summary>Adds a list of warnings, if there are any.</summary>
+    public Report Warnings(IEnumerable<string> warnings)
+    {
+        string items = string.Concat(warnings.Distinct().Select(warning => $"<li>{Encode(warning)}</li>"));
+        return items.Length > 0 ? Add($"<ul class=\"warnings\">{items}</ul>") : this;
+    }
 
-    internal Report Heading(string text) => Add($"<h2>{Encode(text)}</h2>");
+    /// <summary>Starts a section.</summary>
+    public Report Heading(string text) => Add($"<h2>{Encode(text)}</h2>");
 
-    internal Report Paragraph(string text) => Add($"<p>{Encode(text)}</p>");
+    /// <summary>Adds plain text.</summary>
+    public Report Paragraph(string text) => Add($"<p>{Encode(text)}</p>");
 
-    internal Report Code(string text) => Add($"<pre>{Encode(text)}</pre>");
+    /// <summary>Adds a command or some code.</summary>
+    public Report Code(string text) => Add($"<pre>{Encode(text)}</pre>");
 
-    internal Report Add(Figure figure)
+    /// <summary>Adds a figure with its caption.</summary>
+    public Report Add(Figure figure)
     {
         figures.Add(figure);
-        parts.Add(svg => $"<figure>{figure.Html(svg(figure))}<figcaption>{Encode(figure.Caption)}</figcaption></figure>");
+        parts.Add(svg =>
+            $"<figure>{figure.Html(svg(figure))}<figcaption>{Encode(figure.Caption)}</figcaption></figure>"
+        );
         return this;
     }
 
-    internal Report Add(Table table, string caption)
+    /// <summary>Adds a table, or its first rows if it is long.</summary>
+    public Report Add(Table table, string caption)
     {
         tables.Add(table);
-        string[] kinds = Vec.Of(table.Columns.Count, c => table.IsNumeric(c) ? " class=\"number\"" : table.Rows.All(r => Text.Cell(r[c]).Length <= 24) ? " class=\"short\"" : "");
-        string Row(IEnumerable<object?> cells, string tag) => $"<tr>{string.Concat(cells.Select((cell, c) => $"<{tag}{kinds[c]}>{Encode(Text.Cell(cell))}</{tag}>"))}</tr>";
-        string more = table.Rows.Count > MostRows ? $" The first {MostRows} of {Text.Count(table.Rows.Count, "row")}." : "";
-        return Add($"<figure><figcaption>{Encode(caption + more)}</figcaption><div class=\"scroll\"><table{(kinds.Length > 8 ? " class=\"wide\"" : "")}><thead>{Row(table.Columns.Select(c => c.Replace('_', ' ')), "th")}</thead>" +
-            $"<tbody>{string.Concat(table.Rows.Take(MostRows).Select(r => Row(r, "td")))}</tbody></table></div></figure>");
+        string[] classes = Vec.Of(table.Columns.Count, column => ClassOf(table, column));
+        string Row(IEnumerable<object?> cells, string tag)
+        {
+            string Cell(object? cell, int column) => $"<{tag}{classes[column]}>{Encode(Wording.Cell(cell))}</{tag}>";
+            return $"<tr>{string.Concat(cells.Select(Cell))}</tr>";
+        }
+
+        string head = Row(table.Columns.Select(column => column.Replace('_', ' ')), "th");
+        string body = string.Concat(table.Rows.Take(MostRows).Select(row => Row(row, "td")));
+        string width = classes.Length > MostNarrowColumns ? " class=\"wide\"" : "";
+        string more =
+            table.Rows.Count > MostRows ? $" The first {MostRows} of {Wording.Count(table.Rows.Count, "row")}." : "";
+        string html = $"<table{width}><thead>{head}</thead><tbody>{body}</tbody></table>";
+        return Add(
+            $"<figure><figcaption>{Encode(caption + more)}</figcaption><div class=\"scroll\">{html}</div></figure>"
+        );
+    }
+
+    private static string ClassOf(Table table, int column)
+    {
+        if (table.IsNumeric(column))
+            return " class=\"number\"";
+        return table.Rows.All(row => Wording.Cell(row[column]).Length <= ShortText) ? " class=\"short\"" : "";
     }
 
     private static string Encode(string text) => WebUtility.HtmlEncode(text);

@@ -1,3 +1,7 @@
+using RnnCounterfactual.Neural.Layers;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual.Benchmarks;
 
 /// <summary>What each part of the encoder-decoder adds.</summary>
@@ -17,10 +21,19 @@ internal static class Ablation
 
         Console.WriteLine("\n| confounded simulation | RMSE | bias |\n| --- | --- | --- |");
         Grid[] panels = Vec.Of(30, k => new Panel(Scenarios.Confounded(new Rng(9, k))).Usable().Grid);
-        foreach (var (label, method) in new (string, Method)[] { ("with overlap weights", new EncoderDecoder()), ("without", new EncoderDecoder { OverlapWeights = false }), ("did", new Did()), ("sdid", new Sdid()) })
+        foreach (
+            var (label, method) in new (string, Method)[]
+            {
+                ("with overlap weights", new EncoderDecoder()),
+                ("without", new EncoderDecoder { OverlapWeights = false }),
+                ("did", new Did()),
+                ("sdid", new Sdid()),
+            }
+        )
         {
             Trial[] trials = Work.None.Map(panels.Length, k => Trial.Of(panels[k], method, Work.None.Inner));
-            string Summary(Func<Trial, double> part) => $"{trials.Average(part):F3} ± {Stats.StandardError(trials.Select(part)):F3}";
+            string Summary(Func<Trial, double> part) =>
+                $"{trials.Average(part):F3} ± {Stats.StandardError(trials.Select(part)):F3}";
             Console.WriteLine($"| {label} | {Summary(t => t.Rmse)} | {Summary(t => t.Bias)} |");
         }
     }

@@ -1,67 +1,119 @@
 using System.Diagnostics;
-using RnnCounterfactual.Cli;
+using RnnCounterfactual.Files;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Benchmarks;
 
+/// <summary>A panel with its placebo designs, and the error of the peer that is best on them.</summary>
+internal sealed record ScoredPanel(string Name, Grid[] Designs, double BestPeer);
+
 /// <summary>
-/// Placebo accuracy: a method's RMSE over that of the peer which is best on each panel in hindsight, as geometric means. The
-/// suite's own designs are scored against the R packages' recorded errors, and fresh designs against our seven namesakes.
+/// Placebo accuracy: a method's RMSE over that of the peer which is best on each panel in hindsight, as geometric
+/// means. The suite's own designs are scored against the R packages' recorded errors, and fresh designs against our
+/// seven namesakes.
 /// </summary>
 internal sealed class Accuracy(ReferenceData data)
 {
+    private const int FreshDesigns = 8;
+
     private static readonly Method[] Peers =
-        [new Did(), new Scm(), new ScmL1(), new ScmL1Horizontal { CommonHistory = true }, new McNnm { OverlapWeights = false }, new Sdid(), new Gsc()];
+    [
+        new Did(),
+        new Scm(),
+        new ScmL1(),
+        new ScmL1Horizontal { CommonHistory = true },
+        new McNnm { OverlapWeights = false },
+        new Sdid(),
+        new Gsc(),
+    ];
 
-    /// <summary>A method from text such as "encoder-decoder:epochs=0:pretrained=false".</summary>
-    public static Method Parse(string text) =>
-        SettingText.With(Catalogue.Find(text.Split(':')[0]), Settings(text.Split(':')));
-
-    public static Dictionary<string, string> Settings(string[] parts) => parts.Skip(1).Select(s => s.Split('=')).ToDictionary(s => s[0], s => s[1]);
-
-    public static double GeometricMean(IEnumerable<double> x) => Math.Exp(x.Average(Math.Log));
-
-    /// <summary>Half of the units from the middle on, or an eighth of them at 80%, in turn.</summary>
-    public static Grid[] Designs(Grid grid, int count) => Vec.Of(count, k =>
+    public static ScoredPanel[] Fresh((string Name, Grid Grid)[] panels)
     {
-        int units = grid.Units.Length, periods = grid.Periods.Length;
-        Grid shuffled = grid.PickUnits(new Rng(77, k).Permutation(units));
-        return k % 2 == 0 ? shuffled.Treat(units / 2, periods / 2, staggered: true) : shuffled.Treat(Math.Max(3, units / 8), periods * 4 / 5);
-    });
+        static ScoredPanel Scored(string name, Grid grid)
+        {
+            Grid[] designs = Vec.Of(FreshDesigns, k => FreshDesign(grid, k));
+            return new ScoredPanel(name, designs, Peers.Min(peer => Error(peer, designs)));
+        }
+        return Array.ConvertAll(panels, panel => Scored(panel.Name, panel.Grid));
+    }
 
-    public static double Error(Method method, Grid[] designs) =>
-        GeometricMean(Work.None.Map(designs.Length, k => Trial.Of(new Panel(designs[k]).Usable().Grid, method, Work.None.Inner).Rmse));
+    public static void Print(string title, ScoredPanel[] panels, (string Label, Method Method)[] methods)
+    {
+        Markdown.Header([title, "score", .. panels.Select(panel => panel.Name), "core-seconds a case"]);
+        foreach (var (label, method) in methods)
+        {
+            TimeSpan before = Process.GetCurrentProcess().TotalProcessorTime;
+            double[] ratios = Array.ConvertAll(panels, panel => Error(method, panel.Designs) / panel.BestPeer);
+            TimeSpan spent = Process.GetCurrentProcess().TotalProcessorTime - before;
+            double seconds = spent.TotalSeconds / panels.Sum(panel => panel.Designs.Length);
+            Markdown.Row([
+                label,
+                $"{GeometricMean(ratios):F3}",
+                .. ratios.Select(ratio => $"{ratio:F3}"),
+                $"{seconds:F2}",
+            ]);
+        }
+    }
 
     public void Run(string[] arguments)
     {
         string[] sets = [.. arguments.Intersect(["suite", "fresh", "outside"])];
-        (string Label, Method Method)[] methods = [.. arguments.Except(sets).DefaultIfEmpty("encoder-decoder").Select(m => (m, Parse(m)))];
+        IEnumerable<string> names = arguments.Except(sets).DefaultIfEmpty("encoder-decoder");
+        (string, Method)[] methods = [.. names.Select(name => (name, SettingsText.Method(name)))];
         foreach (string set in sets.DefaultIfEmpty("suite"))
-            Print(set, set == "suite" ? Suite() : Fresh(set == "fresh" ? data.Suite() : data.Outside()), methods);
+            Print(
+                set,
+                set switch
+                {
+                    "suite" => Suite(),
+                    "fresh" => Fresh(data.Suite()),
+                    _ => Fresh(data.Outside()),
+                },
+                methods
+            );
     }
 
-    public (string Name, Grid[] Designs, double Best)[] Suite()
+    public ScoredPanel[] Suite()
     {
-        Sheet cases = data.Table("placebo-suite/cases.csv"), peers = data.Table("placebo-suite/peers.csv");
-        var rows = cases.Texts("panel").Zip(cases.Texts("case"), cases.Texts("unit").Zip(cases.Texts("first_treated"))).ToArray();
-        var errors = peers.Texts("panel").Zip(peers.Texts("peer"), peers.Numbers("rmse")).ToArray();
-        return Array.ConvertAll(data.Suite(), p => (p.Name,
-            rows.Where(r => r.First == p.Name).GroupBy(r => r.Second, r => r.Third).Select(c => p.Grid.Assign([.. c.Select(u => Array.IndexOf(p.Grid.Units, u.First))],
-                k => Grid.Schedule(p.Grid.Periods.Length, Array.FindIndex(p.Grid.Periods, t => t.Label == c.ElementAt(k).Second)))).ToArray(),
-            errors.Where(e => e.First == p.Name).GroupBy(e => e.Second, e => e.Third).Min(GeometricMean)));
-    }
-
-    public static (string Name, Grid[] Designs, double Best)[] Fresh((string Name, Grid Grid)[] panels) =>
-        [.. panels.Select(p => (p.Name, Designs: Designs(p.Grid, 8))).Select(p => (p.Name, p.Designs, Peers.Min(peer => Error(peer, p.Designs))))];
-
-    public static void Print(string title, (string Name, Grid[] Designs, double Best)[] panels, (string Label, Method Method)[] methods)
-    {
-        Console.WriteLine($"\n| {title} | score | {string.Join(" | ", panels.Select(p => p.Name))} | core-seconds a case |\n|{string.Concat(Enumerable.Repeat(" --- |", panels.Length + 3))}");
-        foreach (var (label, method) in methods)
+        Sheet cases = data.Table("placebo-suite/cases.csv");
+        Sheet peers = data.Table("placebo-suite/peers.csv");
+        static IEnumerable<Sheet> Split(Sheet sheet, string column) =>
+            sheet.Texts(column).Distinct().Select(value => Only(sheet, column, value));
+        ScoredPanel Scored(string name, Grid grid)
         {
-            TimeSpan before = Process.GetCurrentProcess().TotalProcessorTime;
-            double[] ratios = Array.ConvertAll(panels, p => Error(method, p.Designs) / p.Best);
-            double seconds = (Process.GetCurrentProcess().TotalProcessorTime - before).TotalSeconds / panels.Sum(p => p.Designs.Length);
-            Console.WriteLine($"| {label} | {GeometricMean(ratios):F3} | {string.Join(" | ", ratios.Select(r => $"{r:F3}"))} | {seconds:F2} |");
+            Grid[] designs = [.. Split(Only(cases, "panel", name), "case").Select(rows => Assigned(grid, rows))];
+            double best = Split(Only(peers, "panel", name), "peer").Min(peer => GeometricMean(peer.Numbers("rmse")));
+            return new ScoredPanel(name, designs, best);
         }
+        return Array.ConvertAll(data.Suite(), panel => Scored(panel.Name, panel.Grid));
+    }
+
+    private static Sheet Only(Sheet sheet, string column, string value) =>
+        sheet.Where(new Dictionary<string, string> { [column] = value });
+
+    private static Grid Assigned(Grid grid, Sheet rows)
+    {
+        int[] units = Array.ConvertAll(rows.Texts("unit"), unit => Array.IndexOf(grid.Units, unit));
+        int Adoption(string label) => Array.FindIndex(grid.Periods, period => period.Label == label);
+        int[] adoptions = Array.ConvertAll(rows.Texts("first_treated"), Adoption);
+        return grid.Assign(units, k => Grid.Schedule(grid.PeriodCount, adoptions[k]));
+    }
+
+    private static double GeometricMean(IEnumerable<double> x) => Math.Exp(x.Average(Math.Log));
+
+    /// <summary>Half of the units from the middle on, or an eighth of them at 80%, in turn.</summary>
+    private static Grid FreshDesign(Grid grid, int k)
+    {
+        Grid shuffled = grid.PickUnits(new Rng(77, k).Permutation(grid.UnitCount));
+        return k % 2 == 0
+            ? shuffled.Treat(grid.UnitCount / 2, grid.PeriodCount / 2, staggered: true)
+            : shuffled.Treat(Math.Max(3, grid.UnitCount / 8), grid.PeriodCount * 4 / 5);
+    }
+
+    private static double Error(Method method, Grid[] designs)
+    {
+        double Rmse(int k) => Trial.Of(new Panel(designs[k]).Usable().Grid, method, Work.None.Inner).Rmse;
+        return GeometricMean(Work.None.Map(designs.Length, Rmse));
     }
 }

@@ -1,4 +1,5 @@
 using BenchmarkDotNet.Attributes;
+using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Benchmarks;
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Benchmarks;
 
@@ -10,17 +11,21 @@ internal static class Processes
     {
         job();
         return Stats.Median(Vec.Of(runs, _ =>
-        {
-            var clock = Stopwatch.StartNew();
-            job();
-            return clock.Elapsed.TotalSeconds;
-        }));
+            {
+                var clock = Stopwatch.StartNew();
+                job();
+                return clock.Elapsed.TotalSeconds;
+            }));
     }
 
     /// <summary>What a program prints, with its linear algebra on one thread; null if it is absent or fails.</summary>
     public static string? Output(string program, params string[] arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment["OMP_NUM_THREADS"] = start.Environment["OPENBLAS_NUM_THREADS"] = "1";
         try
         {
@@ -40,5 +45,9 @@ internal static class Processes
 
     /// <summary>The numbers that a program prints; NaN if it did not run.</summary>
     public static double[] Numbers(int count, string program, params string[] arguments) =>
-        Output(program, arguments) is { } text ? Array.ConvertAll(text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries), n => double.Parse(n, null)) : Vec.Of(count, _ => double.NaN);
+        Output(program, arguments) is { } text
+            ? Array.ConvertAll(text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries), n =>
+                double.Parse(n, null)
+            )
+            : Vec.Of(count, _ => double.NaN);
 }

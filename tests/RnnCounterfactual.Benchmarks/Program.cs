@@ -26,10 +26,15 @@ switch (args)
         LargePanels.FitOne(method, int.Parse(units, null));
         return 0;
     case ["kernels"]:
-        BenchmarkRunner.Run<Kernels>(DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)));
+        BenchmarkRunner.Run<Kernels>(
+            DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
+        );
         return 0;
     default:
-        Console.Error.WriteLine("Usage: accuracy DATA [suite] [fresh] [outside] [METHOD[:SETTING=VALUE]...] | ablation DATA | coverage DATA DRAWS [METHOD[/INFERENCE]...] | " +
-            "calibration DATA [PART...] | speed DATA [PART...] | kernels");
+        Console.Error.WriteLine(
+            "Usage: accuracy DATA [suite] [fresh] [outside] [METHOD[:SETTING=VALUE]...] | ablation DATA | "
+                + "coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
+                + "calibration DATA [PART...] | speed DATA [PART...] | kernels"
+        );
         return 2;
 }

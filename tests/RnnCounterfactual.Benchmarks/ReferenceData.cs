@@ -1,14 +1,31 @@
+using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Formats;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual.Benchmarks;
 
-/// <summary>The public panels that the benchmarks read, from a folder with <c>placebo-suite</c> and <c>data</c>.</summary>
+/// <summary>
+/// The public panels that the benchmarks read, from a folder with <c>placebo-suite</c> and <c>data</c>.
+/// </summary>
 internal sealed class ReferenceData(string root)
 {
     public string Path(string name) => System.IO.Path.Combine(root, name);
 
     public Sheet Table(string name) => SheetReader.Read(Path(name), new FileFormat());
 
-    public (string Name, Grid Grid)[] Suite() => [.. Table("placebo-suite/cases.csv").Texts("panel").Distinct()
-        .Select(name => (name, PanelFile.Read(Path($"placebo-suite/{name}.csv"), new PanelColumns("unit", "time", "y")).Grid))];
+    public (string Name, Grid Grid)[] Suite() =>
+        [
+            .. Table("placebo-suite/cases.csv")
+                .Texts("panel")
+                .Distinct()
+                .Select(name =>
+                    (
+                        name,
+                        PanelFile.Read(Path($"placebo-suite/{name}.csv"), new PanelColumns("unit", "time", "y")).Grid
+                    )
+                ),
+        ];
 
     /// <summary>Untreated panels that are not in the suite: complete, never-treated units only.</summary>
     public (string Name, Grid Grid)[] Outside()
@@ -17,23 +34,53 @@ internal sealed class ReferenceData(string root)
         {
             Grid grid = PanelFile.Read(file, columns).Grid;
             grid = grid.PickPeriods(Vec.Range(Math.Min(periods, grid.Periods.Length)));
-            int[] kept = Vec.Where(grid.Units.Length, i => grid.Adoption(i) == grid.Periods.Length && grid.Outcomes.Row(i).All(y => log ? y > 0 : !double.IsNaN(y)));
+            int[] kept = Vec.Where(grid.Units.Length, i =>
+                grid.Adoption(i) == grid.Periods.Length && grid.Outcomes.Row(i).All(y => log ? y > 0 : !double.IsNaN(y))
+            );
             grid = grid.PickUnits([.. kept.Pick(new Rng(1).Permutation(kept.Length)).Take(units)]);
             return log ? grid with { Outcomes = grid.Outcomes.Map(Math.Log) } : grid;
         }
         static Dictionary<string, string> Only(string column, string value) => new() { [column] = value };
         return
         [
-            ("turnout", Read(Path("data/studies/turnout.csv"), new("abb", "year", "turnout") { Treated = "policy_edr" })),
-            ("log employment", Read(Path("data/hierarchies/state-employment.csv"), new("state", "year", "employment_thousands") { Where = Only("series", "goods_producing") }, log: true)),
-            ("government GDP", Read(Path("data/hierarchies/state-gdp.csv"), new("state", "quarter", "gdp") { Where = Only("series", "government") })),
-            ("log GDP per head", Read(Path("data/studies/kansas.csv"), new("state", "year_qtr", "lngdpcapita") { Treated = "treated" })),
+            (
+                "turnout",
+                Read(Path("data/studies/turnout.csv"), new("abb", "year", "turnout") { Treated = "policy_edr" })
+            ),
+            (
+                "log employment",
+                Read(
+                    Path("data/hierarchies/state-employment.csv"),
+                    new("state", "year", "employment_thousands") { Where = Only("series", "goods_producing") },
+                    log: true
+                )
+            ),
+            (
+                "government GDP",
+                Read(
+                    Path("data/hierarchies/state-gdp.csv"),
+                    new("state", "quarter", "gdp") { Where = Only("series", "government") }
+                )
+            ),
+            (
+                "log GDP per head",
+                Read(Path("data/studies/kansas.csv"), new("state", "year_qtr", "lngdpcapita") { Treated = "treated" })
+            ),
             ("investment share", Read(Path("data/studies/penn-world-table.csv"), new("iso3", "year", "csh_i"))),
             ("stock returns", Read(Path("data/studies/stock-returns.csv"), new("ticker", "date", "ret"))),
-            ("log violent crime", Read("data/guns.csv", new("state", "year", "violent") { Treated = "law" }, log: true)),
-            ("murder rate", Read("data/guns.csv", new("state", "year", "murder") { ExcludeUnits = ["District of Columbia"] })),
+            (
+                "log violent crime",
+                Read("data/guns.csv", new("state", "year", "violent") { Treated = "law" }, log: true)
+            ),
+            (
+                "murder rate",
+                Read("data/guns.csv", new("state", "year", "murder") { ExcludeUnits = ["District of Columbia"] })
+            ),
             ("cigarette price", Read("data/cigar.csv", new("state", "year", "price"))),
-            ("simulated factors", Simulated.Untreated(Simulated.Factors(40, 40, new Rng(5), rank: 3, noise: 1, persistence: 0.5))),
+            (
+                "simulated factors",
+                Simulated.Untreated(Simulated.Factors(40, 40, new Rng(5), rank: 3, noise: 1, persistence: 0.5))
+            ),
         ];
     }
 }

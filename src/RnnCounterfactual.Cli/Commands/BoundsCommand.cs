@@ -1,35 +1,75 @@
-namespace RnnCounterfactual.Cli;
+using RnnCounterfactual.Cli.Flags;
+using RnnCounterfactual.Cli.Shell;
+
+namespace RnnCounterfactual.Cli.Commands;
 
 /// <summary>Bands for anyone's effect path.</summary>
 internal static class BoundsCommand
 {
-    public static Verb Verb => new("bounds", "Sup-t bands, Wald tests and plausible bounds for a table with the columns horizon, estimate, cov_1, cov_2, ...", "data/path.csv", "FILE",
-        () => [new("pre-periods", "N", "How many of the first rows lie before treatment. Default: those with a negative horizon."), Flag.Alpha, Flag.Seed, Flag.Out, Flag.NoReport, .. PanelFlags.File], Run);
+    private static readonly Flag<int?> PrePeriods = Flag.Whole(
+        "pre-periods",
+        "How many of the first rows lie before treatment. Default: those with a negative horizon."
+    );
+
+    public static Verb Verb =>
+        new(
+            "bounds",
+            "Sup-t bands, Wald tests and plausible bounds for a table with the columns horizon, estimate, "
+                + "cov_1, cov_2, ...",
+            "data/path.csv",
+            "FILE",
+            () => [PrePeriods, Flag.Alpha, Flag.Seed, Flag.Out, Flag.NoReport, .. FileFlags.All],
+            Run
+        );
 
     private static void Run(Call call)
     {
         var results = new Results(call);
-        Sheet sheet = PanelFlags.Rows(call, "horizon", "estimate");
-        double[] horizons = sheet.Numbers("horizon"), estimates = sheet.Numbers("estimate");
-        string[] columns = [.. sheet.Headers.Where(h => h.StartsWith("cov", StringComparison.OrdinalIgnoreCase)).InLabelOrder(h => string.Concat(h.Where(char.IsAsciiDigit)))];
-        InputException.Unless(columns.Length == horizons.Length, $"'{sheet.Name}' has {Text.Count(horizons.Length, "row")}, so it needs the columns cov_1 to cov_{horizons.Length}; it has {columns.Length} such.");
-        // Column cov_k belongs to the k-th smallest horizon, whatever the order of the rows.
-        int[] order = [.. Vec.Range(horizons.Length).OrderBy(r => horizons[r])];
-        var path = new EffectPath(horizons.Pick(order), estimates.Pick(order), Matrix.OfRows(Array.ConvertAll(columns, c => sheet.Numbers(c).Pick(order))).ToArray())
-        {
-            PrePeriods = call.Value<int>("pre-periods") ?? horizons.Count(h => h < 0),
-        };
-        PathBounds bounds = path.Bounds(call.Alpha, call.Seed, call.Progress, call.Cancellation);
-        results.Add(bounds.Bands);
-        results.Add(bounds.Tests);
-        Surrogate? model = bounds.Restricted?.Model;
-        string finding = $"The average effect is {Text.Short(bounds.Average)}, with a {Text.Percent(1 - call.Alpha)} interval from {Text.Short(bounds.AverageInterval.Lower)} to {Text.Short(bounds.AverageInterval.Upper)}." +
-            (model is null ? "" : $" The chosen surrogate is {model.Name}{(model.Flattens is { } k ? $" with K = {k}" : "")}, with {Text.Short(model.Df)} degrees of freedom.");
-        string[] warnings = [.. sheet.Warnings, .. bounds.Warnings];
-        Table shown = bounds.Bands.Select("horizon,estimate,se,supt_lower,supt_upper,restricted,restricted_lower,restricted_upper");
-        results.Finish($"{finding}\n\n{shown.ToText()}\n{bounds.Tests.ToText()}", warnings,
-            () => new Report("Which effect paths are plausible?").Finding(finding).Warnings(warnings).Add(Plots.Bounds(bounds)).Add(bounds.Tests, "Wald tests.").Add(shown, "The bands, by horizon."),
-            ("average", bounds.Average), ("average_se", bounds.AverageError), ("lower", bounds.AverageInterval.Lower), ("upper", bounds.AverageInterval.Upper), ("supt_critical", bounds.SupTCritical),
-            ("restricted_critical", bounds.Restricted?.Critical), ("surrogate", model?.Name), ("k", model?.Flattens), ("df", model?.Df), ("tests", bounds.Tests));
+        DataFile file = FileFlags.Read(call, "horizon", "estimate");
+        PathBounds bounds = file.ToEffectPath(call.Get(PrePeriods))
+            .Bounds(call.Alpha, call.Seed, call.Progress, call.Cancellation);
+
+        results.Warnings.AddRange([.. file.Warnings, .. bounds.Warnings]);
+        results.Add(bounds.Bands, bounds.Tests);
+        Summarise(bounds, results.Summary);
+        string finding = Finding(bounds, call.Alpha);
+        Table shown = bounds.Bands.Select(
+            "horizon,estimate,se,supt_lower,supt_upper,restricted,restricted_lower,restricted_upper"
+        );
+        results.Report = () =>
+            new Report("Which effect paths are plausible?")
+                .Finding(finding)
+                .Warnings(results.Warnings)
+                .Add(Plots.Bounds(bounds))
+                .Add(bounds.Tests, "Wald tests.")
+                .Add(shown, "The bands, by horizon.");
+        results.Finish(finding, "", shown, "", bounds.Tests);
+    }
+
+    private static string Finding(PathBounds bounds, double alpha)
+    {
+        var (lower, upper, _) = bounds.AverageInterval;
+        string average =
+            $"The average effect is {Wording.Short(bounds.Average)}, with a {Wording.Percent(1 - alpha)} "
+            + $"interval from {Wording.Short(lower)} to {Wording.Short(upper)}.";
+        if (bounds.Surrogate is not { } surrogate)
+            return average;
+        string flattens = surrogate.Flattens is { } k ? $" with K = {k}" : "";
+        return $"{average} The chosen surrogate is {surrogate.Name}{flattens}, with {Wording.Short(surrogate.Df)} "
+            + "degrees of freedom.";
+    }
+
+    private static void Summarise(PathBounds bounds, JsonFields summary)
+    {
+        summary["average"] = bounds.Average;
+        summary["average_se"] = bounds.AverageError;
+        summary["lower"] = bounds.AverageInterval.Lower;
+        summary["upper"] = bounds.AverageInterval.Upper;
+        summary["supt_critical"] = bounds.SupTCritical;
+        summary["restricted_critical"] = bounds.Surrogate?.Critical;
+        summary["surrogate"] = bounds.Surrogate?.Name;
+        summary["k"] = bounds.Surrogate?.Flattens;
+        summary["df"] = bounds.Surrogate?.Df;
+        summary["tests"] = bounds.Tests;
     }
 }

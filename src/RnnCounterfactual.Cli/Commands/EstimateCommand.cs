@@ -1,61 +1,123 @@
-namespace RnnCounterfactual.Cli;
+using RnnCounterfactual.Cli.Flags;
+using RnnCounterfactual.Cli.Shell;
+
+namespace RnnCounterfactual.Cli.Commands;
 
 /// <summary>The main job: a panel file in, counterfactuals with intervals out.</summary>
 internal static class EstimateCommand
 {
     private const string DefaultMethod = "encoder-decoder";
+    private const int MostPrintedRows = 12;
 
-    public static Verb Verb => new("estimate", "Predict the treated units' untreated outcomes, and put intervals on the effects.",
-        PanelFlags.GunsExample + " --transform log --method did,sdid", "FILE",
-        () => [.. PanelFlags.Panel, Flag.Out, Flag.NoReport, .. InferenceFlags.All, .. HierarchyFlags.All,
-            new("recompute-totals", null, "Replace the file's totals by the sums of their parts."), .. MethodFlags.All(DefaultMethod)],
-        call => Run(call, MethodFlags.Named(call, DefaultMethod)));
+    public static Verb Verb =>
+        new(
+            "estimate",
+            "Predict the treated units' untreated outcomes, and put intervals on the effects.",
+            PanelFlags.GunsExample + " --transform log --method did,sdid",
+            "FILE",
+            () =>
+                [
+                    .. PanelFlags.All,
+                    Flag.Out,
+                    Flag.NoReport,
+                    .. InferenceFlags.All,
+                    .. HierarchyFlags.All,
+                    HierarchyFlags.RecomputeTotals,
+                    .. MethodFlags.All(DefaultMethod),
+                ],
+            call => Run(call, MethodFlags.Named(call, DefaultMethod))
+        );
 
     public static void Run(Call call, Method[] chosen, params string[] warnings)
     {
-        var results = new Results(call);
+        var results = new Results(
+            call,
+            PanelFlags.UnitFile(call),
+            call.Get(HierarchyFlags.SumsFile),
+            call.Get(ModelCommands.Model)
+        );
         var flags = new MethodFlags(call, chosen);
-        var inference = new InferenceFlags(call, chosen);
-        PanelBuilder source = PanelFlags.Open(call, flags.PredictorColumns);
-        Method[] methods = flags.Methods(source);
-        List<(Analysis Analysis, Estimate? Unreconciled)> runs = call["group"] is { } group ? Grouped(call, source.BuildGroups(group), methods, flags, inference) : Single(call, source, methods, flags, inference);
-        EstimateOutput.Write(results, runs, warnings);
+        AnalysisPlan plan = InferenceFlags.Plan(call, chosen);
+        PanelSource source = flags.Open();
+        plan = plan with { Methods = flags.Methods(source) };
+        IReadOnlyList<Analysis> analyses = call.Get(HierarchyFlags.Group) is { } group
+            ? RunGroups(call, plan, source.BuildGroups(group))
+            : RunOne(call, plan, source);
+
+        results.Add(AnalysisTables.All(analyses));
+        results.Warnings.AddRange([.. AnalysisTables.Warnings(analyses), .. warnings]);
+        results.Summary["estimates"] = analyses.Select(Summary);
+        results.Report = () => Report.Of(analyses, warnings);
+        results.Finish([
+            analyses[0].Finding(),
+            "",
+            AnalysisTables.Summary(analyses),
+            .. analyses.SelectMany(PrintedChecks),
+        ]);
     }
 
-    private static List<(Analysis, Estimate?)> Single(Call call, PanelBuilder source, Method[] methods, MethodFlags flags, InferenceFlags inference)
+    private static IReadOnlyList<Analysis> RunOne(Call call, AnalysisPlan plan, PanelSource source)
     {
-        call.Refuse("needs --group.", HierarchyFlags.All.Select(f => f.Name).Append("recompute-totals"));
-        Panel panel = PanelFlags.Transformed(call, source.Build());
-        // Every refusal comes before the first fit.
-        Panel[] prepared = Array.ConvertAll(methods, method =>
-        {
-            Panel usable = method.Prepare(flags.For(method, panel));
-            var design = new UntreatedPanel(usable.Grid);
-            method.CheckDesign(design);
-            inference.For(method)?.CheckDesign(method, design.TreatedUnits.Length, design.Controls.Length);
-            return usable;
-        });
-        return [.. methods.Zip(prepared, (method, usable) => (inference.Analyse(method.Run(usable, call.Work), source.Periods), (Estimate?)null))];
+        call.Refuse("needs --group.", [.. HierarchyFlags.All, HierarchyFlags.RecomputeTotals]);
+        if (call.Get(InferenceFlags.TemporaryUntil) is { } end)
+            plan = plan with { TemporaryUntil = source.Position(end, "--temporary-until") };
+        return plan.Run(PanelFlags.Build(call, source), call.Progress, call.Cancellation);
     }
 
-    private static List<(Analysis, Estimate?)> Grouped(Call call, Dictionary<string, Panel> series, Method[] methods, MethodFlags flags, InferenceFlags inference)
+    private static IReadOnlyList<Analysis> RunGroups(
+        Call call,
+        AnalysisPlan plan,
+        IReadOnlyDictionary<string, Panel> series
+    )
     {
-        call.Refuse("does not apply with --group. Run it on one series, with --where.", "check", "temporary-until");
-        InputException.Unless(methods.All(m => inference.For(m) is null or RandomizationTest), "With --group, the inference is 'randomization' or 'none'.");
-        Reconciler reconciler = HierarchyFlags.Reconciler(call, series.Keys);
-        List<(Analysis, Estimate?)> runs = [];
-        foreach (Method method in methods)
+        call.Refuse(
+            "does not apply with --group. Run it on one series, with --where.",
+            InferenceFlags.Checks,
+            InferenceFlags.TemporaryUntil
+        );
+        return plan.RunGroups(series, HierarchyFlags.Reconciler(call, series.Keys), call.Progress, call.Cancellation);
+    }
+
+    private static IEnumerable<object> PrintedChecks(Analysis analysis)
+    {
+        List<Table> tables = [.. analysis.Checks.Where(table => table.Name != "reconciliation-placebos")];
+        if (analysis.Bounds is { } bounds)
+            tables.Add(bounds.Tests);
+        foreach (Table table in tables)
         {
-            ReconciledEstimate fit = reconciler.Estimate(method, series.ToDictionary(s => s.Key, s => flags.For(method, s.Value)), call.Progress, call.Cancellation);
-            var intervals = inference.For(method) is RandomizationTest test ? fit.Infer(test, call.Alpha, call.Progress, call.Cancellation) : null;
-            var (before, after) = (fit.Unreconciled, fit.Reconciled);
-            bool placebos = intervals is not null && after.Values.First().Panel.Units.Count - after.Values.First().Layout.Slots.Length >= 6;
-            Table[] diagnostics = reconciler.Hierarchy.Constraints.Count == 0 ? [] : [fit.Movement(), fit.Incoherence(), .. placebos ? [fit.PlaceboGeometry(call.Progress, call.Cancellation)] : (Table[])[]];
-            // The top of the hierarchy leads the report.
-            string top = reconciler.Hierarchy.Series[reconciler.Hierarchy.Definitions is [.., var last] ? last.Total : 0];
-            runs.AddRange(after.OrderBy(s => s.Key != top).Select(s =>
-                (new Analysis(s.Value, intervals?[s.Key]) { Group = s.Key, Checks = s.Key == top ? diagnostics : [] }, (Estimate?)before[s.Key])));
+            string cut = table.Rows.Count > MostPrintedRows ? $", the first {MostPrintedRows} rows" : "";
+            yield return "";
+            yield return $"{table.Name} ({analysis.Estimate.Method.Name}{cut})";
+            yield return table.Take(MostPrintedRows);
         }
-        return runs;
+    }
+
+    private static JsonFields Summary(Analysis analysis)
+    {
+        var (estimate, test) = analysis;
+        JsonFields fields = new() { ["method"] = estimate.Method.Name };
+        if (analysis.Unreconciled is { } unreconciled)
+        {
+            fields["group"] = analysis.Group;
+            fields["att_unreconciled"] = unreconciled.Att;
+        }
+        fields["att"] = estimate.Att;
+        fields["lower"] = test?.Interval.Lower;
+        fields["upper"] = test?.Interval.Upper;
+        fields["p_value"] = test?.Interval.PValue;
+        fields["inference"] = test?.Procedure ?? "none";
+        fields["mean_of_periods"] = estimate.Effects[1].Value;
+        fields["standard_error"] = test?.StandardError;
+        fields["minimum_detectable_effect"] = test?.MinimumDetectableEffect;
+        fields["percent_effect"] = estimate.Panel.IsLog ? 100 * (Math.Exp(estimate.Att) - 1) : null;
+        fields["treated_units"] = estimate.TreatedUnits.Count;
+        fields["control_units"] = estimate.Panel.Units.Count - estimate.TreatedUnits.Count;
+        fields["treated_cells"] = estimate.Effects[0].Cells;
+
+        Method method = estimate.Method is RecurrentModel model ? model.Settings : estimate.Method;
+        fields["settings"] = new JsonFields(
+            Setting.Of(method).Select(setting => KeyValuePair.Create(setting.Name, setting.ValueIn(method)))
+        );
+        return fields;
     }
 }

@@ -1,16 +1,26 @@
-namespace RnnCounterfactual.Cli;
+using RnnCounterfactual.Cli.Shell;
+
+namespace RnnCounterfactual.Cli.Commands;
 
 /// <summary>Lists each method with its settings.</summary>
 internal static class MethodsCommand
 {
-    public static Verb Verb => new("methods", "List the methods and their settings.", "", null, () => [], call =>
+    public static Verb Verb => new("methods", "List the methods and their settings.", "", null, () => [], Run);
+
+    private static void Run(Call call)
     {
         foreach (var (method, summary) in Catalogue.All)
         {
-            call.Print($"{method.Name}: {summary}{(method.UsesCovariates ? "; takes --covariates" : "")}");
-            foreach (var ((name, property, setting), (_, value)) in SettingAttribute.Of(method).Zip(SettingText.Values(method)))
-                call.Print($"    {$"--{name} {SettingText.Placeholder(property.PropertyType)}",-30}  {setting.Help}{(value is null ? "" : $" Default: {Text.Exact(value).ToLowerInvariant()}.")}");
+            call.Screen.Print($"{method.Name}: {summary}{(method.TakesCovariates() ? "; takes --covariates" : "")}");
+            foreach (Setting setting in Setting.Of(method))
+            {
+                string usage = $"--{setting.Name} {ValueText.Placeholder(setting.Type)}";
+                string usual = setting.ValueIn(method) is { } value
+                    ? $" Default: {Wording.Exact(value).ToLowerInvariant()}."
+                    : "";
+                call.Screen.Print($"    {usage, -30}  {setting.Help}{usual}");
+            }
         }
-        call.Print("\nEvery method also takes --seed and --impute.");
-    });
+        call.Screen.Print("", "Every method also takes --seed and --impute.");
+    }
 }

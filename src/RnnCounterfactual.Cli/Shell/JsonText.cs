@@ -2,15 +2,32 @@ using System.Collections;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 
-namespace RnnCounterfactual.Cli;
+namespace RnnCounterfactual.Cli.Shell;
 
-/// <summary>Writes JSON from plain values, lists, tables and name-value pairs. A number that is not finite becomes null.</summary>
+/// <summary>The fields of a JSON object, in order.</summary>
+internal sealed class JsonFields : OrderedDictionary<string, object?>
+{
+    public JsonFields() { }
+
+    public JsonFields(IEnumerable<KeyValuePair<string, object?>> fields)
+        : base(fields) { }
+}
+
+/// <summary>
+/// Writes JSON from plain values, lists, tables and name-value pairs. A number that is not finite becomes null.
+/// </summary>
 internal static class JsonText
 {
-    public static byte[] Of(params IEnumerable<(string Name, object? Value)> fields)
+    public static byte[] Of(JsonFields fields)
     {
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
         using var stream = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(stream, new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (var writer = new Utf8JsonWriter(stream, options))
             Write(writer, fields);
         stream.WriteByte((byte)'\n');
         return stream.ToArray();
@@ -33,9 +50,9 @@ internal static class JsonText
                 writer.WriteNumberValue(number);
                 break;
             case Table table:
-                Write(writer, table.Rows.Select(row => table.Columns.Zip(row)));
+                Write(writer, table.Rows.Select(row => new JsonFields(table.Columns.Zip(row, KeyValuePair.Create))));
                 break;
-            case IEnumerable<(string, object?)> fields:
+            case JsonFields fields:
                 writer.WriteStartObject();
                 foreach (var (name, field) in fields)
                 {

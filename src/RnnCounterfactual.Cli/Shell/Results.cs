@@ -1,51 +1,90 @@
-namespace RnnCounterfactual.Cli;
+namespace RnnCounterfactual.Cli.Shell;
 
 /// <summary>What every command writes: its tables, summary.json and the report, all put in place together.</summary>
-internal sealed class Results(Call call)
+/// <param name="call">The call.</param>
+/// <param name="otherInputs">Files that the run reads beside its argument, and must not replace.</param>
+internal sealed class Results(Call call, params IEnumerable<string?> otherInputs)
 {
     public const int Format = 1;
 
-    private readonly OutputFolder folder = new(call["out"] ?? "rnncf-out", call.Argument, call["covariates-file"], call["covariates"], call["hierarchy"], call["model"]);
+    private readonly OutputFolder folder = new(call.Get(Flag.Out) ?? "rnncf-out", [call.Argument, .. otherInputs]);
 
     public string Location => folder.Location;
 
-    public void Add(Table table, string prefix = "") => folder.Add(table, prefix);
+    /// <summary>For standard error, the summary and the report.</summary>
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>The command's own fields of summary.json.</summary>
+    public JsonFields Summary { get; } = [];
+
+    /// <summary>Builds the report. It is not called if none is wanted.</summary>
+    public Func<Report>? Report { get; set; }
+
+    public void Add(params IEnumerable<Table> tables)
+    {
+        foreach (Table table in tables)
+            folder.Add($"{table.Name}.csv", table.ToCsv());
+    }
 
     public void Add(string name, byte[] content) => folder.Add(name, content);
 
-    /// <summary>Writes everything, then prints the warnings and the text.</summary>
-    /// <param name="text">For standard output.</param>
-    /// <param name="warnings">For standard error and the summary.</param>
-    /// <param name="report">Builds the report, unless none is wanted.</param>
-    /// <param name="fields">The command's own fields of summary.json.</param>
-    public void Finish(string text, IReadOnlyList<string> warnings, Func<Report>? report, params (string Name, object? Value)[] fields)
+    /// <summary>Writes everything, then prints the warnings, and some lines and tables.</summary>
+    public void Finish(params IEnumerable<object> printed)
     {
-        bool reporting = report is not null && !call.Has("no-report");
-        if (reporting)
-            Render(report!());
-        var settings = call.Given.Keys.Order(StringComparer.Ordinal).Where(flag => flag is not ("out" or "threads"))
-            .Select(flag => (flag, call.All(flag) is [var one] ? one : (object?)call.All(flag))).Prepend(("input", call.Argument));
-        folder.Add("summary.json", JsonText.Of([("format", Format), ("version", App.Version), ("settings", settings), ("seed", call.Seed), ("alpha", call.Alpha), ("warnings", warnings), .. fields]));
+        Report? report = call.Get(Flag.NoReport) ? null : Report?.Invoke();
+        if (report is not null)
+            Render(report);
+        JsonFields common = new()
+        {
+            ["format"] = Format,
+            ["version"] = App.Version,
+            ["settings"] = Settings(),
+            ["seed"] = call.Seed,
+            ["alpha"] = call.Alpha,
+            ["warnings"] = Warnings,
+        };
+        folder.Add("summary.json", JsonText.Of(new JsonFields(common.Concat(Summary))));
         call.Cancellation.ThrowIfCancellationRequested();
         folder.Commit();
-        call.Warn(warnings);
-        call.Print(text.TrimEnd());
-        call.Note(reporting ? $"Wrote {Path.Combine(Location, "report.html")}, with its tables and figures beside it." : $"Wrote the results to {Location}.");
+
+        call.Screen.Warn(Warnings);
+        call.Screen.Print(printed);
+        call.Screen.Note(
+            report is null
+                ? $"Wrote the results to {Location}."
+                : $"Wrote {Path.Combine(Location, "report.html")}, with its tables and figures beside it."
+        );
+    }
+
+    /// <summary>The input, and the flags that can change a result.</summary>
+    private JsonFields Settings()
+    {
+        JsonFields settings = new() { ["input"] = call.Argument };
+        foreach (
+            string flag in call.Given.Keys.Except([Flag.Out.Name, Flag.Threads.Name]).Order(StringComparer.Ordinal)
+        )
+            settings[flag] = call.Given[flag] is [var one] ? one : call.Given[flag];
+        return settings;
     }
 
     private void Render(Report report)
     {
-        report.Heading("To reproduce this").Code(call.CommandLine).Paragraph($"RnnCounterfactual {App.Version}, seed {call.Seed}.");
+        report
+            .Heading("To reproduce this")
+            .Code(call.CommandLine)
+            .Paragraph($"RnnCounterfactual {App.Version}, seed {call.Seed}.");
         Dictionary<Figure, string> svg = [];
         foreach (Figure figure in report.Figures)
         {
-            call.Work.Report("figures", svg.Count, report.Figures.Count);
-            folder.Add($"figures/{figure.Name}.svg", svg[figure] = figure.ToSvg());
+            call.Cancellation.ThrowIfCancellationRequested();
+            call.Progress?.Report(new ProgressStep("figures", svg.Count, report.Figures.Count));
+            svg[figure] = figure.ToSvg();
+            folder.Add($"figures/{figure.Name}.svg", svg[figure]);
             folder.Add($"figures/{figure.Name}.png", figure.ToPng());
         }
         foreach (Table table in report.Tables)
         {
-            folder.Add(table, "tables/");
+            folder.Add($"tables/{table.Name}.csv", table.ToCsv());
             folder.Add($"tables/{table.Name}.md", table.ToMarkdown());
             folder.Add($"tables/{table.Name}.tex", table.ToLatex());
         }

@@ -1,8 +1,11 @@
 using System.Runtime.Loader;
 
-namespace RnnCounterfactual.Cli;
+namespace RnnCounterfactual.Cli.Shell;
 
-/// <summary>Lets the runtime compile, on another core, the methods that the last run of the same command needed. A short run spends most of its time there.</summary>
+/// <summary>
+/// Lets the runtime compile, on another core, the methods that the last run of the same command needed. A short run
+/// spends most of its time there.
+/// </summary>
 internal static class StartupProfile
 {
     public static void Use(string[] args)
@@ -12,7 +15,9 @@ internal static class StartupProfile
         try
         {
             AssemblyLoadContext.Default.SetProfileOptimizationRoot(UserCache.Folder("startup"));
-            AssemblyLoadContext.Default.StartProfileOptimization(command + (args.Contains("--no-report") ? "-plain" : ""));
+            AssemblyLoadContext.Default.StartProfileOptimization(
+                command + (args.Contains("--no-report") ? "-plain" : "")
+            );
         }
         catch (InputException)
         {

@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace RnnCounterfactual.Cli;
+namespace RnnCounterfactual.Cli.Shell;
 
 /// <summary>One command of the tool.</summary>
 /// <param name="Name">What the user types.</param>
@@ -9,16 +9,26 @@ namespace RnnCounterfactual.Cli;
 /// <param name="Argument">The name of its one positional argument, if it has one.</param>
 /// <param name="Flags">Its options.</param>
 /// <param name="Run">Its work.</param>
-internal sealed record Verb(string Name, string Summary, string Example, string? Argument, Func<IEnumerable<Flag>> Flags, Action<Call> Run)
+internal sealed record Verb(
+    string Name,
+    string Summary,
+    string Example,
+    string? Argument,
+    Func<IEnumerable<Flag>> Flags,
+    Action<Call> Run
+)
 {
+    private const string FileHelp =
+        "CSV or other delimited text (also .gz), Excel, Parquet, .dta or .rds; - for standard input.";
+
     public Command Build(bool withFlags)
     {
         var command = new Command(Name, withFlags ? $"{Summary}\nExample: rnncf {Name} {Example}".TrimEnd() : Summary);
         if (!withFlags)
             return command;
         if (Argument is not null)
-            command.Add(new Argument<string>(Argument) { Description = Argument == "FILE" ? "CSV or other delimited text (also .gz), Excel, Parquet, .dta or .rds; - for standard input." : null });
-        foreach (Flag flag in Flags().Append(new Flag("threads", "N", "The most threads to use. Results do not depend on it.")))
+            command.Add(new Argument<string>(Argument) { Description = Argument == "FILE" ? FileHelp : null });
+        foreach (Flag flag in Flags().Append(Flag.Threads))
             command.Add(flag.Build());
         return command;
     }

@@ -1,8 +1,10 @@
 using System.Buffers.Binary;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Files.Formats;
 
-/// <summary>Reads a binary file from memory. Every length is checked against what is left before anything is allocated for it.</summary>
+/// <summary>
+/// Reads a binary file from memory. Every length is checked against what is left before anything is allocated for it.
+/// </summary>
 internal sealed class ByteCursor(byte[] bytes, string name)
 {
     public bool BigEndian { get; set; }
@@ -11,11 +13,14 @@ internal sealed class ByteCursor(byte[] bytes, string name)
 
     public int Left => bytes.Length - Position;
 
-    public InputException Damaged(string what) => new($"'{name}' is cut short or damaged near byte {Position}: {what}. Copy or save it again.");
+    public InputException Damaged(string what) =>
+        new($"'{name}' is cut short or damaged near byte {Position}: {what}. Copy or save it again.");
 
     /// <summary>Checks that so many items of at least this size can still follow.</summary>
     public int Count(long items, long itemSize) =>
-        items >= 0 && items <= Left / Math.Max(itemSize, 1) ? (int)items : throw Damaged($"it claims {Text.Count(items, "item")}, and {Text.Count(Left, "byte")} are left");
+        items >= 0 && items <= Left / Math.Max(itemSize, 1)
+            ? (int)items
+            : throw Damaged($"it claims {Wording.Count(items, "item")}, and {Wording.Count(Left, "byte")} are left");
 
     public ReadOnlySpan<byte> Take(long count)
     {
@@ -48,5 +53,6 @@ internal sealed class ByteCursor(byte[] bytes, string name)
 
     public int Int32() => (int)Unsigned(4);
 
-    public double Double() => BigEndian ? BinaryPrimitives.ReadDoubleBigEndian(Take(8)) : BinaryPrimitives.ReadDoubleLittleEndian(Take(8));
+    public double Double() =>
+        BigEndian ? BinaryPrimitives.ReadDoubleBigEndian(Take(8)) : BinaryPrimitives.ReadDoubleLittleEndian(Take(8));
 }

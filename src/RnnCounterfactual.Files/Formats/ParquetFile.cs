@@ -1,7 +1,8 @@
 using Parquet;
 using Parquet.Serialization;
+using RnnCounterfactual.Numerics;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Files.Formats;
 
 /// <summary>Reads the flat columns of a Parquet file.</summary>
 internal static class ParquetFile
@@ -14,7 +15,11 @@ internal static class ParquetFile
         }
         catch (Exception e) when (e is not InputException)
         {
-            throw new InputException($"'{name}' is a Parquet file that is cut short, damaged or not supported ({e.Message}). Write it again, or save it as CSV.", e);
+            throw new InputException(
+                $"'{name}' is a Parquet file that is cut short, damaged or not supported ({e.Message}). "
+                    + "Write it again, or save it as CSV.",
+                e
+            );
         }
     }
 
@@ -26,10 +31,13 @@ internal static class ParquetFile
             headers = [.. reader.Schema.Fields.OfType<Parquet.Schema.DataField>().Select(f => f.Name)];
             var groups = reader.Metadata!.RowGroups;
             Limits.CheckTable(name, groups.Sum(g => g.NumRows), reader.Schema.GetDataFields().Length);
-            Limits.CheckTable(name, groups.Sum(g => g.Columns.Sum(c => c.MetaData?.NumValues ?? 0)), 1);
-            Limits.CheckExpansion(name, bytes.Length, groups.Sum(g => g.Columns.Sum(c => c.MetaData?.TotalUncompressedSize ?? 0)));
+            var chunks = groups.SelectMany(group => group.Columns).Select(column => column.MetaData).ToArray();
+            Limits.CheckTable(name, chunks.Sum(chunk => chunk?.NumValues ?? 0), 1);
+            Limits.CheckExpansion(name, bytes.Length, chunks.Sum(chunk => chunk?.TotalUncompressedSize ?? 0));
         }
         var table = await ParquetSerializer.DeserializeUntypedAsync(new MemoryStream(bytes));
-        return new Sheet(name, headers, [.. table.Data.Select((row, r) => (r + 1, Array.ConvertAll(headers, h => Sheet.Clean(row.GetValueOrDefault(h)))))]) { Description = "Parquet" };
+        SheetRow Row(int r) =>
+            new(r + 1, Array.ConvertAll(headers, header => Sheet.Clean(table.Data[r].GetValueOrDefault(header))));
+        return new Sheet(name, headers, [.. Vec.Of(table.Data.Count, Row)]) { Description = "Parquet" };
     }
 }

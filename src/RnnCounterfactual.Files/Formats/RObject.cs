@@ -1,15 +1,26 @@
+using RnnCounterfactual.Files.Formats;
+
 namespace RnnCounterfactual;
 
-/// <summary>An R vector or list with its attributes. An item is null (NA), a double, a string or another object.</summary>
-internal sealed record RObject(object?[] Items, Dictionary<string, RObject> Attributes)
+/// <summary>An R vector or list with its attributes, for data that are not a data frame.</summary>
+/// <param name="Items">Each is null (NA), a double, a string or another object.</param>
+/// <param name="Attributes">Such as names, dim and class.</param>
+public sealed record RObject(object?[] Items, Dictionary<string, RObject> Attributes)
 {
-    public static RObject Of(params object?[] items) => new(items, []);
+    internal string[] Names => Strings("names");
 
-    public string[] Names => Strings("names");
+    /// <summary>The element of a list with this name, or null.</summary>
+    public RObject? this[string name] => Items.ElementAtOrDefault(Array.IndexOf(Names, name)) as RObject;
 
-    public RObject? this[string name] => Array.IndexOf(Names, name) is var k and >= 0 ? Items.ElementAtOrDefault(k) as RObject : null;
+    /// <summary>Reads the content of an .rds file, under a name for messages.</summary>
+    public static RObject Read(byte[] content, string name) => RdsFile.Read(SheetReader.Unpacked(content, name), name);
 
-    public string[] Strings(string attribute) => Attributes.TryGetValue(attribute, out RObject? value) ? Array.ConvertAll(value.Items, v => v as string ?? "") : [];
+    internal static RObject Of(params object?[] items) => new(items, []);
 
-    public bool Is(string rClass) => Strings("class").Contains(rClass);
+    internal string[] Strings(string attribute) =>
+        Attributes.TryGetValue(attribute, out RObject? value)
+            ? Array.ConvertAll(value.Items, item => item as string ?? "")
+            : [];
+
+    internal bool Is(string rClass) => Strings("class").Contains(rClass);
 }

@@ -1,13 +1,24 @@
 using System.Globalization;
 using System.Text;
+using RnnCounterfactual.Numerics;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Files.Formats;
 
 /// <summary>Reads Stata's .dta formats 114 to 119, with value labels, long strings and dates.</summary>
 internal sealed class StataFile(byte[] bytes, string name)
 {
     // Type codes from format 117 on. Below these, a code is the width of a fixed string.
-    private const int LongString = 32768, Double = 65526, Float = 65527, Long = 65528, Int = 65529, Byte = 65530;
+    private const int LongString = 32768;
+    private const int Double = 65526;
+    private const int Float = 65527;
+    private const int Long = 65528;
+    private const int Int = 65529;
+    private const int Byte = 65530;
+
+    private const int WidestString = 2045;
+
+    // Before format 117, the numeric types count up from this code, in the order byte, int, long, float, double.
+    private const int OldByte = 251;
 
     private readonly ByteCursor cursor = new(bytes, name);
     private int release;
@@ -16,47 +27,98 @@ internal sealed class StataFile(byte[] bytes, string name)
 
     private int NameWidth => release >= 118 ? 129 : 33;
 
-    public static bool Recognises(ReadOnlySpan<byte> start) => start.StartsWith("<stata_dta>"u8) || start is [>= 102 and <= 115, 1 or 2, 1, 0, ..];
+    private int FormatWidth => release >= 118 ? 57 : 49;
+
+    private long VariableLabelWidth => release >= 118 ? 321 : 81;
+
+    private int IndexWidth => release == 119 ? 4 : 2;
+
+    public static bool Recognises(ReadOnlySpan<byte> start) =>
+        start.StartsWith("<stata_dta>"u8) || start is [>= 102 and <= 115, 1 or 2, 1, 0, ..];
 
     public Sheet Read()
     {
         var (columns, rows) = Header();
         Limits.CheckTable(name, rows, cursor.Count(columns, NameWidth));
-        int[] types = Section("variable_types", () => Vec.Of(columns, _ => Tagged ? (int)cursor.Unsigned(2) : (int)cursor.Unsigned(1) is var old && old > 250 ? Byte - (old - 251) : old));
-        string[] names = Section("varnames", () => Vec.Of(columns, _ => Decode(cursor.Take(NameWidth))));
-        Section("sortlist", () => cursor.Take((columns + 1L) * (release == 119 ? 4 : 2)).Length);
-        string[] formats = Section("formats", () => Vec.Of(columns, _ => Decode(cursor.Take(release >= 118 ? 57 : 49))));
-        string[] labelSets = Section("value_label_names", () => Vec.Of(columns, _ => Decode(cursor.Take(NameWidth))));
-        Section("variable_labels", () => cursor.Take(columns * (release >= 118 ? 321L : 81)).Length);
+        int[] Types() => Vec.Of(columns, _ => TypeCode());
+        string[] Strings(int width) => Vec.Of(columns, _ => Decode(cursor.Take(width)));
+        int[] types = Section("variable_types", Types);
+        string[] names = Section("varnames", () => Strings(NameWidth));
+        Skip("sortlist", (columns + 1L) * IndexWidth);
+        string[] formats = Section("formats", () => Strings(FormatWidth));
+        string[] labelSets = Section("value_label_names", () => Strings(NameWidth));
+        Skip("variable_labels", columns * VariableLabelWidth);
         Section("characteristics", SkipCharacteristics);
         int count = cursor.Count(rows, types.Sum(Width));
-        object?[][] cells = Section("data", () => Vec.Of(columns == 0 ? 0 : count, _ => Array.ConvertAll(types, Value)));
+        object?[][] cells = Section("data", () =>
+            Vec.Of(columns == 0 ? 0 : count, _ => Array.ConvertAll(types, Value))
+        );
         Dictionary<(long, long), string> longStrings = Section("strls", LongStrings);
         Dictionary<string, Dictionary<double, string>> labels = Section("value_labels", ValueLabels);
         if (Tagged)
             cursor.Expect("</stata_dta>"u8);
 
-        // A long string's cell packs a variable and an observation. Format 119 gives the variable three bytes, and haven gives it two.
-        long[] keys = [.. cells.SelectMany(row => row.OfType<long>()).Where(key => key != 0)];
-        (long, long) Split(long key, int width) => cursor.BigEndian ? (key >>> (64 - 8 * width), key & (-1L >>> (8 * width))) : (key & (-1L >>> (64 - 8 * width)), key >>> (8 * width));
-        int variableBytes = Array.Find(release switch { 117 => [4], 118 => [2], _ => (int[])[3, 2] }, width => keys.All(key => longStrings.ContainsKey(Split(key, width))));
-        if (variableBytes == 0)
-            throw cursor.Damaged("a long string is missing");
-        object? Finished(object? cell, int c) => cell switch
-        {
-            long key => Sheet.Clean(longStrings.GetValueOrDefault(Split(key, variableBytes))),
-            double value when labels.GetValueOrDefault(labelSets[c])?.GetValueOrDefault(value) is { } label => new Labelled(value, label.Trim()),
-            double value => Dated(value, formats[c]),
-            _ => Sheet.Clean(cell),
-        };
-        return new Sheet(name, names, [.. cells.Select((row, r) => (r + 1, Vec.Of(columns, c => Finished(row[c], c))))]) { Description = $"Stata, format {release}" };
+        int variableBytes = VariableBytes(cells, longStrings);
+        object? Finished(object? cell, int c) =>
+            cell switch
+            {
+                long key => Sheet.Clean(longStrings.GetValueOrDefault(Split(key, variableBytes))),
+                double value when labels.GetValueOrDefault(labelSets[c])?.GetValueOrDefault(value) is { } label =>
+                    new Labelled(value, label.Trim()),
+                double value => Dated(value, formats[c]),
+                _ => Sheet.Clean(cell),
+            };
+        SheetRow Row(object?[] raw, int r) => new(r + 1, [.. raw.Select(Finished)]);
+        return new Sheet(name, names, [.. cells.Select(Row)]) { Description = $"Stata, format {release}" };
     }
+
+    /// <summary>
+    /// A long string's cell packs a variable and an observation. Format 119 gives the variable three bytes, and haven
+    /// gives it two.
+    /// </summary>
+    private int VariableBytes(object?[][] cells, Dictionary<(long, long), string> longStrings)
+    {
+        long[] keys = [.. cells.SelectMany(row => row.OfType<long>()).Where(key => key != 0)];
+        int[] widths = release switch
+        {
+            117 => [4],
+            118 => [2],
+            _ => [3, 2],
+        };
+        foreach (int width in widths)
+        {
+            if (keys.All(key => longStrings.ContainsKey(Split(key, width))))
+                return width;
+        }
+        throw cursor.Damaged("a long string is missing");
+    }
+
+    private (long Variable, long Observation) Split(long key, int variableBytes)
+    {
+        int lowBits = cursor.BigEndian ? 64 - 8 * variableBytes : 8 * variableBytes;
+        long low = key & ((1L << lowBits) - 1);
+        long high = key >>> lowBits;
+        return cursor.BigEndian ? (high, low) : (low, high);
+    }
+
+    private int TypeCode()
+    {
+        int code = (int)cursor.Unsigned(Tagged ? 2 : 1);
+        return Tagged || code < OldByte ? code : Byte - (code - OldByte);
+    }
+
+    private void Skip(string tag, long length) => Section(tag, () => cursor.Take(length).Length);
 
     /// <summary>Stata counts time from 1960, in the unit that the display format names.</summary>
     private static object? Dated(double value, string format)
     {
-        string Part(int perYear, string letter) => string.Create(CultureInfo.InvariantCulture, $"{1960 + Math.Floor(value / perYear)}{letter}{value - Math.Floor(value / perYear) * perYear + 1}");
-        object? Day(double days) => Math.Abs(days) < 700_000 ? Sheet.Clean(new DateTime(1960, 1, 1).AddDays(days)) : value;
+        string Part(int perYear, string letter)
+        {
+            double years = Math.Floor(value / perYear);
+            return string.Create(CultureInfo.InvariantCulture, $"{1960 + years}{letter}{value - years * perYear + 1}");
+        }
+        object? Day(double days) =>
+            Math.Abs(days) < Limits.Days ? Sheet.Clean(new DateTime(1960, 1, 1).AddDays(days)) : value;
         return format.Replace("%-", "%", StringComparison.Ordinal) switch
         {
             ['%', 't', 'd', ..] or ['%', 'd', ..] => Day(value),
@@ -72,24 +134,31 @@ internal sealed class StataFile(byte[] bytes, string name)
     private (int Columns, long Rows) Header()
     {
         bool tagged = cursor.Next("<stata_dta><header><release>"u8);
-        release = !tagged ? (int)cursor.Unsigned(1) : int.TryParse(cursor.Take(3), out int number) ? number : 0;
-        InputException.Unless(tagged ? release is >= 117 and <= 119 : release is 114 or 115,
-            $"'{name}' is in Stata format {release}, and formats 114 to 119 can be read. Save it with saveold, or as CSV.");
+        release =
+            !tagged ? (int)cursor.Unsigned(1)
+            : int.TryParse(cursor.Take(3), out int number) ? number
+            : 0;
+        InputException.Unless(
+            tagged ? release is >= 117 and <= 119 : release is 114 or 115,
+            $"'{name}' is in Stata format {release}, and formats 114 to 119 can be read. "
+                + "Save it with saveold, or as CSV."
+        );
         if (!tagged)
         {
             cursor.BigEndian = cursor.Take(3)[0] == 1;
             var size = ((int)cursor.Unsigned(2), cursor.Unsigned(4));
+            // The data's label, and the time stamp.
             cursor.Take(81 + 18);
             return size;
         }
         cursor.Expect("</release>"u8);
         cursor.BigEndian = Section("byteorder", () => cursor.Take(3)[0] == 'M');
-        int columns = Section("K", () => (int)cursor.Unsigned(release == 119 ? 4 : 2));
+        int columns = Section("K", () => (int)cursor.Unsigned(IndexWidth));
         long rows = Section("N", () => cursor.Unsigned(release == 117 ? 4 : 8));
         Section("label", () => cursor.Take(cursor.Unsigned(release == 117 ? 1 : 2)).Length);
         Section("timestamp", () => cursor.Take(cursor.Unsigned(1)).Length);
         cursor.Expect("</header>"u8);
-        Section("map", () => cursor.Take(14 * 8).Length);
+        Skip("map", 14 * sizeof(long));
         return (columns, rows);
     }
 
@@ -115,15 +184,16 @@ internal sealed class StataFile(byte[] bytes, string name)
         return true;
     }
 
-    private long Width(int type) => type switch
-    {
-        Byte => 1,
-        Int => 2,
-        Long or Float => 4,
-        Double or LongString => 8,
-        > 0 and <= 2045 => type,
-        _ => throw cursor.Damaged($"a variable has the unknown type {type}"),
-    };
+    private long Width(int type) =>
+        type switch
+        {
+            Byte => 1,
+            Int => 2,
+            Long or Float => 4,
+            Double or LongString => 8,
+            > 0 and <= WidestString => type,
+            _ => throw cursor.Damaged($"a variable has the unknown type {type}"),
+        };
 
     /// <summary>Each numeric type keeps its largest values for the missing codes.</summary>
     private object? Value(int type)
@@ -160,11 +230,19 @@ internal sealed class StataFile(byte[] bytes, string name)
         {
             cursor.Take(4);
             Dictionary<double, string> set = sets[Decode(cursor.Take(NameWidth + 3)[..NameWidth])] = [];
-            int count = cursor.Count(cursor.Int32(), 8), length = cursor.Int32();
-            int[] offsets = Vec.Of(count, _ => cursor.Int32()), values = Vec.Of(count, _ => cursor.Int32());
+            int count = cursor.Count(cursor.Int32(), 8);
+            int length = cursor.Int32();
+            int[] offsets = Vec.Of(count, _ => cursor.Int32());
+            int[] values = Vec.Of(count, _ => cursor.Int32());
             ReadOnlySpan<byte> text = cursor.Take(length);
             for (int k = 0; k < count; k++)
-                set[values[k]] = (uint)offsets[k] < length ? Decode(text.Slice(offsets[k], Math.Min(length - offsets[k], 1000))) : throw cursor.Damaged("a value label lies outside its table");
+            {
+                if ((uint)offsets[k] >= length)
+                    throw cursor.Damaged("a value label lies outside its table");
+                // A damaged table could make every label as long as the file.
+                const int LongestLabel = 1000;
+                set[values[k]] = Decode(text.Slice(offsets[k], Math.Min(length - offsets[k], LongestLabel)));
+            }
             if (Tagged)
                 cursor.Expect("</lbl>"u8);
         }
@@ -173,7 +251,8 @@ internal sealed class StataFile(byte[] bytes, string name)
 
     private static string Decode(ReadOnlySpan<byte> field)
     {
-        field = field.IndexOf((byte)0) is var end and >= 0 ? field[..end] : field;
+        int end = field.IndexOf((byte)0);
+        field = end >= 0 ? field[..end] : field;
         return (System.Text.Unicode.Utf8.IsValid(field) ? Encoding.UTF8 : TextFile.Windows1252).GetString(field);
     }
 }

@@ -1,8 +1,14 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Files.Values;
 
 /// <summary>Which unit and period each row of a long table belongs to.</summary>
 internal sealed class CellIndex
 {
+    // A wrong column makes a huge grid that is nearly empty. Beyond a small size, one cell in 25 must have a row.
+    private const int SmallGrid = 20_000;
+    private const long MostCellsPerRow = 25;
+
     private readonly Sheet sheet;
 
     public CellIndex(Sheet sheet, string unit, string time)
@@ -11,7 +17,9 @@ internal sealed class CellIndex
         string[] labels = sheet.Labels(unit);
         (Period[] byRow, Reader) = PeriodReader.Read(sheet, time);
         Dictionary<string, int> units = [];
-        UnitOf = Array.ConvertAll(labels, l => units.TryGetValue(l, out int i) ? i : units[l] = units.Count);
+        foreach (string label in labels)
+            units.TryAdd(label, units.Count);
+        UnitOf = Array.ConvertAll(labels, label => units[label]);
         Units = [.. units.Keys];
         Dictionary<double, Period> periods = [];
         foreach (Period period in byRow)
@@ -21,9 +29,14 @@ internal sealed class CellIndex
         Periods = Array.ConvertAll(positions, p => periods[p]);
         PeriodOf = Array.ConvertAll(byRow, p => Array.BinarySearch(positions, p.Position));
         long cells = (long)Units.Length * Periods.Length;
-        InputException.Unless(cells <= Limits.PanelCells && (cells <= 20_000 || cells <= 25L * labels.Length),
-            $"{sheet.Name}: {Text.Count(Units.Length, "unit")} in '{unit}' by {Text.Count(Periods.Length, "period")} in '{time}' make {Text.Count(cells, "cell")}, for {Text.Count(labels.Length, "row")}. " +
-            "The limit is 50 million cells, at least 4% of them with a row. Check that --unit and --time name the right columns.");
+        InputException.Unless(
+            cells <= Limits.PanelCells && (cells <= SmallGrid || cells <= MostCellsPerRow * labels.Length),
+            $"{sheet.Name}: {Wording.Count(Units.Length, "unit")} in '{unit}' by "
+                + $"{Wording.Count(Periods.Length, "period")} in '{time}' make {Wording.Count(cells, "cell")}, for "
+                + $"{Wording.Count(labels.Length, "row")}. "
+                + "The limit is 50 million cells, at least 4% of them with a row. "
+                + "Check that --unit and --time name the right columns."
+        );
     }
 
     public string[] Units { get; }
@@ -36,17 +49,22 @@ internal sealed class CellIndex
 
     public PeriodReader Reader { get; }
 
-    /// <summary>The units that the user named. A comma separates names, unless it is part of a label, as in "Korea, Rep.".</summary>
+    /// <summary>
+    /// The units that the user named. A comma separates names, unless it is part of a label, as in "Korea, Rep.".
+    /// </summary>
     public static List<string> Resolve(IEnumerable<string> typed, IReadOnlyCollection<string> units)
     {
         List<string> found = [];
         foreach (string[] parts in typed.Select(t => t.Split(',')))
         {
-            for (int from = 0; from < parts.Length;)
+            for (int from = 0; from < parts.Length; )
             {
-                int to = Enumerable.Range(from + 1, parts.Length - from).LastOrDefault(end => units.Contains(string.Join(',', parts[from..end]).Trim()));
-                InputException.Unless(to > 0, Text.Unknown("unit", parts[from].Trim(), units));
-                found.Add(string.Join(',', parts[from..to]).Trim());
+                string Label(int end) => string.Join(',', parts[from..end]).Trim();
+                int to = parts.Length;
+                while (to > from && !units.Contains(Label(to)))
+                    to--;
+                InputException.Unless(to > from, Wording.Unknown("unit", parts[from].Trim(), units));
+                found.Add(Label(to));
                 from = to;
             }
         }
@@ -63,10 +81,15 @@ internal sealed class CellIndex
             int k = UnitOf[r] * Periods.Length + PeriodOf[r];
             if (line[k] != 0)
             {
-                throw new InputException($"{sheet.Name}: unit '{Units[UnitOf[r]]}' has duplicate rows for period {Periods[PeriodOf[r]]} (rows {line[k]} and {sheet.Rows[r].Line}). " +
-                    "Delete one or, if the file holds several series, choose with --where COL=VALUE or use --group.");
+                throw new InputException(
+                    $"{sheet.Name}: unit '{Units[UnitOf[r]]}' has duplicate rows for period "
+                        + $"{Periods[PeriodOf[r]]} (rows {line[k]} and {sheet.Rows[r].Line}). "
+                        + "Delete one or, if the file holds several series, choose with --where COL=VALUE "
+                        + "or use --group."
+                );
             }
-            (line[k], cells.Data[k]) = (sheet.Rows[r].Line, values[r]);
+            line[k] = sheet.Rows[r].Line;
+            cells.Data[k] = values[r];
         }
         return cells.ToArray();
     }

@@ -1,4 +1,6 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Files.Values;
 
 /// <summary>Reads who is treated when, in whichever of the three ways it was given.</summary>
 internal static class TreatmentReader
@@ -16,7 +18,10 @@ internal static class TreatmentReader
         else if (columns.From is { } from)
         {
             double start = index.Reader.Required(from, "--from");
-            InputException.Unless(start <= index.Periods[^1].Position, $"--from {from} lies after the last period, {index.Periods[^1]}.");
+            InputException.Unless(
+                start <= index.Periods[^1].Position,
+                $"--from {from} lies after the last period, {index.Periods[^1]}."
+            );
             foreach (string unit in CellIndex.Resolve(columns.TreatedUnits, index.Units))
                 adoption[Array.IndexOf(index.Units, unit)] = start;
         }
@@ -29,16 +34,25 @@ internal static class TreatmentReader
         return treated;
     }
 
-    public static bool? Flag(object? cell) => cell switch
-    {
-        Labelled { Value: 0 or 1 } labelled => labelled.Value == 1,
-        _ => Sheet.TextOf(cell).ToLowerInvariant() switch
+    public static bool? Flag(object? cell) =>
+        cell switch
         {
-            "1" or "true" or "yes" or "t" or "y" => true,
-            "0" or "false" or "no" or "f" or "n" => false,
-            var text => (NumberColumn.Parse(text, '.') is 0 or 1 ? NumberColumn.Parse(text, '.') : NumberColumn.Parse(text, ',')) switch { 0 => false, 1 => true, _ => null },
-        },
-    };
+            Labelled { Value: 0 or 1 } labelled => labelled.Value == 1,
+            _ => Sheet.TextOf(cell).ToLowerInvariant() switch
+            {
+                "1" or "true" or "yes" or "t" or "y" => true,
+                "0" or "false" or "no" or "f" or "n" => false,
+                var text => NumberFlag(text, '.') ?? NumberFlag(text, ','),
+            },
+        };
+
+    private static bool? NumberFlag(string text, char mark) =>
+        NumberColumn.Parse(text, mark) switch
+        {
+            0 => false,
+            1 => true,
+            _ => null,
+        };
 
     private static bool[,] FromFlags(Sheet sheet, int column, CellIndex index, double[] outcomes)
     {
@@ -48,10 +62,23 @@ internal static class TreatmentReader
             object? cell = sheet.Rows[r].Cells[column];
             if (NumberColumn.IsMissing(cell) && double.IsNaN(outcomes[r]))
                 continue;
-            bool flag = Flag(cell) ?? throw sheet.Fault(r, column, NumberColumn.IsMissing(cell) ? "the treatment is missing, though the outcome is there. Fill in 0 or 1."
-                : $"'{Sheet.TextOf(cell)}' is not 0/1, true/false or yes/no. For a column of adoption periods, use --first-treated.");
+            bool flag = Flag(cell)
+                ?? throw sheet.Fault(
+                    r,
+                    column,
+                    NumberColumn.IsMissing(cell)
+                        ? "the treatment is missing, though the outcome is there. Fill in 0 or 1."
+                        : $"'{Sheet.TextOf(cell)}' is not 0/1, true/false or yes/no. "
+                            + "For a column of adoption periods, use --first-treated."
+                );
             ref bool? slot = ref known[index.UnitOf[r]][index.PeriodOf[r]];
-            slot = slot == !flag ? throw sheet.Fault(r, column, "the treatment differs between the groups of this unit and period. It must be the same for all.") : flag;
+            if (slot == !flag)
+                throw sheet.Fault(
+                    r,
+                    column,
+                    "the treatment differs between the groups of this unit and period. It must be the same for all."
+                );
+            slot = flag;
         }
         // A period without a row keeps the state of the one before it, and those before the first row take that row's.
         bool[,] treated = new bool[index.Units.Length, index.Periods.Length];
@@ -59,7 +86,10 @@ internal static class TreatmentReader
         {
             bool state = Array.Find(known[i], k => k.HasValue) ?? false;
             for (int t = 0; t < known[i].Length; t++)
-                treated[i, t] = state = known[i][t] ?? state;
+            {
+                state = known[i][t] ?? state;
+                treated[i, t] = state;
+            }
         }
         return treated;
     }
@@ -75,12 +105,27 @@ internal static class TreatmentReader
                 continue;
             string text = Sheet.TextOf(cell);
             if (!positions.TryGetValue(text, out double? known))
-                positions[text] = known = text.ToLowerInvariant() is "inf" or "never" ? 0 : (cell as Labelled)?.Value ?? index.Reader.Position(text);
-            double start = known ?? throw sheet.Fault(r, column, $"'{text}' is not a period, nor empty or 0 for never. {PeriodReader.Spellings}");
+            {
+                bool saysNever = text.ToLowerInvariant() is "inf" or "never";
+                known = saysNever ? 0 : (cell as Labelled)?.Value ?? index.Reader.Position(text);
+                positions[text] = known;
+            }
+            double start = known
+                ?? throw sheet.Fault(
+                    r,
+                    column,
+                    $"'{text}' is not a period, nor empty or 0 for never. {PeriodReader.Spellings}"
+                );
             start = start == 0 ? double.PositiveInfinity : start;
             ref double slot = ref adoption[index.UnitOf[r]];
-            slot = double.IsNaN(slot) || slot == start ? start
-                : throw sheet.Fault(r, column, $"unit '{index.Units[index.UnitOf[r]]}' has more than one adoption period. For a column of 0 and 1, use --treated.");
+            if (!double.IsNaN(slot) && slot != start)
+                throw sheet.Fault(
+                    r,
+                    column,
+                    $"unit '{index.Units[index.UnitOf[r]]}' has more than one adoption period. "
+                        + "For a column of 0 and 1, use --treated."
+                );
+            slot = start;
         }
         return adoption;
     }

@@ -1,4 +1,6 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Files.Values;
 
 /// <summary>Finds labels that count as two units, and are probably one unit that was misspelt or renamed.</summary>
 internal static class TwinLabels
@@ -15,10 +17,17 @@ internal static class TwinLabels
         if (index.UnitOf.Length != index.Units.Length * index.Periods.Length)
             twins = [.. twins.Union(Complements(index))];
         twins.Sort(StringComparer.Ordinal);
-        return twins.Count == 0 ? [] : [$"These labels count as different units, but differ only in case or fill exactly each other's missing periods: {Text.List(twins, 5)}. If they are one unit, spell them alike."];
+        return twins.Count == 0
+            ? []
+            :
+            [
+                "These labels count as different units, but differ only in case or fill exactly each other's "
+                    + $"missing periods: {Wording.List(twins, 5)}. If they are one unit, spell them alike.",
+            ];
     }
 
-    private static string Pair(string a, string b) => string.CompareOrdinal(a, b) < 0 ? $"'{a}' and '{b}'" : $"'{b}' and '{a}'";
+    private static string Pair(string a, string b) =>
+        string.CompareOrdinal(a, b) < 0 ? $"'{a}' and '{b}'" : $"'{b}' and '{a}'";
 
     /// <summary>Where many units share a pattern of rows, as in a rotating panel, a complement means nothing.</summary>
     private static IEnumerable<string> Complements(CellIndex index)
@@ -26,7 +35,10 @@ internal static class TwinLabels
         char[][] present = Vec.Of(index.Units.Length, _ => new string('0', index.Periods.Length).ToCharArray());
         for (int r = 0; r < index.UnitOf.Length; r++)
             present[index.UnitOf[r]][index.PeriodOf[r]] = '1';
-        var alone = present.Zip(index.Units).GroupBy(u => new string(u.First), u => u.Second).Where(g => g.Count() == 1).ToDictionary(g => g.Key, g => g.Single());
+        var byPattern = Vec.Range(present.Length).GroupBy(unit => new string(present[unit]), unit => index.Units[unit]);
+        var alone = byPattern
+            .Where(units => units.Count() == 1)
+            .ToDictionary(units => units.Key, units => units.Single());
         foreach (var (pattern, unit) in alone)
         {
             if (alone.TryGetValue(string.Concat(pattern.Select(c => c == '1' ? '0' : '1')), out string? other))

@@ -10,8 +10,8 @@ public static class CsvOutput
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
     /// <summary>
-    /// The table as CSV, with invariant numbers at full precision. Text that a spreadsheet would run as a formula gets a leading
-    /// apostrophe, which <see cref="PanelFile"/> takes off again.
+    /// The table as CSV, with invariant numbers at full precision. Text that a spreadsheet would run as a formula gets
+    /// a leading apostrophe, which <see cref="PanelFile"/> takes off again.
     /// </summary>
     public static string ToCsv(this Table table)
     {
@@ -21,7 +21,7 @@ public static class CsvOutput
             for (int c = 0; c < row.Count; c++)
             {
                 text.Write(c > 0 ? "," : "");
-                text.Write(row[c] is string label ? Field(label) : Text.Exact(row[c]));
+                text.Write(row[c] is string label ? Field(label) : Wording.Exact(row[c]));
             }
             text.Write('\n');
         }
@@ -29,11 +29,14 @@ public static class CsvOutput
     }
 
     internal static bool LooksLikeFormula(string text) =>
-        text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _);
+        text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
+        && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _);
 
     private static string Field(string label)
     {
         label = LooksLikeFormula(label.TrimStart('\'')) ? "'" + label : label;
-        return label.AsSpan().ContainsAny(NeedQuotes) ? $"\"{label.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : label;
+        return label.AsSpan().ContainsAny(NeedQuotes)
+            ? $"\"{label.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : label;
     }
 }

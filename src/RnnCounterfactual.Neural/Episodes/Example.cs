@@ -1,6 +1,10 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
 
-/// <summary>An episode in single precision, ready for batching. With targets, it holds a few sampled horizons from each band.</summary>
+namespace RnnCounterfactual.Neural.Episodes;
+
+/// <summary>
+/// An episode in single precision, ready for batching. With targets, it holds a few sampled horizons from each band.
+/// </summary>
 internal sealed class Example
 {
     public const int Samples = 3;
@@ -9,7 +13,7 @@ internal sealed class Example
     public Example(Episode episode, int window)
     {
         BandCount = Horizons.Bands(episode.HorizonCount);
-        Steps = Narrow(Vec.Of(window, k => episode.Step(window - k)));
+        Steps = Narrow(Vec.Of(window, k => EpisodeInputs.Step(episode, window - k)));
         Summary = Narrow([episode.Summary]);
         Bands = Narrow(episode.Bands);
         Offsets = Narrow([episode.Offsets.Data]);
@@ -19,19 +23,26 @@ internal sealed class Example
     /// <param name="window">The encoder's periods.</param>
     /// <param name="future">The outcomes from adoption on, with NaN where there is no observation.</param>
     /// <param name="rng">Picks the horizons.</param>
-    public Example(Episode episode, int window, double[] future, Rng rng) : this(episode, window)
+    public Example(Episode episode, int window, double[] future, Rng rng)
+        : this(episode, window)
     {
-        var (terms, targets, weights) = (Vec.Of(BandCount * Samples, _ => new double[TermCount]), new double[BandCount * Samples], new double[BandCount * Samples]);
-        double spread = 0, observed = future.Take(episode.HorizonCount).Count(y => !double.IsNaN(y));
+        var terms = Vec.Of(BandCount * Samples, _ => new double[TermCount]);
+        var targets = new double[BandCount * Samples];
+        var weights = new double[BandCount * Samples];
+        double spread = 0;
+        double observed = future.Take(episode.HorizonCount).Count(y => !double.IsNaN(y));
         for (int band = 0; band < BandCount; band++)
         {
             var (from, to) = Horizons.Of(band, episode.HorizonCount);
-            int[] seen = [.. rng.Permutation(to - from).Select(k => from + k).Where(h => !double.IsNaN(future[h]))];
-            for (int k = 0, slot = band * Samples; k < Math.Min(Samples, seen.Length); k++, slot++)
+            int[] horizons = [.. Enumerable.Range(from, to - from)];
+            int[] seen = [.. rng.Shuffle(horizons).Where(horizon => !double.IsNaN(future[horizon]))];
+            int sampled = Math.Min(Samples, seen.Length);
+            for (int k = 0, slot = band * Samples; k < sampled; k++, slot++)
             {
                 terms[slot] = episode.Terms(seen[k]);
                 targets[slot] = (future[seen[k]] - episode.Base(seen[k])) / episode.Scale;
-                weights[slot] = seen.Length / observed / Math.Min(Samples, seen.Length);
+                // The sampled horizons stand for all the observed ones of their band.
+                weights[slot] = seen.Length / observed / sampled;
                 double[] anchored = episode.Offsets.Times(Episode.PlainGains);
                 Vec.AddScaled(anchored, 1, terms[slot]);
                 Vec.Centre(anchored);
@@ -41,7 +52,9 @@ internal sealed class Example
         // Errors count relative to how much the paths disagree, so that no long or wild episode drowns the others.
         Vec.Scale(weights, 1 / (1 + spread));
         Size = Math.Abs(episode.Scale) * Math.Sqrt(1 + spread);
-        (Terms, Targets, TargetWeights) = (Narrow(terms), Narrow([targets]), Narrow([weights]));
+        Terms = Narrow(terms);
+        Targets = Narrow([targets]);
+        TargetWeights = Narrow([weights]);
     }
 
     public int BandCount { get; }

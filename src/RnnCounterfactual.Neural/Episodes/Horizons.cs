@@ -1,4 +1,4 @@
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural.Episodes;
 
 /// <summary>
 /// The decoder takes one step for each band of horizons, and the bands widen with distance. That keeps a 200-period
@@ -11,5 +11,6 @@ internal static class Horizons
     public static int Bands(int horizons) => Starts.Count(s => s < horizons);
 
     /// <summary>The periods since adoption that a band covers, from 0; the end is not included.</summary>
-    public static (int From, int To) Of(int band, int horizons) => (Starts[band], band + 1 < Starts.Length ? Math.Min(Starts[band + 1], horizons) : horizons);
+    public static (int From, int To) Of(int band, int horizons) =>
+        (Starts[band], band + 1 < Starts.Length ? Math.Min(Starts[band + 1], horizons) : horizons);
 }

@@ -1,10 +1,25 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
 
-/// <summary>One recipe at one adoption date. The factorisation is shared by every unit that adopts, or pretends to, at that date.</summary>
+namespace RnnCounterfactual.Neural.Episodes;
+
+/// <summary>
+/// One recipe at one adoption date. The factorisation is shared by every unit that adopts, or pretends to, at that
+/// date.
+/// </summary>
 internal sealed class LinearPath
 {
     // The simplex looks at this many nearest donors, which bounds its cost on large panels.
     private const int MostSimplexDonors = 48;
+
+    // A shorter half-life would leave one period to match on.
+    private const double ShortestHalfLife = 1.5;
+
+    // A unit's spread gets this share of the average one, so that a flat unit is not blown up when it is standardised.
+    private const double SpreadFloorShare = 0.05;
+    private const double StandardisedNoise = 1e-3;
+
+    // The prior of a loading of one weighs as much as this share of the misfit under that loading.
+    private const double LoadingPriorShare = 0.25;
 
     private readonly PathRecipe recipe;
     private readonly Matrix donors;
@@ -28,15 +43,19 @@ internal sealed class LinearPath
     /// <param name="volatility">The size of each donor's own shocks.</param>
     public LinearPath(PathRecipe recipe, Matrix donors, int length, double noise, double[] volatility)
     {
-        (this.recipe, this.donors, this.length) = (recipe, donors, length);
-        double halfLife = recipe.HalfLife is > 0 and < 1 ? Math.Max(1.5, recipe.HalfLife * length) : recipe.HalfLife;
+        this.recipe = recipe;
+        this.donors = donors;
+        this.length = length;
+        double halfLife = recipe.HalfLife is > 0 and < 1
+            ? Math.Max(ShortestHalfLife, recipe.HalfLife * length)
+            : recipe.HalfLife;
         recency = Vec.Of(length, t => halfLife == 0 ? 1 : Math.Pow(0.5, (length - 1 - t) / halfLife));
         Vec.Scale(recency, 1 / recency.Sum());
         root = Array.ConvertAll(recency, Math.Sqrt);
         levels = Vec.Of(donors.Rows, j => Vec.Dot(recency, donors[j]));
         scales = Vec.Of(donors.Rows, j => recipe.Standardised ? Spread(donors[j]) : 1);
-        scaleFloor = recipe.Standardised ? 0.05 * scales.Average() + noise : 0;
-        Vec.Scale(scales, 1, scaleFloor);
+        scaleFloor = recipe.Standardised ? SpreadFloorShare * scales.Average() + noise : 0;
+        Vec.Shift(scales, scaleFloor);
         bool matches = recipe.Solver is PathSolver.Simplex or PathSolver.Ridge;
         features = new Matrix(donors.Rows, matches ? length : 0);
         for (int j = 0; matches && j < donors.Rows; j++)
@@ -56,9 +75,14 @@ internal sealed class LinearPath
             if (recipe.Solver == PathSolver.Ridge)
                 Vec.Scale(features[j], Math.Sqrt(precision[j]));
         }
-        ridge += Math.Pow(recipe.Standardised ? 1e-3 : noise, 2);
+        ridge += Math.Pow(recipe.Standardised ? StandardisedNoise : noise, 2);
+
+        // The ridge is solved among the donors or among the periods, whichever are fewer.
         if (recipe.Solver == PathSolver.Ridge)
-            normal = new Cholesky((features.Rows <= length ? features : features.Transpose()).Gram().AddToDiagonal(ridge));
+        {
+            Matrix shorterSide = features.Rows <= length ? features : features.Transpose();
+            normal = new Cholesky(shorterSide.Gram().AddToDiagonal(ridge));
+        }
         if (recipe.Solver == PathSolver.Simplex && donors.Rows <= MostSimplexDonors)
             simplex = new Simplex(features);
     }
@@ -66,7 +90,7 @@ internal sealed class LinearPath
     /// <summary>The path over all of the donors' periods, and the weight of each donor in it.</summary>
     /// <param name="history">The unit's outcomes before adoption.</param>
     /// <param name="self">The unit's own row among the donors, which is then left out; or -1.</param>
-    public (double[] Path, double[] Weights) Fit(ReadOnlySpan<double> history, int self)
+    public PathFit Fit(ReadOnlySpan<double> history, int self)
     {
         double scale = recipe.Standardised ? Spread(history) + scaleFloor : 1;
         double[] target = new double[features.Columns];
@@ -84,13 +108,15 @@ internal sealed class LinearPath
             weights[j] *= scale / scales[j];
         double[] path = donors.Combine(weights);
         if (recipe.View == PathView.Levels)
-            return (path, weights);
+            return new PathFit(path, weights);
+
+        // The other views match shapes, so the path is put at the unit's own recent level.
         double level = Vec.Dot(recency, history);
-        Vec.Scale(path, 1, -Vec.Dot(weights, levels));
+        Vec.Shift(path, -Vec.Dot(weights, levels));
         double loading = recipe.Solver == PathSolver.Loading ? Loading(history, level, path) : 1;
         Vec.Scale(weights, loading);
         Vec.Scale(path, loading, level);
-        return (path, weights);
+        return new PathFit(path, weights);
     }
 
     private double Spread(ReadOnlySpan<double> series)
@@ -104,20 +130,25 @@ internal sealed class LinearPath
     {
         double level = recipe.View == PathView.Demeaned ? Vec.Dot(recency, series) : 0;
         for (int t = 0; t < length; t++)
-            into[t] = root[t] / scale * (series[t] - (recipe.View == PathView.Differences ? series[Math.Max(t - 1, 0)] : level));
+        {
+            double reference = recipe.View == PathView.Differences ? series[Math.Max(t - 1, 0)] : level;
+            into[t] = root[t] / scale * (series[t] - reference);
+        }
     }
 
     /// <summary>The unit's slope on the centred donor mean, drawn towards one where the mean explains little.</summary>
     private double Loading(ReadOnlySpan<double> history, double level, double[] mean)
     {
-        double cross = 0, square = 0, gap = 0;
+        double cross = 0;
+        double square = 0;
+        double gap = 0;
         for (int t = 0; t < length; t++)
         {
             cross += recency[t] * mean[t] * (history[t] - level);
             square += recency[t] * mean[t] * mean[t];
             gap += recency[t] * Math.Pow(history[t] - level - mean[t], 2);
         }
-        double prior = 0.25 * gap + ridge;
+        double prior = LoadingPriorShare * gap + ridge;
         return (cross + prior) / (square + prior);
     }
 
@@ -125,18 +156,27 @@ internal sealed class LinearPath
     {
         if (simplex is not null)
             return simplex.Weights(target, ridge, self, precision);
-        double[] distance = Vec.Of(donors.Rows, j => j == self ? double.MaxValue : Vec.SumOfSquares(features[j]) - 2 * Vec.Dot(features[j], target));
-        int[] nearest = [.. Vec.Range(donors.Rows).OrderBy(j => distance[j]).Take(MostSimplexDonors - 1)];
-        double[] few = new Simplex(features.PickRows(nearest)).Weights(target, ridge, precision: precision.Pick(nearest)), weights = new double[donors.Rows];
-        for (int k = 0; k < nearest.Length; k++)
-            weights[nearest[k]] = few[k];
-        return weights;
+
+        // The squared distance from the target, but for a constant.
+        double Distance(int j) =>
+            j == self ? double.MaxValue : Vec.SumOfSquares(features[j]) - 2 * Vec.Dot(features[j], target);
+        int[] nearest = [.. Vec.Range(donors.Rows).OrderBy(Distance).Take(MostSimplexDonors - 1)];
+        double[] weights = new Simplex(features.PickRows(nearest)).Weights(
+            target,
+            ridge,
+            precision: precision.Pick(nearest)
+        );
+        return Vec.Scatter(donors.Rows, nearest, weights);
     }
 
-    /// <summary>A row of the hat matrix of a ridge regression across donors. Leaving a donor out only rescales the rest of its row.</summary>
+    /// <summary>
+    /// A row of the hat matrix of a ridge regression across donors. Leaving a donor out only rescales the rest of its
+    /// row.
+    /// </summary>
     private double[] RidgeWeights(double[] target, int self)
     {
-        double[] weights = features.Rows <= length ? normal!.Solve(features.Times(target)) : features.Times(normal!.Solve(target));
+        double[] weights =
+            features.Rows <= length ? normal!.Solve(features.Times(target)) : features.Times(normal!.Solve(target));
         for (int j = 0; j < weights.Length; j++)
             weights[j] = weights[j] * Math.Sqrt(precision[j]) + precision[j] / donors.Rows;
         return Without(weights, self);

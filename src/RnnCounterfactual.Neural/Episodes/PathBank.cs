@@ -1,15 +1,44 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
 
-/// <summary>Everything that the donors offer at one adoption date: the linear paths, and how their own deviations went on.</summary>
+namespace RnnCounterfactual.Neural.Episodes;
+
+/// <summary>
+/// Everything that the donors offer at one adoption date: the linear paths, and how their own deviations went on.
+/// </summary>
 internal sealed class PathBank
 {
     public const int ContextSize = 4;
+
+    // Older periods add cost, and next to nothing for the forecast.
     private const int Lookback = 128;
+
+    // Variation below this share of the donors' counts as noise. Donors that differ by rounding alone get a floor of
+    // their own.
+    private const double NoiseShare = 1e-4;
+    private const double Rounding = 1e-13;
+    private const double NoiseOfConstants = 1e-12;
+
+    // What counts as a donor's recent past, for its shocks and its excess, and for its slope.
+    private const int RecentPeriods = 24;
+    private const int SlopePeriods = 8;
+
+    // A lag of two also dips under plain noise, so it has to dip further to count as a season.
+    private const double AlternationHandicap = 0.1;
+
+    // ArgMin counts ties relative to size, so the dips are compared away from zero.
+    private const double DipOffset = 10;
+
+    // A slope across n donors is shrunk by n / (n + 4), and every such input is kept within two.
+    private const double SlopeShrinkage = 4;
+    private const double LargestInput = 2;
+
+    // Quarters, months, weekdays and half-years.
+    private static readonly int[] Seasons = [4, 12, 7, 2];
 
     private readonly Matrix donors;
     private readonly Matrix deviations;
     private readonly LinearPath[] paths;
-    private readonly Matrix drivers;
+    private readonly Standing[] standings;
     private readonly int controls;
 
     /// <param name="allDonors">Donors by periods, without gaps.</param>
@@ -18,29 +47,36 @@ internal sealed class PathBank
     /// <param name="end">The period after the last one to predict.</param>
     public PathBank(Matrix allDonors, int controls, int adoption, int end)
     {
-        (First, Adoption, this.controls) = (Math.Max(0, adoption - Lookback), adoption, controls);
+        First = Math.Max(0, adoption - Lookback);
+        Adoption = adoption;
+        this.controls = controls;
         donors = allDonors.Slice(First, end);
         Origin = Vec.Centre(donors.Data);
         deviations = donors.Copy();
         deviations.CentreColumns();
         int n = Length;
         double size = Vec.Rms(donors.Data);
-        Noise = size > 1e-13 * Math.Abs(Origin) ? 1e-4 * size : 1e-12 * (1 + Math.Abs(Origin));
+        Noise = size > Rounding * Math.Abs(Origin) ? NoiseShare * size : NoiseOfConstants * (1 + Math.Abs(Origin));
+
         // The donors are observed after adoption too, and one that is erratic then is a poor guide.
-        double[] shocks = Vec.Of(donors.Rows, j => Series.Change(deviations[j][..(j < controls ? donors.Columns : n)], 1, 24 + (j < controls ? donors.Columns - n : 0)) + Noise);
-        paths = Array.ConvertAll(PathRecipe.All, r => new LinearPath(r, donors, n, Noise, shocks));
-        Volatility = Math.Sqrt(Vec.Mean(Vec.Of(donors.Rows, j => Math.Pow(Series.Change(deviations[j][..n], 1), 2)))) + Noise;
-        drivers = Matrix.OfRows(Vec.Of(donors.Rows, j => new[]
+        double Shock(int donor)
         {
-            deviations[j, n - 1], deviations[j, n - 1] - Vec.Mean(deviations[j][Math.Max(0, n - 24)..n]), Series.Slope(deviations[j][..n], 8),
-        }));
-        double Pooled(int lag) => Vec.Mean(Vec.Of(donors.Rows, j => Math.Log((Series.Change(deviations[j][..n], lag) + Noise) / (Series.Change(deviations[j][..n], 1) + Noise))));
-        double[] changes = Vec.Of(14, Pooled);
-        // A season shows as a lag at which the deviations change less than at the lags beside it.
-        int[] seasons = [.. ((int[])[4, 12, 7, 2]).Where(s => n >= 2 * s + 2)];
-        double[] dips = Array.ConvertAll(seasons, s => changes[s] - (changes[s - 1] + changes[s + 1]) / 2 + (s == 2 ? 0.1 : 0) + 10);
-        Season = seasons.Length == 0 ? 1 : seasons[Vec.ArgMin(dips)];
-        Summary = [changes[2], changes[4], changes[8], seasons.Length == 0 ? 0 : Math.Max(-2, 3 * (dips.Min() - 10))];
+            int known = donor < controls ? donors.Columns : n;
+            return Series.Change(deviations[donor][..known], 1, RecentPeriods + known - n) + Noise;
+        }
+        double[] shocks = Vec.Of(donors.Rows, Shock);
+        paths = Array.ConvertAll(PathRecipe.All, recipe => new LinearPath(recipe, donors, n, Noise, shocks));
+
+        double Change(int donor, int lag) => Series.Change(deviations[donor][..n], lag);
+        Volatility = Math.Sqrt(Vec.Mean(Vec.Of(donors.Rows, donor => Math.Pow(Change(donor, 1), 2)))) + Noise;
+        standings = Vec.Of(donors.Rows, donor => Standing.Of(deviations[donor][..n]));
+
+        // How much more the deviations change over a lag than over one period, in logs.
+        double Growth(int lag) =>
+            Vec.Mean(Vec.Of(donors.Rows, donor => Math.Log((Change(donor, lag) + Noise) / (Change(donor, 1) + Noise))));
+        double[] growth = Vec.Of(Seasons.Max() + 2, Growth);
+        (Season, double dip) = FindSeason(growth, n);
+        Summary = [growth[2], growth[4], growth[8], Math.Max(-LargestInput, 3 * dip)];
     }
 
     /// <summary>The first period that the paths use and cover.</summary>
@@ -65,23 +101,59 @@ internal sealed class PathBank
     /// <summary>How the donors' deviations grow with the lag, and how seasonal they are.</summary>
     public double[] Summary { get; }
 
-    public (double[] Path, double[] Weights)[] Fit(double[] history, int self) => Array.ConvertAll(paths, p => p.Fit(history, self));
+    public PathFit[] Fit(double[] history, int self) => Array.ConvertAll(paths, p => p.Fit(history, self));
 
     /// <summary>
-    /// What became of the other donors over some horizons: how far they spread, and how much of their level, their recent excess
-    /// and their slope at adoption they kept.
+    /// What became of the other donors over some horizons: how far they spread, and how much of their level, their
+    /// recent excess and their slope at adoption they kept.
     /// </summary>
     public double[] Context(int from, int to, int self, double scale)
     {
         int[] others = Vec.Where(controls, j => j != self);
-        double[] change = Array.ConvertAll(others, j => Vec.Mean(deviations[j][(Length + from)..(Length + to)]) - deviations[j, Length - 1]);
-        Vec.Centre(change);
-        double Slope(int driver, double multiple)
+        double LaterChange(int donor) =>
+            Vec.Mean(deviations[donor][(Length + from)..(Length + to)]) - deviations[donor, Length - 1];
+        double[] changes = Array.ConvertAll(others, LaterChange);
+        Vec.Centre(changes);
+
+        double SlopeOn(Func<Standing, double> driver)
         {
-            double[] x = Array.ConvertAll(others, j => drivers[j, driver] * multiple);
+            double[] x = Array.ConvertAll(others, donor => driver(standings[donor]));
             Vec.Centre(x);
-            return Math.Clamp(Vec.Dot(x, change) / (Vec.SumOfSquares(x) * (1 + 4.0 / x.Length) + x.Length * Noise * Noise), -2, 2);
+            double variation = Vec.SumOfSquares(x) * (1 + SlopeShrinkage / x.Length) + x.Length * Noise * Noise;
+            return Math.Clamp(Vec.Dot(x, changes) / variation, -LargestInput, LargestInput);
         }
-        return [0.5 * Math.Log(0.1 + Vec.Rms(change) / scale), Slope(0, 1), Slope(1, 1), Slope(2, (from + to + 1) / 2.0)];
+        double reach = (from + to + 1) / 2.0;
+        double spread = 0.5 * Math.Log(0.1 + Vec.Rms(changes) / scale);
+        return
+        [
+            spread,
+            SlopeOn(donor => donor.Level),
+            SlopeOn(donor => donor.Excess),
+            SlopeOn(donor => donor.Slope * reach),
+        ];
+    }
+
+    /// <summary>A season shows as a lag at which the deviations change less than at the lags beside it.</summary>
+    private static (int Season, double Dip) FindSeason(double[] growth, int periods)
+    {
+        int[] seenTwice = Array.FindAll(Seasons, season => periods >= 2 * season + 2);
+        if (seenTwice.Length == 0)
+            return (1, 0);
+        double Dip(int lag) =>
+            growth[lag] - (growth[lag - 1] + growth[lag + 1]) / 2 + (lag == 2 ? AlternationHandicap : 0);
+        double[] dips = Array.ConvertAll(seenTwice, lag => Dip(lag) + DipOffset);
+        return (seenTwice[Vec.ArgMin(dips)], dips.Min() - DipOffset);
+    }
+
+    /// <summary>
+    /// Where a donor stands at adoption: its deviation from the mean, the recent part of that, and its slope.
+    /// </summary>
+    private readonly record struct Standing(double Level, double Excess, double Slope)
+    {
+        public static Standing Of(ReadOnlySpan<double> deviation)
+        {
+            double excess = deviation[^1] - Vec.Mean(Series.Last(deviation, RecentPeriods));
+            return new Standing(deviation[^1], excess, Series.Slope(deviation, SlopePeriods));
+        }
     }
 }

@@ -1,14 +1,26 @@
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural.Episodes;
 
 /// <summary>How one linear counterfactual path weighs the donors.</summary>
 /// <param name="Name">Its name in the explanation of a fit.</param>
 /// <param name="Solver">What kind of weights it has.</param>
 /// <param name="View">What it matches in the history.</param>
-/// <param name="HalfLife">How fast older periods fade: in periods if 1 or more, as a share of the history if less, and never if 0.</param>
+/// <param name="HalfLife">
+/// How fast older periods fade: in periods if 1 or more, as a share of the history if less, and never if 0.
+/// </param>
 /// <param name="Ridge">The penalty, relative to the donors' mean squared distance from their centre.</param>
-/// <param name="Evenness">A donor counts by one over this plus its relative variance, so a large value treats all donors alike.</param>
+/// <param name="Evenness">
+/// A donor counts by one over this plus its relative variance, so a large value treats all donors alike.
+/// </param>
 /// <param name="Standardised">Whether each unit is first divided by its own standard deviation.</param>
-internal sealed record PathRecipe(string Name, PathSolver Solver, PathView View, double HalfLife = 0, double Ridge = 0, double Evenness = 0.6, bool Standardised = false)
+internal sealed record PathRecipe(
+    string Name,
+    PathSolver Solver,
+    PathView View,
+    double HalfLife = 0,
+    double Ridge = 0,
+    double Evenness = 0.6,
+    bool Standardised = false
+)
 {
     /// <summary>The paths of model format 1. Saved networks have one output for each, in this order.</summary>
     public static readonly PathRecipe[] All =

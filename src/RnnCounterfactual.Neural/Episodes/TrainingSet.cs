@@ -1,38 +1,81 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
 
-/// <summary>Draws training episodes: an untreated unit pretends to adopt, and its later untreated outcomes are the targets.</summary>
+namespace RnnCounterfactual.Neural.Episodes;
+
+/// <summary>
+/// Draws training episodes: an untreated unit pretends to adopt, and its later untreated outcomes are the targets.
+/// </summary>
 internal static class TrainingSet
 {
+    // Episodes of one date are much alike, so even a panel with many controls gets this many dates.
+    private const int FewestDates = 12;
+    private const int ShortestHistory = 3;
+
     /// <summary>
-    /// Controls pretend with the other controls as donors; treated units do so within their own pre-treatment periods. The dates
-    /// are spread from halfway to the first real adoption until the end, since those resemble the real task.
+    /// Controls pretend with the other controls as donors; treated units do so within their own pre-treatment periods.
     /// </summary>
     public static Example[] Draw(UntreatedPanel panel, Matrix? overlap, int wanted, int window, int seed, Work work)
     {
         Matrix donors = panel.Y.PickRows(panel.Controls);
-        int periods = panel.PeriodCount, first = panel.Adoptions.Min(), reach = periods - first;
-        int earliest = Math.Max(first / 2, Math.Min(first, 3)), span = Math.Max(1, periods - earliest - reach / 4);
-        int count = Math.Min(span, Math.Max(12, wanted / panel.Controls.Length));
-        int[] dates = Vec.Of(count, k => earliest + (int)((k + 0.5) * span / count));
-        int[] Eligible(int date) => Vec.Where(panel.UnitCount, i => Enumerable.Range(date, Math.Clamp(panel.Adoptions[i] - date, 0, reach)).Any(t => !double.IsNaN(panel.Unfilled[i, t]))
-            && !double.IsNaN(panel.Unfilled[i, date - 1]));
-        int[][] eligible = Array.ConvertAll(dates, Eligible);
-        double share = Math.Min(1, (double)wanted / Math.Max(1, eligible.Sum(e => e.Length)));
-        Example[] examples = [.. work.Map(count, d =>
+        int periods = panel.PeriodCount;
+        int reach = periods - panel.Adoptions.Min();
+        int[] dates = Dates(panel, Math.Max(FewestDates, wanted / panel.Controls.Length));
+
+        int Horizons(int unit, int date) => Math.Clamp(panel.Adoptions[unit] - date, 0, reach);
+        bool CanPretend(int unit, int date)
         {
-            var rng = new Rng(seed, 1000 + d);
+            bool hasTarget = panel.Unfilled[unit].Slice(date, Horizons(unit, date)).ContainsAnyExcept(double.NaN);
+            return hasTarget && !double.IsNaN(panel.Unfilled[unit, date - 1]);
+        }
+        int[] Eligible(int date) => Vec.Where(panel.UnitCount, unit => CanPretend(unit, date));
+        int[][] eligible = Array.ConvertAll(dates, Eligible);
+        double share = Math.Min(1, (double)wanted / Math.Max(1, eligible.Sum(units => units.Length)));
+
+        List<Example> ExamplesAt(int d)
+        {
+            var rng = new Rng(seed, Streams.Episodes + d);
             int date = dates[d];
             var bank = new PathBank(donors, donors.Rows, date, Math.Min(periods, date + reach));
-            return eligible[d].Pick(rng.Permutation(eligible[d].Length)).Take((int)Math.Ceiling(share * eligible[d].Length)).Select(i =>
+            List<Example> examples = [];
+            foreach (int unit in rng.Shuffle(eligible[d]).Take((int)Math.Ceiling(share * eligible[d].Length)))
             {
-                var episode = new Episode(bank, panel.Y[i], Array.IndexOf(panel.Controls, i), Math.Min(reach, panel.Adoptions[i] - date));
+                var episode = new Episode(
+                    bank,
+                    panel.Y[unit],
+                    Array.IndexOf(panel.Controls, unit),
+                    Horizons(unit, date)
+                );
                 // An episode that is cut short tells less about the long horizons that the real task has.
-                double length = Math.Sqrt((double)episode.HorizonCount / reach);
-                return new Example(episode, window, panel.Unfilled[i][date..].ToArray(), rng) { Unit = i, Weight = length * (overlap?[i, periods - 1] ?? 1) };
-            }).ToArray();
-        }, "episodes").SelectMany(e => e)];
-        double mean = examples.Length == 0 ? 1 : examples.Average(e => e.Weight);
-        Array.ForEach(examples, e => e.Weight /= mean);
-        return examples;
+                double weight = Math.Sqrt((double)episode.HorizonCount / reach) * (overlap?[unit, periods - 1] ?? 1);
+                examples.Add(
+                    new Example(episode, window, panel.Unfilled[unit][date..].ToArray(), rng)
+                    {
+                        Unit = unit,
+                        Weight = weight,
+                    }
+                );
+            }
+            return examples;
+        }
+        Example[] all = [.. work.Map(dates.Length, ExamplesAt, "episodes").SelectMany(examples => examples)];
+
+        double meanWeight = all.Length == 0 ? 1 : all.Average(example => example.Weight);
+        foreach (Example example in all)
+            example.Weight /= meanWeight;
+        return all;
+    }
+
+    /// <summary>
+    /// Dates that resemble the real task: from halfway to the first real adoption, until a quarter of the real horizon
+    /// is left.
+    /// </summary>
+    private static int[] Dates(UntreatedPanel panel, int most)
+    {
+        int first = panel.Adoptions.Min();
+        int reach = panel.PeriodCount - first;
+        int earliest = Math.Max(first / 2, Math.Min(first, ShortestHistory));
+        int span = Math.Max(1, panel.PeriodCount - earliest - reach / 4);
+        int count = Math.Min(span, most);
+        return Vec.Of(count, k => earliest + (int)((k + 0.5) * span / count));
     }
 }

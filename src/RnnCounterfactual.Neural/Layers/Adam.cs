@@ -1,11 +1,18 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural.Layers;
 
 /// <summary>Adam (Kingma and Ba 2015) as one pass over a flat parameter vector.</summary>
 internal sealed class Adam(float[] initial)
 {
+    // The paper's decay rates of the two moments, what each step adds to them, and Keras's epsilon.
+    private const double MeanDecay = 0.9;
+    private const double SquareDecay = 0.999;
+    private const float MeanGain = 0.1f;
+    private const float SquareGain = 0.001f;
+    private const float Epsilon = 1e-7f;
+
     private readonly float[] mean = new float[initial.Length];
     private readonly float[] square = new float[initial.Length];
     private readonly float[] gradient = new float[initial.Length];
@@ -25,20 +32,23 @@ internal sealed class Adam(float[] initial)
     private void Update(double rate)
     {
         steps++;
-        float size = (float)(rate * Math.Sqrt(1 - Math.Pow(0.999, steps)) / (1 - Math.Pow(0.9, steps)));
+        float size = (float)(rate * Math.Sqrt(1 - Math.Pow(SquareDecay, steps)) / (1 - Math.Pow(MeanDecay, steps)));
         int k = 0;
         for (; k + Vector<float>.Count <= mean.Length; k += Vector<float>.Count)
         {
-            Vector<float> g = new(gradient, k), m = 0.9f * new Vector<float>(mean, k) + 0.1f * g, v = 0.999f * new Vector<float>(square, k) + 0.001f * g * g;
+            Vector<float> g = new(gradient, k);
+            Vector<float> m = (float)MeanDecay * new Vector<float>(mean, k) + MeanGain * g;
+            Vector<float> v = (float)SquareDecay * new Vector<float>(square, k) + SquareGain * g * g;
             m.CopyTo(mean, k);
             v.CopyTo(square, k);
-            (new Vector<float>(Parameters, k) - size * m / (Vector.SquareRoot(v) + new Vector<float>(1e-7f))).CopyTo(Parameters, k);
+            Vector<float> move = size * m / (Vector.SquareRoot(v) + new Vector<float>(Epsilon));
+            (new Vector<float>(Parameters, k) - move).CopyTo(Parameters, k);
         }
         for (; k < mean.Length; k++)
         {
-            mean[k] = 0.9f * mean[k] + 0.1f * gradient[k];
-            square[k] = 0.999f * square[k] + 0.001f * gradient[k] * gradient[k];
-            Parameters[k] -= size * mean[k] / (MathF.Sqrt(square[k]) + 1e-7f);
+            mean[k] = (float)MeanDecay * mean[k] + MeanGain * gradient[k];
+            square[k] = (float)SquareDecay * square[k] + SquareGain * gradient[k] * gradient[k];
+            Parameters[k] -= size * mean[k] / (MathF.Sqrt(square[k]) + Epsilon);
         }
     }
 }

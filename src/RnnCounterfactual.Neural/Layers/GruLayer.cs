@@ -1,6 +1,6 @@
 using static TorchSharp.torch;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural.Layers;
 
 /// <summary>A GRU layer with input and recurrent dropout. The reset gate acts after the recurrent product.</summary>
 internal sealed class GruLayer(Layout layout, int inputs, int units, Activation activation)
@@ -15,16 +15,23 @@ internal sealed class GruLayer(Layout layout, int inputs, int units, Activation 
     /// <summary>The hidden state after each step, from steps by sequences by features. A null state is zero.</summary>
     public Tensor[] Run(Tensor[] weights, Tensor x, Tensor? state, Dropout dropout)
     {
-        Tensor[] parts = Input.Apply(weights, dropout.Apply(x)).split([2 * units, units], 2), gateInputs = parts[0].unbind(0), candidateInputs = parts[1].unbind(0);
+        Tensor[] parts = Input.Apply(weights, dropout.Apply(x)).split([2 * units, units], 2);
+        Tensor[] gateInputs = parts[0].unbind(0);
+        Tensor[] candidateInputs = parts[1].unbind(0);
         Tensor? mask = dropout.Mask(x.size(1), units, x.device);
         var states = new Tensor[gateInputs.Length];
         for (int t = 0; t < states.Length; t++)
         {
-            Tensor[]? carried = state is null ? null : (mask is null ? state : state * mask).mm(weights[Recurrent]).split([2 * units, units], 1);
-            Tensor[] gates = (carried is null ? gateInputs[t] : gateInputs[t].Plus(carried[0])).sigmoid().chunk(2, 1);
-            Tensor sum = carried is null ? candidateInputs[t] : candidateInputs[t].Plus(gates[0] * carried[1]);
+            Tensor? remembered = state is null || mask is null ? state : state * mask;
+            Tensor[]? carried = remembered?.mm(weights[Recurrent]).split([2 * units, units], 1);
+            Tensor gateSums = carried is null ? gateInputs[t] : gateInputs[t].Plus(carried[0]);
+            Tensor[] gates = gateSums.sigmoid().chunk(2, 1);
+            Tensor reset = gates[0];
+            Tensor update = gates[1];
+            Tensor sum = carried is null ? candidateInputs[t] : candidateInputs[t].Plus(reset * carried[1]);
             Tensor candidate = activation == Activation.Tanh ? sum.tanh() : sum.sigmoid();
-            states[t] = state = state is null ? gates[1] * candidate : state.lerp(candidate, gates[1]);
+            state = state is null ? update * candidate : state.lerp(candidate, update);
+            states[t] = state;
         }
         return states;
     }

@@ -1,13 +1,21 @@
+using RnnCounterfactual.Neural.Episodes;
+using RnnCounterfactual.Numerics;
 using static TorchSharp.torch;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural.Layers;
 
 /// <summary>
-/// The network that turns an <see cref="Episode"/> into shares of its paths and gains on its corrections, for each band of
-/// horizons. The output layer starts at zero, so the untrained network gives the plain mean of the paths.
+/// The network that turns an <see cref="Episode"/> into shares of its paths and gains on its corrections, for each band
+/// of horizons. The output layer starts at zero, so the untrained network gives the plain mean of the paths.
 /// </summary>
 internal sealed class MixingNetwork
 {
+    // Keeps the slope of the robust loss finite at an error of zero.
+    public const double RobustFloor = 0.05;
+
+    // Gains move a quarter as fast as the shares' logits, since a gain of one is already a large change.
+    private const double GainScale = 0.25;
+
     public static readonly int OutputSize = Episode.PathCount + Episode.PlainGains.Length;
 
     private readonly Layout layout = new();
@@ -24,11 +32,21 @@ internal sealed class MixingNetwork
     public MixingNetwork(bool encoderDecoder, int units, Activation activation, bool blind = false)
     {
         this.blind = blind;
-        first = new LstmLayer(layout, Episode.StepSize + (encoderDecoder ? 0 : Episode.SummarySize + Episode.BandSize), units, activation);
+        first = new LstmLayer(
+            layout,
+            EpisodeInputs.StepSize + (encoderDecoder ? 0 : EpisodeInputs.SummarySize + EpisodeInputs.BandSize),
+            units,
+            activation
+        );
         if (encoderDecoder)
         {
             second = new LstmLayer(layout, units, units, activation);
-            decoder = new GruLayer(layout, units + Episode.SummarySize + Episode.BandSize, units, activation);
+            decoder = new GruLayer(
+                layout,
+                units + EpisodeInputs.SummarySize + EpisodeInputs.BandSize,
+                units,
+                activation
+            );
         }
         output = new Dense(layout.Constant(units, OutputSize), layout.Constant(1, OutputSize));
     }
@@ -38,31 +56,60 @@ internal sealed class MixingNetwork
     public float[] Initial(Rng rng) => layout.Initial(rng);
 
     /// <summary>For each example, its bands by shares and gains.</summary>
-    public Matrix[] Mix(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device) => new Autograd(device).Evaluate(weights, flat =>
+    public Matrix[] Mix(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device)
     {
-        var (shares, gains) = Forward(layout.Split(flat), examples, Dropout.None);
-        float[] values = cat([shares, gains], 2).cpu().data<float>().ToArray();
-        return Vec.Of(examples.Count, e => Matrix.Of(examples[e].BandCount, OutputSize, (band, k) => values[(band * examples.Count + e) * OutputSize + k]));
-    });
+        float[] Outputs(Tensor flat)
+        {
+            var (shares, gains) = Forward(layout.Split(flat), examples, Dropout.None);
+            return cat([shares, gains], 2).cpu().data<float>().ToArray();
+        }
 
-    /// <summary>The weighted mean over examples of the squared error, or of its root if robust, plus a ridge on the output layer.</summary>
+        // Bands by examples by outputs.
+        float[] values = new Autograd(device).Evaluate(weights, Outputs);
+        Matrix MixOf(int e) =>
+            Matrix.Of(examples[e].BandCount, OutputSize, (band, k) =>
+                values[(band * examples.Count + e) * OutputSize + k]
+            );
+        return Vec.Of(examples.Count, MixOf);
+    }
+
+    /// <summary>
+    /// The weighted mean over examples of the squared error, or of its root if robust, plus a ridge on the output
+    /// layer.
+    /// </summary>
     public Tensor Loss(Tensor flat, IReadOnlyList<Example> examples, Dropout dropout, bool robust, double penalty)
     {
         Tensor[] weights = layout.Split(flat);
         var (shares, gains) = Forward(weights, examples, dropout);
         long bands = shares.size(0);
         Tensor Stack(Func<Example, float[]> part, params long[] shape) => Batch(examples, part, flat.device, shape);
+        Tensor ByBand(Func<Example, float[]> part, params long[] shape) =>
+            Stack(part, [bands, .. shape]).transpose(0, 1);
         Tensor[] parts = gains.split([Episode.OffsetCount, Episode.CorrectionCount], 2);
-        Tensor offsets = (Stack(e => e.Offsets, Episode.PathCount, Episode.OffsetCount).bmm(parts[0].permute(1, 2, 0)).permute(2, 0, 1) * shares).sum(2, keepdim: true);
-        Tensor terms = Stack(e => e.Terms, bands, Example.Samples, Example.TermCount).transpose(0, 1);
-        Tensor errors = (terms * cat([shares, parts[1]], 2).unsqueeze(2)).sum(3).Plus(offsets).Minus(Stack(e => e.Targets, bands, Example.Samples).transpose(0, 1));
-        Tensor squared = (errors.Squared() * Stack(e => e.TargetWeights, bands, Example.Samples).transpose(0, 1)).sum([0, 2]);
-        Tensor loss = ((robust ? squared.Plus(0.05).sqrt() : squared) * Stack(e => [(float)e.Weight])).mean();
+        Tensor offsetGains = parts[0];
+        Tensor correctionGains = parts[1];
+
+        // The forecast of Episode.Forecast, as bands by examples by sampled horizons.
+        Tensor offsets = Stack(example => example.Offsets, Episode.PathCount, Episode.OffsetCount);
+        Tensor offsetOfPaths = offsets.bmm(offsetGains.permute(1, 2, 0)).permute(2, 0, 1);
+        Tensor offset = (offsetOfPaths * shares).sum(2, keepdim: true);
+        Tensor terms = ByBand(example => example.Terms, Example.Samples, Example.TermCount);
+        Tensor forecasts = (terms * cat([shares, correctionGains], 2).unsqueeze(2)).sum(3).Plus(offset);
+
+        Tensor errors = forecasts.Minus(ByBand(example => example.Targets, Example.Samples));
+        Tensor squared = (errors.Squared() * ByBand(example => example.TargetWeights, Example.Samples)).sum([0, 2]);
+        Tensor byExample = robust ? squared.Plus(RobustFloor).sqrt() : squared;
+        Tensor loss = (byExample * Stack(example => [(float)example.Weight])).mean();
         return penalty > 0 ? loss.Plus(output.Ridge(weights).Times(penalty)) : loss;
     }
 
     /// <summary>One part of every example, padded with zeros to a common shape.</summary>
-    private static Tensor Batch(IReadOnlyList<Example> examples, Func<Example, float[]> part, Device device, params long[] shape)
+    private static Tensor Batch(
+        IReadOnlyList<Example> examples,
+        Func<Example, float[]> part,
+        Device device,
+        params long[] shape
+    )
     {
         int size = (int)shape.Aggregate(1L, (a, b) => a * b);
         float[] values = new float[examples.Count * size];
@@ -74,23 +121,31 @@ internal sealed class MixingNetwork
     private (Tensor Shares, Tensor Gains) Forward(Tensor[] weights, IReadOnlyList<Example> examples, Dropout dropout)
     {
         Device device = weights[0].device;
-        int window = examples[0].Steps.Length / Episode.StepSize, bandCount = examples.Max(e => e.BandCount);
-        Tensor steps = Batch(examples, e => e.Steps, device, window, Episode.StepSize).transpose(0, 1);
-        Tensor bands = Batch(examples, e => e.Bands, device, bandCount, Episode.BandSize).transpose(0, 1);
-        Tensor summary = Batch(examples, e => e.Summary, device, Episode.SummarySize);
+        int window = examples[0].Steps.Length / EpisodeInputs.StepSize;
+        int bandCount = examples.Max(e => e.BandCount);
+        Tensor steps = Batch(examples, e => e.Steps, device, window, EpisodeInputs.StepSize).transpose(0, 1);
+        Tensor bands = Batch(examples, e => e.Bands, device, bandCount, EpisodeInputs.BandSize).transpose(0, 1);
+        Tensor summary = Batch(examples, e => e.Summary, device, EpisodeInputs.SummarySize);
         Tensor[] states;
         if (decoder is null)
         {
             // One layer reads the history and then the horizons, with zeros in place of what the other part has.
-            Tensor past = nn.functional.pad(steps, [0, 0, 0, 0, 0, bandCount]), future = nn.functional.pad(bands, [0, 0, 0, 0, window, 0]);
-            states = first.Run(weights, cat([past, summary.expand(window + bandCount, -1, -1), future], 2), dropout)[window..];
+            Tensor past = nn.functional.pad(steps, [0, 0, 0, 0, 0, bandCount]);
+            Tensor future = nn.functional.pad(bands, [0, 0, 0, 0, window, 0]);
+            Tensor inputs = cat([past, summary.expand(window + bandCount, -1, -1), future], 2);
+            states = first.Run(weights, inputs, dropout)[window..];
         }
         else
         {
-            Tensor context = second!.Run(weights, stack(first.Run(weights, steps, dropout)), Dropout.None)[^1];
-            states = decoder.Run(weights, cat([cat([context, summary], 1).expand(bandCount, -1, -1), bands], 2), context, dropout);
+            Tensor encoded = stack(first.Run(weights, steps, dropout));
+            Tensor context = second!.Run(weights, encoded, Dropout.None)[^1];
+            Tensor ofTheHistory = cat([context, summary], 1).expand(bandCount, -1, -1);
+            states = decoder.Run(weights, cat([ofTheHistory, bands], 2), context, dropout);
         }
-        Tensor[] outputs = output.Apply(weights, blind ? zeros_like(stack(states)) : stack(states)).split([Episode.PathCount, Episode.PlainGains.Length], 2);
-        return (outputs[0].softmax(2), outputs[1].Times(0.25).Plus(tensor(Array.ConvertAll(Episode.PlainGains, g => (float)g), device: device)));
+
+        Tensor hidden = blind ? zeros_like(stack(states)) : stack(states);
+        Tensor[] outputs = output.Apply(weights, hidden).split([Episode.PathCount, Episode.PlainGains.Length], 2);
+        Tensor plainGains = tensor(Array.ConvertAll(Episode.PlainGains, gain => (float)gain), device: device);
+        return (outputs[0].softmax(2), outputs[1].Times(GainScale).Plus(plainGains));
     }
 }

@@ -1,11 +1,11 @@
 using TorchSharp;
 using static TorchSharp.torch;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural.Layers;
 
 /// <summary>
-/// Use these in place of TorchSharp's + and -, of its operators with a number, and of square(). Those pass a temporary Scalar to
-/// native code without keeping it alive, so a garbage collection on another thread can free it in mid-call.
+/// Use these in place of TorchSharp's + and -, of its operators with a number, and of square(). Those pass a temporary
+/// Scalar to native code without keeping it alive, so a garbage collection on another thread can free it in mid-call.
 /// </summary>
 internal static class TensorMath
 {

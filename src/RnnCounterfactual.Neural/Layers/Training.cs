@@ -1,8 +1,17 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Neural.Layers;
 
 /// <summary>The weights with the lowest validation loss, and the losses by epoch. Epoch 0 is the start.</summary>
-internal sealed record Training(float[] Weights, int BestEpoch, IReadOnlyList<(double Training, double Validation)> History)
+internal sealed record Training(
+    float[] Weights,
+    int BestEpoch,
+    IReadOnlyList<(double Training, double Validation)> History
+)
 {
+    // A smaller gain is within the rounding of single precision.
+    private const double LeastGain = 1e-5;
+
     /// <summary>Mini-batch Adam with early stopping.</summary>
     /// <param name="settings">The rate, batch, epochs and patience.</param>
     /// <param name="start">The first weights.</param>
@@ -11,12 +20,21 @@ internal sealed record Training(float[] Weights, int BestEpoch, IReadOnlyList<(d
     /// <param name="validation">The loss on held-out examples.</param>
     /// <param name="rng">Shuffles the examples.</param>
     /// <param name="cancellation">Checked after every batch.</param>
-    public static Training Run(INetworkSettings settings, float[] start, int examples, Func<int[], Objective> loss, Objective validation, Rng rng, CancellationToken cancellation)
+    public static Training Run(
+        INetworkSettings settings,
+        float[] start,
+        int examples,
+        Func<int[], Objective> loss,
+        Objective validation,
+        Rng rng,
+        CancellationToken cancellation
+    )
     {
         var adam = new Adam(start);
         double Validate() => validation(adam.Parameters, null);
         List<(double Training, double Validation)> history = [(double.NaN, Validate())];
-        var (best, bestEpoch) = (start, 0);
+        var best = start;
+        var bestEpoch = 0;
         for (int epoch = 1; epoch <= settings.Epochs && epoch - bestEpoch <= settings.Patience; epoch++)
         {
             double total = 0;
@@ -26,12 +44,22 @@ internal sealed record Training(float[] Weights, int BestEpoch, IReadOnlyList<(d
                 cancellation.ThrowIfCancellationRequested();
             }
             history.Add((total / examples, Validate()));
-            if (history[epoch].Validation < history[bestEpoch].Validation * (1 - 1e-5))
-                (best, bestEpoch) = ([.. adam.Parameters], epoch);
+            if (history[epoch].Validation < history[bestEpoch].Validation * (1 - LeastGain))
+            {
+                best = [.. adam.Parameters];
+                bestEpoch = epoch;
+            }
         }
         return new Training(best, bestEpoch, history);
     }
 
-    public static Table HistoryTable(IReadOnlyList<Training> members) => Table.Of("training", "member,epoch,training_loss,validation_loss,chosen",
-        members.SelectMany((m, k) => m.History.Select((h, epoch) => (k, epoch, h, Chosen: epoch == m.BestEpoch))), r => [r.k + 1, r.epoch, r.h.Training, r.h.Validation, r.Chosen ? 1 : 0]);
+    public static Table HistoryTable(IReadOnlyList<Training> members)
+    {
+        IEnumerable<object?[]> rows =
+            from k in Vec.Range(members.Count)
+            from epoch in Vec.Range(members[k].History.Count)
+            let losses = members[k].History[epoch]
+            select (object?[])[k + 1, epoch, losses.Training, losses.Validation, epoch == members[k].BestEpoch ? 1 : 0];
+        return new Table("training", ["member", "epoch", "training_loss", "validation_loss", "chosen"], rows);
+    }
 }

@@ -1,70 +1,106 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Neural.Episodes;
+using RnnCounterfactual.Neural.Layers;
+using RnnCounterfactual.Numerics;
 
-/// <summary>Applies a trained model to a panel's treated units, and explains the result.</summary>
+namespace RnnCounterfactual.Neural.Models;
+
+/// <summary>Applies a trained model to a panel's treated units.</summary>
 internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
 {
     // Episodes hold every path and every donor weight, so only this many are alive at once for each thread.
     private const int Chunk = 128;
+
+    // Beyond this many donors, later adopters add cost and no accuracy.
     private const int EnoughDonors = 150;
+
+    private static readonly double[] PlainMix =
+    [
+        .. Vec.Filled(Episode.PathCount, 1.0 / Episode.PathCount),
+        .. Episode.PlainGains,
+    ];
 
     private readonly MixingNetwork network = model.Settings.Network();
     private readonly Matrix predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
 
     public Counterfactual Run(Work work)
     {
-        int[][] chunks = [.. panel.Cohorts.Reverse().SelectMany(c => c.Units).Chunk(Chunk)];
-        Explanation[] explanations = [.. work.Map(chunks.Length, c => Predict(chunks[c], work)).SelectMany(e => e)];
-        return new Counterfactual(predictions) { Tables = Tables(explanations) };
-    }
-
-    /// <summary>
-    /// Episodes for units in order of falling adoption date. A later adopter is a donor to the earlier ones: as observed while it
-    /// is untreated, and by the plain mean of its own paths after that.
-    /// </summary>
-    private (Episode Episode, int[] Donors)[] Episodes(int[] units, Work work)
-    {
-        List<int> donors = [.. panel.Controls];
-        Matrix series = panel.Y.PickRows(panel.Controls);
-        double[] plain = [.. Enumerable.Repeat(1.0 / Episode.PathCount, Episode.PathCount), .. Episode.PlainGains];
-        PathBank? bank = null;
-        int[] inBank = [];
-        return Array.ConvertAll(units, i =>
+        int[][] chunks = [.. panel.Cohorts.Reverse().SelectMany(cohort => cohort.Units).Chunk(Chunk)];
+        Explanation[][] explanations = work.Map(chunks.Length, c => Predict(chunks[c], work));
+        return new Counterfactual(predictions)
         {
-            work.Cancellation.ThrowIfCancellationRequested();
-            int adoption = panel.Adoptions[i];
-            if (bank?.Adoption != adoption)
-                (bank, inBank) = (new PathBank(series, panel.Controls.Length, adoption, panel.PeriodCount), [.. donors]);
-            var episode = new Episode(bank, panel.Y[i], -1, panel.PeriodCount - adoption);
-            if (adoption > panel.Adoptions[units[^1]] && donors.Count < EnoughDonors)
-            {
-                donors.Add(i);
-                series = new Matrix(donors.Count, series.Columns, [.. series.Data, .. Vec.Of(series.Columns, t => t < adoption ? panel.Y[i, t] : episode.Forecast(t - adoption, plain))]);
-            }
-            return (episode, inBank);
-        });
+            Tables = Explanation.Tables(panel, [.. explanations.SelectMany(own => own)]),
+        };
     }
 
     private Explanation[] Predict(int[] units, Work work)
     {
-        var built = Episodes(units, work);
-        Episode[] episodes = Array.ConvertAll(built, b => b.Episode);
-        Example[] examples = Array.ConvertAll(episodes, e => new Example(e, model.Settings.Window));
-        List<Matrix>[] mixes = Vec.Of(units.Length, _ => new List<Matrix>());
-        for (int m = 0; m < model.Members.Length; m++)
+        List<Target> targets = Targets(units, work);
+        Matrix[] mixes = Mixes(targets);
+        bool isPlacebo = model.HeldOutBy is not null;
+        var explanations = new Explanation[targets.Count];
+        foreach (var (k, (unit, episode, donors)) in targets.Index())
         {
-            // A placebo unit must be out of sample, so it gets the one member that never trained on it.
-            int[] served = Vec.Where(units.Length, k => model.HeldOutBy?.GetValueOrDefault(panel.Grid.Units[units[k]], m) is not { } fold || fold == m);
-            Matrix[] outputs = served.Length == 0 ? [] : network.Mix(model.Members[m], examples.Pick(served), model.Settings.Device);
-            for (int k = 0; k < served.Length; k++)
-                mixes[served[k]].Add(outputs[k]);
+            Write(unit, episode, mixes[k]);
+            explanations[k] = isPlacebo
+                ? new Explanation(unit, mixes[k], [])
+                : Explanation.Of(unit, episode, mixes[k], donors);
         }
-        return Vec.Of(units.Length, k =>
+        return explanations;
+    }
+
+    /// <summary>
+    /// Episodes for units in order of falling adoption date. A later adopter is a donor to the earlier ones: as
+    /// observed while it is untreated, and by the plain mean of its own paths after that.
+    /// </summary>
+    private List<Target> Targets(int[] units, Work work)
+    {
+        List<int> donors = [.. panel.Controls];
+        List<double[]> series = [.. panel.Controls.Select(panel.Y.Row)];
+        int earliest = panel.Adoptions[units[^1]];
+        List<Target> targets = [];
+        foreach (IGrouping<int, int> cohort in units.GroupBy(unit => panel.Adoptions[unit]))
         {
-            Matrix mix = mixes[k].Aggregate(new Matrix(examples[k].BandCount, MixingNetwork.OutputSize), (sum, one) => sum.Add(one, 1.0 / mixes[k].Count));
-            Write(units[k], episodes[k], mix);
-            Matrix byPath = Matrix.OfRows(Vec.Of(Episode.PathCount, episodes[k].DonorWeights));
-            return new Explanation(units[k], mix, model.HeldOutBy is null ? TopDonors(mix.Slice(0, Episode.PathCount).Times(byPath), built[k].Donors) : []);
-        });
+            int adoption = cohort.Key;
+            var bank = new PathBank(Matrix.OfRows(series), panel.Controls.Length, adoption, panel.PeriodCount);
+            int[] inBank = [.. donors];
+            foreach (int unit in cohort)
+            {
+                work.Cancellation.ThrowIfCancellationRequested();
+                var episode = new Episode(bank, panel.Y[unit], self: -1, panel.PeriodCount - adoption);
+                targets.Add(new Target(unit, episode, inBank));
+                if (adoption > earliest && donors.Count < EnoughDonors)
+                {
+                    donors.Add(unit);
+                    series.Add(
+                        Vec.Of(panel.PeriodCount, t =>
+                            t < adoption ? panel.Y[unit, t] : episode.Forecast(t - adoption, PlainMix)
+                        )
+                    );
+                }
+            }
+        }
+        return targets;
+    }
+
+    /// <summary>Each target's shares and gains, averaged over the members that serve it.</summary>
+    private Matrix[] Mixes(List<Target> targets)
+    {
+        Example[] examples = [.. targets.Select(target => new Example(target.Episode, model.Settings.Window))];
+        Matrix[] mixes = Array.ConvertAll(examples, example => new Matrix(example.BandCount, MixingNetwork.OutputSize));
+
+        // A placebo unit must be out of sample, so it gets the one member that never trained on it.
+        int? OnlyMember(Target target) =>
+            model.HeldOutBy?.TryGetValue(panel.Grid.Units[target.Unit], out int member) == true ? member : null;
+        int?[] only = [.. targets.Select(OnlyMember)];
+        foreach (var (member, weights) in model.Members.Index())
+        {
+            int[] served = Vec.Where(targets.Count, k => (only[k] ?? member) == member);
+            Matrix[] outputs =
+                served.Length == 0 ? [] : network.Mix(weights, examples.Pick(served), model.Settings.Device);
+            foreach (var (k, output) in served.Zip(outputs))
+                mixes[k].Add(output, only[k] is null ? 1.0 / model.Members.Length : 1);
+        }
+        return mixes;
     }
 
     private void Write(int unit, Episode episode, Matrix mix)
@@ -74,33 +110,10 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         {
             var (from, to) = Horizons.Of(band, episode.HorizonCount);
             // Before adoption, the fit is the first band's mix of paths, carried backwards.
-            for (int h = band == 0 ? -episode.HistoryLength : from; h < to; h++)
-                predictions[unit, adoption + h] = episode.Forecast(h, mix[band]);
+            for (int horizon = band == 0 ? -episode.History.Length : from; horizon < to; horizon++)
+                predictions[unit, adoption + horizon] = episode.Forecast(horizon, mix[band]);
         }
     }
 
-    private static (int Band, int Donor, double Weight)[] TopDonors(Matrix weights, int[] donors) =>
-        [.. Enumerable.Range(0, weights.Rows).SelectMany(band => weights.Row(band).Select((w, j) => (band, donors[j], w)).OrderByDescending(d => Math.Abs(d.w)).Take(20))];
-
-    private Table[] Tables(Explanation[] explanations)
-    {
-        string[] labels = panel.Grid.Units, names = [.. PathRecipe.All.Select(r => r.Name), .. Episode.GainNames];
-        int longest = panel.PeriodCount - panel.Adoptions.Min();
-        return
-        [
-            Table.Of("path-weights", "first_horizon,last_horizon,kind,term,weight", Enumerable.Range(0, Horizons.Bands(longest) * names.Length), cell =>
-            {
-                var (band, k) = Math.DivRem(cell, names.Length);
-                var (from, to) = Horizons.Of(band, longest);
-                return [from, to - 1, k < Episode.PathCount ? "path" : "correction", names[k], explanations.Where(e => band < e.Mix.Rows).Average(e => e.Mix[band, k])];
-            }),
-            Table.Of("donor-weights", "unit,first_horizon,last_horizon,donor,weight", explanations.InLabelOrder(e => labels[e.Unit]).SelectMany(e => e.Donors.Select(d => (e.Unit, d))), x =>
-            {
-                var (from, to) = Horizons.Of(x.d.Band, panel.PeriodCount - panel.Adoptions[x.Unit]);
-                return [labels[x.Unit], from, to - 1, labels[x.d.Donor], x.d.Weight];
-            }),
-        ];
-    }
-
-    private sealed record Explanation(int Unit, Matrix Mix, (int Band, int Donor, double Weight)[] Donors);
+    private sealed record Target(int Unit, Episode Episode, int[] Donors);
 }

@@ -4,11 +4,11 @@ using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural.Models;
 
 /// <summary>
-/// The model file: "RNNCFMDL", the format and the header's length as little-endian 32-bit integers, a JSON header, each member's
-/// weights as little-endian 32-bit floats, and a SHA-256 of all that comes before.
+/// The model file: "RNNCFMDL", the format and the header's length as little-endian 32-bit integers, a JSON header, each
+/// member's weights as little-endian 32-bit floats, and a SHA-256 of all that comes before.
 /// </summary>
 internal static class ModelFile
 {
@@ -23,8 +23,6 @@ internal static class ModelFile
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
     };
 
-    public static string? TorchSharpVersion => Array.Find(typeof(ModelFile).Assembly.GetReferencedAssemblies(), a => a.Name == "TorchSharp")?.Version?.ToString(3);
-
     private static ReadOnlySpan<byte> Magic => "RNNCFMDL"u8;
 
     /// <summary>The embedded weights learned on simulated panels, if they have this shape.</summary>
@@ -36,14 +34,28 @@ internal static class ModelFile
         byte[] bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
         RecurrentModel model = Parse(bytes, settings.Name);
-        return (model.Settings.HiddenUnits, model.Settings.Activation) == (settings.HiddenUnits, settings.Activation) ? model.Members[0] : null;
+        bool hasThisShape =
+            model.Settings.HiddenUnits == settings.HiddenUnits && model.Settings.Activation == settings.Activation;
+        return hasThisShape ? model.Members[0] : null;
     }
 
     public static void Write(RecurrentModel model, string path)
     {
         RecurrentEstimator settings = model.Settings with { Device = ComputeDevice.Cpu };
-        byte[] header = JsonSerializer.SerializeToUtf8Bytes(new Header(model.Name, Scaling, model.Members.Length, JsonSerializer.SerializeToElement(settings, settings.GetType(), Json)), Json);
-        byte[] body = [.. Magic, .. BitConverter.GetBytes(Format), .. BitConverter.GetBytes(header.Length), .. header, .. MemoryMarshal.AsBytes<float>([.. model.Members.SelectMany(m => m)])];
+        JsonElement stored = JsonSerializer.SerializeToElement(settings, settings.GetType(), Json);
+        byte[] header = JsonSerializer.SerializeToUtf8Bytes(
+            new Header(model.Name, Scaling, model.Members.Length, stored),
+            Json
+        );
+        float[] weights = [.. model.Members.SelectMany(member => member)];
+        byte[] body =
+        [
+            .. Magic,
+            .. BitConverter.GetBytes(Format),
+            .. BitConverter.GetBytes(header.Length),
+            .. header,
+            .. MemoryMarshal.AsBytes<float>(weights),
+        ];
         string partial = $"{path}.{Environment.ProcessId}.partial";
         try
         {
@@ -68,19 +80,31 @@ internal static class ModelFile
     public static RecurrentModel Read(string path)
     {
         InputException.Unless(File.Exists(path), $"There is no model file '{path}'.");
-        InputException.Unless(new FileInfo(path).Length <= MostBytes, $"'{path}' is larger than 1 GB, and so is not an rnncf model.");
+        InputException.Unless(
+            new FileInfo(path).Length <= MostBytes,
+            $"'{path}' is larger than 1 GB, and so is not an rnncf model."
+        );
         return Parse(File.ReadAllBytes(path), path);
     }
 
     private static RecurrentModel Parse(byte[] bytes, string name)
     {
-        InputException.Unless(bytes.AsSpan().StartsWith(Magic), $"'{name}' is not an rnncf model. Make one with 'rnncf train'.");
+        InputException.Unless(
+            bytes.AsSpan().StartsWith(Magic),
+            $"'{name}' is not an rnncf model. Make one with 'rnncf train'."
+        );
         string damaged = $"The model '{name}' is cut short or damaged. Copy it again, or train it again.";
         InputException.Unless(bytes.Length >= Prefix + SHA256.HashSizeInBytes, damaged);
-        int format = BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(8)), length = BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(12));
-        InputException.Unless(format <= Format, $"The model '{name}' has format {format}, which is newer than the format {Format} that this release reads. Update RnnCounterfactual.");
+        int format = BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(8));
+        int length = BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(12));
+        InputException.Unless(
+            format <= Format,
+            $"The model '{name}' has format {format}, which is newer than the format {Format} that this "
+                + "release reads. Update RnnCounterfactual."
+        );
         ReadOnlySpan<byte> body = bytes.AsSpan(..^SHA256.HashSizeInBytes);
-        InputException.Unless(format == Format && bytes.AsSpan().EndsWith(SHA256.HashData(body)) && length >= 0 && length <= body.Length - Prefix, damaged);
+        bool isIntact = bytes.AsSpan().EndsWith(SHA256.HashData(body));
+        InputException.Unless(format == Format && isIntact && length >= 0 && length <= body.Length - Prefix, damaged);
         try
         {
             Header? header = JsonSerializer.Deserialize<Header>(body.Slice(Prefix, length), Json);
@@ -91,11 +115,18 @@ internal static class ModelFile
                 _ => null,
             };
             InputException.Unless(header is { Scaling: Scaling, Members: > 0 } && settings is not null, damaged);
-            SettingAttribute.Check(settings);
+            Setting.Check(settings);
             float[] weights = MemoryMarshal.Cast<byte, float>(body[(Prefix + length)..]).ToArray();
             int size = settings.Network().Size;
-            InputException.Unless(weights.Length == (long)header.Members * size && weights.All(float.IsFinite), damaged);
-            return new RecurrentModel(settings, [.. weights.Chunk(size)]) { Seed = settings.Seed, Impute = settings.Impute };
+            InputException.Unless(
+                weights.Length == (long)header.Members * size && weights.All(float.IsFinite),
+                damaged
+            );
+            return new RecurrentModel(settings, [.. weights.Chunk(size)])
+            {
+                Seed = settings.Seed,
+                Impute = settings.Impute,
+            };
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException)
         {

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using TorchSharp;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural.Native;
 
 /// <summary>Loads libtorch on first use.</summary>
 internal static class TorchRuntime
@@ -16,15 +16,24 @@ internal static class TorchRuntime
 
     /// <summary>Why the networks cannot run on a platform, or null if they can.</summary>
     public static string? Unsupported(string runtime) =>
-        runtime is "linux-x64" or "win-x64" or "win-arm64" or "osx-arm64" ? null
-        : $"The recurrent methods need libtorch, which TorchSharp provides for Linux x64 (glibc), Windows and Apple silicon, and this is {runtime}. " +
-          "Every other method runs here: try --method sdid.";
+        runtime is "linux-x64" or "win-x64" or "win-arm64" or "osx-arm64"
+            ? null
+            : "The recurrent methods need libtorch, which TorchSharp provides for Linux x64 (glibc), Windows "
+                + $"and Apple silicon, and this is {runtime}. "
+                + "Every other method runs here: try --method sdid.";
 
     private static bool Load()
     {
-        string system = OperatingSystem.IsWindows() ? "win" : OperatingSystem.IsMacOS() ? "osx"
-            : !OperatingSystem.IsLinux() ? "other" : RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal) ? "linux-musl" : "linux";
-        if (Unsupported($"{system}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}") is { } reason)
+        string system =
+            OperatingSystem.IsWindows() ? "win"
+            : OperatingSystem.IsMacOS() ? "osx"
+            : !OperatingSystem.IsLinux() ? "other"
+            : RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal) ? "linux-musl"
+            : "linux";
+        if (
+            Unsupported($"{system}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}") is
+            { } reason
+        )
             throw new InputException(reason);
         try
         {
@@ -33,19 +42,36 @@ internal static class TorchRuntime
             UseOneThread();
             return true;
         }
-        catch (Exception e) when (e is DllNotFoundException or TypeInitializationException or NotSupportedException or BadImageFormatException or IOException)
+        catch (Exception e)
+            when (e
+                    is DllNotFoundException
+                        or TypeInitializationException
+                        or NotSupportedException
+                        or BadImageFormatException
+                        or IOException
+            )
         {
-            throw new InputException($"libtorch did not load: {e.GetBaseException().Message} The other methods do not need it: try --method sdid.", e);
+            throw new InputException(
+                $"libtorch did not load: {e.GetBaseException().Message} The other methods do not need it: "
+                    + "try --method sdid.",
+                e
+            );
         }
     }
 
-    /// <summary>Fits run side by side instead. For networks this small that is faster, and the bits do not depend on the core count.</summary>
+    /// <summary>
+    /// Fits run side by side instead. For networks this small that is faster, and the bits do not depend on the core
+    /// count.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void UseOneThread() => torch.set_num_threads(1);
 
     private static void LoadOnLinux()
     {
-        if (Find("libtorch.so", "libtorch-c*-linux-x64*") is not { } torchLibrary || Find(Binding, "torchsharp") is not { } binding)
+        if (
+            Find("libtorch.so", "libtorch-c*-linux-x64*") is not { } torchLibrary
+            || Find(Binding, "torchsharp") is not { } binding
+        )
             return;
         NativeLibrary.Load(torchLibrary);
         if (NativeLibrary.TryLoad(binding, out _))
@@ -57,7 +83,10 @@ internal static class TorchRuntime
     /// <summary>A file with exactly these bytes. What is already in the cache is checked, not trusted.</summary>
     private static string Cached(byte[] image)
     {
-        string path = Path.Combine(UserCache.Folder("native-" + Convert.ToHexStringLower(SHA256.HashData(image))[..16]), Binding);
+        string path = Path.Combine(
+            UserCache.Folder("native-" + Convert.ToHexStringLower(SHA256.HashData(image))[..16]),
+            Binding
+        );
         if (!File.Exists(path) || !File.ReadAllBytes(path).AsSpan().SequenceEqual(image))
         {
             string partial = $"{path}.{Environment.ProcessId}";
@@ -67,15 +96,36 @@ internal static class TorchRuntime
         return path;
     }
 
-    /// <summary>Looks beside the program, beside this library (as in a notebook), and in the package folders next to TorchSharp's.</summary>
+    /// <summary>
+    /// Looks beside the program, beside this library (as in a notebook), and in the package folders next to
+    /// TorchSharp's.
+    /// </summary>
     private static string? Find(string file, string package)
     {
         const string Native = "runtimes/linux-x64/native";
         string? managed = Path.GetDirectoryName(typeof(torch).Assembly.Location);
-        string[] searched = (AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);
-        IEnumerable<string> folders = searched.Concat(new[] { AppContext.BaseDirectory, managed }.OfType<string>().SelectMany(d => new[] { d, Path.Combine(d, Native) }));
-        if (managed is { Length: > 0 } && new DirectoryInfo(managed).Parent?.Parent?.Parent is { Name: "torchsharp", Parent: { } packages })
-            folders = folders.Concat(packages.EnumerateDirectories(package).SelectMany(p => p.EnumerateDirectories()).OrderByDescending(v => v.LastWriteTimeUtc).Select(v => Path.Combine(v.FullName, Native)));
+        string[] searched = (AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "").Split(
+            Path.PathSeparator,
+            StringSplitOptions.RemoveEmptyEntries
+        );
+        IEnumerable<string> homes = new[] { AppContext.BaseDirectory, managed }.OfType<string>();
+        List<string> folders = [.. searched, .. homes.SelectMany(home => new[] { home, Path.Combine(home, Native) })];
+
+        // In NuGet's cache, the library lies in torchsharp/VERSION/lib/FRAMEWORK.
+        DirectoryInfo? ownPackage = managed is { Length: > 0 }
+            ? new DirectoryInfo(managed).Parent?.Parent?.Parent
+            : null;
+        if (ownPackage is { Name: "torchsharp", Parent: { } cache })
+        {
+            IEnumerable<DirectoryInfo> versions = cache
+                .EnumerateDirectories(package)
+                .SelectMany(own => own.EnumerateDirectories());
+            folders.AddRange(
+                versions
+                    .OrderByDescending(version => version.LastWriteTimeUtc)
+                    .Select(version => Path.Combine(version.FullName, Native))
+            );
+        }
         return folders.Select(d => Path.Combine(d, file)).FirstOrDefault(File.Exists);
     }
 }

@@ -1,6 +1,9 @@
 namespace RnnCounterfactual;
 
-/// <summary>The published encoder-decoder: two LSTM layers, a GRU over their context, and a linear output. It reads treated outcomes.</summary>
+/// <summary>
+/// The published encoder-decoder: two LSTM layers, a GRU over their context, and a linear output. It reads treated
+/// outcomes.
+/// </summary>
 public sealed record PaperEncoderDecoder : PaperNetwork
 {
     /// <inheritdoc/>

@@ -1,11 +1,21 @@
+using RnnCounterfactual.Common;
+using RnnCounterfactual.Neural;
+using RnnCounterfactual.Neural.Published;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Weighting;
+
 namespace RnnCounterfactual;
 
-/// <summary>The published networks, with the paper's settings as defaults. They read treated outcomes: see <see cref="PublishedProtocol"/>.</summary>
+/// <summary>
+/// The published networks, with the paper's settings as defaults. They read treated outcomes: see
+/// <see cref="PublishedProtocol"/>.
+/// </summary>
 public abstract record PaperNetwork : PublishedProtocol, INetworkSettings
 {
-    private protected PaperNetwork()
-    {
-    }
+    // A fifth of the windows is held out, and that must be at least one.
+    private const int FewestWindows = 5;
+
+    private protected PaperNetwork() { }
 
     /// <inheritdoc cref="RecurrentEstimator.HiddenUnits"/>
     [Setting("The size of each recurrent layer.", 1, 2048)]
@@ -52,12 +62,25 @@ public abstract record PaperNetwork : PublishedProtocol, INetworkSettings
     internal override void CheckDesign(UntreatedPanel panel)
     {
         base.CheckDesign(panel);
-        InputException.Unless(panel.PeriodCount >= Window + 5, $"{Name} needs 5 periods beyond its window of {Window}; there are {panel.PeriodCount} in all. Lower --window.");
+        InputException.Unless(
+            panel.PeriodCount >= Window + FewestWindows,
+            $"{Name} needs 5 periods beyond its window of {Window}; there are {panel.PeriodCount} in all. "
+                + "Lower the window.",
+            "window"
+        );
     }
 
-    private protected override Counterfactual Fit(UntreatedPanel panel, int[] controlRows, Matrix controls, Matrix treated, Work work)
+    private protected override Counterfactual Fit(
+        UntreatedPanel panel,
+        int[] controlRows,
+        Matrix controls,
+        Matrix treated,
+        Work work
+    )
     {
-        Matrix weights = OverlapWeights ? new Overlap(panel, Seed).CellScores().PickRows(controlRows) : Matrix.Filled(controls.Rows, controls.Columns, 1);
+        Matrix weights = OverlapWeights
+            ? new Overlap(panel, Seed).CellScores().PickRows(controlRows)
+            : Matrix.Filled(controls.Rows, controls.Columns, 1);
         return new WindowNetwork(this, controls, weights).Fit(treated, work);
     }
 }

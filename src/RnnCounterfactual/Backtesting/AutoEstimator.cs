@@ -1,3 +1,5 @@
+using RnnCounterfactual.Common;
+
 namespace RnnCounterfactual;
 
 /// <summary>Backtests some estimators on the controls, in the shape of the real design, and fits the best.</summary>
@@ -20,14 +22,21 @@ public sealed record AutoEstimator(IReadOnlyList<Estimator> Candidates) : Estima
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
         Method[] suited = [.. Candidates.Where(c => c.Objection(panel) is null).Select(c => c with { Seed = Seed })];
-        InputException.Unless(suited.Length > 0, $"No candidate suits this design. {string.Join(' ', Candidates.Select(c => c.Objection(panel)).Take(1))}");
+        string? objection = Candidates.Count > 0 ? Candidates[0].Objection(panel) : null;
+        InputException.Unless(suited.Length > 0, $"No candidate suits this design. {objection}");
         BacktestResult backtest = new Backtest { Runs = Runs, Seed = Seed }.Run(panel.Grid, suited, work);
         Counterfactual fit = backtest.Best.Predict(panel.Grid, work);
         return fit with
         {
             Refit = (fit.Refit ?? backtest.Best) with { Impute = Impute ?? backtest.Best.Impute },
             Tables = [backtest.Ranking, .. fit.Tables],
-            Warnings = [$"Chose {backtest.Best.Name}, the best of {suited.Length} in {Runs} placebo experiments. Intervals take that choice as given.", .. backtest.Warnings, .. fit.Warnings],
+            Warnings =
+            [
+                $"Chose {backtest.Best.Name}, the best of {suited.Length} in {Runs} placebo experiments. "
+                    + "Intervals take that choice as given.",
+                .. backtest.Warnings,
+                .. fit.Warnings,
+            ],
         };
     }
 }

@@ -1,19 +1,31 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual;
 
 /// <summary>One method's errors in one placebo experiment, or why it refused the design.</summary>
-internal sealed record Trial(double Rmse, double Bias, string? Refusal = null)
+/// <param name="Rmse">The root mean squared error in the cells that pretend to be treated.</param>
+/// <param name="Bias">The mean error there: the placebo's effect.</param>
+/// <param name="Refusal">Why there are no errors, if the method refused.</param>
+public sealed record Trial(double Rmse, double Bias, string? Refusal = null)
 {
-    public static Trial Of(Grid experiment, Method method, Work work)
+    /// <summary>
+    /// Scores a method on a panel whose treatment is only pretended. The units are fitted in the order given.
+    /// </summary>
+    public static Trial Of(Panel experiment, Method method, CancellationToken cancellation = default) =>
+        Of(experiment.Grid, method, new Work(null, cancellation));
+
+    internal static Trial Of(Grid experiment, Method method, Work work)
     {
         try
         {
             Matrix errors = experiment.Outcomes.Minus(method.PredictPlacebo(experiment, work));
-            double[] treated = [.. errors.Data.Where((_, k) => experiment.Treated[k / errors.Columns][k % errors.Columns])];
+            double[] treated = [.. experiment.TreatedCells().Select(cell => errors[cell.Unit, cell.Period])];
             return new Trial(Stats.Rms(treated), Stats.Mean(treated));
         }
-        catch (InputException e)
+        catch (InputException refused)
         {
-            return new Trial(double.NaN, double.NaN, e.Message);
+            return new Trial(double.NaN, double.NaN, refused.Message);
         }
     }
 }

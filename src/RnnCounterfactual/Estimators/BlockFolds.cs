@@ -1,44 +1,70 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Estimators;
 
 /// <summary>
-/// Cross-validation for matrix completion on folds that look like the treated block: in each fold some controls lose the
-/// periods in which a treated unit is treated. Scattered cells would be far easier to predict, and favour too little shrinkage.
+/// Cross-validation for matrix completion on folds that look like the treated block: in each fold some controls lose
+/// the periods in which a treated unit is treated. Scattered cells would be far easier to predict, and favour too
+/// little shrinkage.
 /// </summary>
 internal sealed class BlockFolds
 {
     private const int Count = 4;
 
+    // With fewer controls, every unit takes part, and loses the last third of its untreated periods.
+    private const int FewestControls = 3;
+
+    // The folds only have to rank penalties or ranks, so their fits are rough.
+    private const double Tolerance = 1e-3;
+    private const int MostSteps = 100;
+
     private readonly Matrix y;
-    private readonly (Completion Fit, int[] Cells)[] folds;
+    private readonly Fold[] folds;
 
     public BlockFolds(UntreatedPanel panel, Matrix weights, Matrix[] covariates, int seed, Work work)
     {
         y = panel.Y;
-        var rng = new Rng(seed, 12);
-        // With hardly any controls, every unit takes part and loses its last untreated periods.
-        bool few = panel.Controls.Length < 3;
-        int[] units = few ? Vec.Range(panel.UnitCount) : panel.Controls, fold = rng.Folds(units.Length, Count);
-        int[] models = panel.TreatedUnits.Pick(rng.Permutation(panel.TreatedUnits.Length));
-        int[] Held(int k)
+        var rng = new Rng(seed, Streams.CompletionFolds);
+        bool hasFewControls = panel.Controls.Length < FewestControls;
+        int[] units = hasFewControls ? Vec.Range(panel.UnitCount) : panel.Controls;
+        int[] foldOf = rng.Folds(units.Length, Count);
+        int[] imitated = rng.Shuffle(panel.TreatedUnits);
+
+        IEnumerable<int> HeldCells(int k)
         {
-            int[] seen = Vec.Where(panel.PeriodCount, t => weights[units[k], t] > 0);
-            int[] periods = few ? seen[(seen.Length - seen.Length / 3)..] : [.. seen.Skip(1).Where(t => panel.Grid.Treated[models[k % models.Length]][t])];
-            return Array.ConvertAll(periods, t => units[k] * panel.PeriodCount + t);
+            int[] observed = Vec.Where(panel.PeriodCount, t => weights[units[k], t] > 0);
+            bool[] schedule = panel.Grid.Treated[imitated[k % imitated.Length]];
+            // The first observation always stays, so that the unit keeps a level.
+            IEnumerable<int> periods = hasFewControls
+                ? observed.TakeLast(observed.Length / 3)
+                : observed.Skip(1).Where(t => schedule[t]);
+            return periods.Select(t => units[k] * panel.PeriodCount + t);
         }
-        folds = work.Map(Math.Min(Count, units.Length), f =>
+
+        Fold Build(int fold)
         {
-            int[] cells = [.. Vec.Where(units.Length, k => fold[k] == f).SelectMany(Held)];
+            int[] members = Vec.Where(units.Length, k => foldOf[k] == fold);
+            int[] held = [.. members.SelectMany(HeldCells)];
             Matrix kept = weights.Copy();
-            Array.ForEach(cells, k => kept.Data[k] = 0);
-            return (new Completion(y, kept, covariates), cells);
-        });
+            foreach (int cell in held)
+                kept.Data[cell] = 0;
+            return new Fold(new Completion(y, kept, covariates), held);
+        }
+
+        folds = work.Map(Math.Min(Count, units.Length), Build);
     }
 
     /// <summary>The mean squared error on the held-out cells; NaN if there are none.</summary>
-    public double Error(double penalty, int rank, Work work) => Stats.Mean(work.Map(folds.Length, f =>
+    public double Error(double penalty, int rank, Work work)
     {
-        var (fit, cells) = folds[f];
-        fit.Solve(penalty, rank, tolerance: 1e-3, mostSteps: 100, work);
-        return Array.ConvertAll(cells, k => Math.Pow(y.Data[k] - fit[k], 2));
-    }).SelectMany(e => e));
+        double[] SquaredErrors(int fold)
+        {
+            var (fit, held) = folds[fold];
+            fit.Solve(penalty, rank, Tolerance, MostSteps, work);
+            return Array.ConvertAll(held, cell => Math.Pow(y.Data[cell] - fit[cell], 2));
+        }
+        return Stats.Mean(work.Map(folds.Length, SquaredErrors).SelectMany(errors => errors));
+    }
+
+    private sealed record Fold(Completion Fit, int[] HeldCells);
 }

@@ -1,6 +1,13 @@
+using RnnCounterfactual.Common;
+using RnnCounterfactual.Estimators;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual;
 
-/// <summary>Difference in differences by imputation: unit and period effects, and any covariates, fitted on untreated cells.</summary>
+/// <summary>
+/// Difference in differences by imputation: unit and period effects, and any covariates, fitted on untreated cells.
+/// </summary>
 public sealed record Did : Estimator
 {
     /// <inheritdoc/>
@@ -18,32 +25,26 @@ public sealed record Did : Estimator
     protected override bool TakesGaps => true;
 
     internal override void CheckDesign(UntreatedPanel panel) =>
-        InputException.Unless(!NeverTreated || panel.Controls.Length > 0, $"never-treated needs a unit that is never treated, and all {panel.UnitCount} units are treated at some time.");
+        InputException.Unless(
+            !NeverTreated || panel.Controls.Length > 0,
+            $"never-treated needs a unit that is never treated, and all {panel.UnitCount} units are treated "
+                + "at some time."
+        );
 
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
-        var covariates = panel.Grid.Covariates;
-        Matrix usable = panel.Mask();
         List<string> warnings = [];
-        foreach (var (name, values) in covariates)
-        {
-            int[] lost = Vec.Where(usable.Data.Length, k => usable.Data[k] > 0 && double.IsNaN(values.Data[k]));
-            Array.ForEach(lost, k => usable.Data[k] = 0);
-            if (lost.Length > 0)
-                warnings.Add($"Left out {Text.Count(lost.Length, "untreated cell")} in which the covariate '{name}' is missing.");
-        }
-        Matrix weights = usable.Copy();
-        if (NeverTreated)
-            Array.ForEach(panel.TreatedUnits, i => weights[i].Clear());
+        Matrix weights = FittedCells(panel, warnings);
+        var effects = new TwoWayEffects(weights);
 
         // Frisch-Waugh: the slopes come from what the effects leave of the outcome and of each covariate.
-        var effects = new TwoWayEffects(weights);
-        Matrix explained = new(panel.UnitCount, panel.PeriodCount);
+        Variable[] covariates = panel.Grid.Covariates;
+        var explained = new Matrix(panel.UnitCount, panel.PeriodCount);
         double[] slopes = [];
         if (covariates.Length > 0)
         {
-            Matrix x = Matrix.OfRows([.. covariates.Select(c => effects.Residuals(c.Values))]);
+            Matrix x = Matrix.OfRows([.. covariates.Select(covariate => effects.Residuals(covariate.Values))]);
             var normal = new Cholesky(x.Gram());
             slopes = normal.Solve(x.Times(effects.Residuals(panel.Y)));
             for (int k = 0; k < slopes.Length; k++)
@@ -51,19 +52,54 @@ public sealed record Did : Estimator
                 if (normal.Keeps(k))
                     explained.Add(covariates[k].Values, slopes[k]);
                 else
-                    warnings.Add(FactorModel.Absorbed(covariates[k].Name));
+                    warnings.Add(FactorReport.Absorbed(covariates[k].Name));
             }
         }
-        Matrix net = covariates.Length > 0 ? panel.Y.Minus(explained) : panel.Y, predictions = effects.Fit(net);
+
+        Matrix net = covariates.Length > 0 ? panel.Y.Minus(explained) : panel.Y;
+        Matrix predictions = effects.Fit(net);
         if (NeverTreated)
+            FollowTheControls(panel, net, predictions);
+        return new Counterfactual(predictions.Add(explained))
         {
-            double[] path = predictions.Row(panel.Controls.MaxBy(i => -predictions[i].Count(double.NaN)));
-            foreach (int i in panel.TreatedUnits)
-            {
-                path.CopyTo(predictions[i]);
-                Vec.Scale(predictions[i], 1, Stats.Mean(Vec.Minus(net[i], path)));
-            }
+            Warnings = warnings,
+            Tables = FactorReport.SlopeTables(panel, slopes),
+        };
+    }
+
+    /// <summary>
+    /// Gives each treated unit the controls' period effects, at the level of its own untreated periods.
+    /// </summary>
+    private static void FollowTheControls(UntreatedPanel panel, Matrix net, Matrix predictions)
+    {
+        int mostComplete = panel.Controls.MinBy(unit => predictions[unit].Count(double.NaN));
+        double[] path = predictions.Row(mostComplete);
+        foreach (int unit in panel.TreatedUnits)
+        {
+            path.CopyTo(predictions[unit]);
+            Vec.Shift(predictions[unit], Stats.Mean(Vec.Minus(net[unit], path)));
         }
-        return new Counterfactual(predictions.Add(explained)) { Warnings = warnings, Tables = FactorModel.SlopeTables(panel, slopes) };
+    }
+
+    /// <summary>One in each cell that the effects are fitted on, and zero elsewhere.</summary>
+    private Matrix FittedCells(UntreatedPanel panel, List<string> warnings)
+    {
+        Matrix weights = panel.Mask();
+        foreach (var (name, values) in panel.Grid.Covariates)
+        {
+            int[] lost = Vec.Where(weights.Data.Length, cell =>
+                weights.Data[cell] > 0 && double.IsNaN(values.Data[cell])
+            );
+            foreach (int cell in lost)
+                weights.Data[cell] = 0;
+            if (lost.Length > 0)
+                warnings.Add(
+                    $"Left out {Wording.Count(lost.Length, "untreated cell")} in which the covariate "
+                        + $"'{name}' is missing."
+                );
+        }
+        foreach (int unit in NeverTreated ? panel.TreatedUnits : [])
+            weights[unit].Clear();
+        return weights;
     }
 }

@@ -1,43 +1,61 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Estimators;
 
 /// <summary>One treated unit's counterfactual as an intercept plus a weighted sum of the donors.</summary>
-internal sealed record DonorFit(LinearFit Weights, PenaltySearch? Search = null, string? Warning = null, Table? Details = null)
+/// <param name="Weights">The intercept, and a slope for each donor.</param>
+/// <param name="Search">How its penalty was chosen, if it has one.</param>
+/// <param name="Warning">What the user should know of this unit's fit.</param>
+/// <param name="Details">A table of the method's own.</param>
+internal sealed record DonorFit(
+    LinearFit Weights,
+    PenaltySearch? Search = null,
+    string? Warning = null,
+    Table? Details = null
+)
 {
-    /// <summary>
-    /// Fits every treated unit. <paramref name="cohort"/> gets the donors' outcomes before an adoption date, does the work
-    /// that the units of that date share, and returns the fit of one unit from its index and its own history.
-    /// </summary>
-    public static Counterfactual ForEachUnit(UntreatedPanel panel, Work work, Func<Matrix, Func<int, double[], DonorFit>> cohort)
+    // With more cohorts than this, the cohorts keep the threads busy, and their units are fitted one by one.
+    private const int FewCohorts = 3;
+
+    /// <summary>Fits one unit, from its row and its outcomes before adoption.</summary>
+    public delegate DonorFit UnitFitter(int unit, double[] history);
+
+    /// <summary>Fits every treated unit.</summary>
+    /// <param name="panel">The panel.</param>
+    /// <param name="work">Progress and cancellation.</param>
+    /// <param name="prepareCohort">
+    /// Given the donors' outcomes before an adoption date, does the work that its units share.
+    /// </param>
+    public static Counterfactual ForEachUnit(UntreatedPanel panel, Work work, Func<Matrix, UnitFitter> prepareCohort)
     {
-        Matrix donors = panel.Y.PickRows(panel.Controls), predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
-        var cohorts = panel.Cohorts;
-        (int Unit, DonorFit Fit)[] fits = [.. work.Map(cohorts.Length, c =>
+        Matrix donors = panel.Y.PickRows(panel.Controls);
+        Cohort[] cohorts = panel.Cohorts;
+        DonorFit[] FitCohort(int c)
         {
             var (adoption, units) = cohorts[c];
-            var fit = cohort(donors.Slice(0, adoption));
-            return (cohorts.Length > 3 ? work.Inner : work).Map(units.Length, k => (units[k], fit(units[k], panel.Y[units[k]][..adoption].ToArray())));
-        }, "cohorts").SelectMany(f => f).InLabelOrder(f => panel.Grid.Units[f.Item1])];
-        foreach (var (unit, fit) in fits)
+            UnitFitter fit = prepareCohort(donors.Slice(0, adoption));
+            DonorFit FitUnit(int k) => fit(units[k], panel.Y[units[k]][..adoption].ToArray());
+            return WithinCohorts(cohorts, work).Map(units.Length, FitUnit);
+        }
+        IEnumerable<DonorFit> fits = work.Map(cohorts.Length, FitCohort, "cohorts").SelectMany(own => own);
+        Dictionary<int, DonorFit> byUnit = cohorts.SelectMany(cohort => cohort.Units).Zip(fits).ToDictionary();
+
+        var predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
+        foreach (var (unit, fit) in byUnit)
             fit.Weights.Predict(donors).CopyTo(predictions[unit]);
 
-        string[] labels = panel.Grid.Units;
-        List<Table> tables = [WeightTable(fits.Select(f => (labels[f.Unit], f.Fit.Weights)), labels.Pick(panel.Controls))];
-        if (fits.Any(f => f.Fit.Search is not null))
-            tables.Add(SearchTable(fits.Select(f => (labels[f.Unit], f.Fit.Search))));
-        if (fits[0].Fit.Details is { } first)
-            tables.Add(new Table(first.Name, ["unit", .. first.Columns], fits.SelectMany(f => f.Fit.Details!.Rows.Select(r => (object?[])[labels[f.Unit], .. r]))));
+        var labelled = byUnit
+            .InLabelOrder(own => panel.Grid.Units[own.Key])
+            .Select(own => new LabelledFit(panel.Grid.Units[own.Key], own.Value));
+        var report = new DonorReport([.. labelled]);
         return new Counterfactual(predictions)
         {
-            Tables = tables,
-            Warnings = [.. fits.Where(f => f.Fit.Warning is not null).GroupBy(f => f.Fit.Warning).Select(g => $"For {Text.List(g.Select(f => labels[f.Unit]), 10)}: {g.Key}")],
+            Tables = [.. report.Tables(panel.Grid.Units.Pick(panel.Controls))],
+            Warnings = [.. report.Warnings()],
         };
     }
 
-    public static Table WeightTable(IEnumerable<(string Unit, LinearFit Fit)> fits, string[] donors) => Table.Of("weights", "unit,donor,weight",
-        fits.SelectMany(f => donors.Zip(f.Fit.Slopes).OrderByDescending(d => Math.Abs(d.Second)).Append((First: "(intercept)", Second: f.Fit.Intercept))
-            .Where(d => d.Second != 0).Select(d => (f.Unit, d.First, d.Second))),
-        w => [w.Unit, w.First, w.Second]);
-
-    public static Table SearchTable(IEnumerable<(string Unit, PenaltySearch? Search)> searches) => Table.Of("cross-validation", "unit,penalty,mse,chosen",
-        searches.SelectMany(s => s.Search?.Curve().Select(point => (s.Unit, point)) ?? []), r => [r.Unit, r.point.Value, r.point.Error, r.point.Chosen]);
+    /// <summary>The threads that are left for the units of one cohort.</summary>
+    public static Work WithinCohorts(Cohort[] cohorts, Work work) => cohorts.Length > FewCohorts ? work.Inner : work;
 }

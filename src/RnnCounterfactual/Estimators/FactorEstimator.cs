@@ -1,11 +1,15 @@
+using RnnCounterfactual.Common;
+using RnnCounterfactual.Numerics;
+
 namespace RnnCounterfactual;
 
 /// <summary>The settings that the fixed-rank factor estimators share.</summary>
 public abstract record FactorEstimator : Estimator
 {
-    private protected FactorEstimator()
-    {
-    }
+    // As in gsynth, a larger rank has to lower the error by more than 0.1%.
+    private const double RequiredErrorRatio = 0.999;
+
+    private protected FactorEstimator() { }
 
     /// <summary>The number of factors beside the unit and period effects. By default, by cross-validation.</summary>
     [Setting("Fix the number of factors.", 0, 1000)]
@@ -19,12 +23,26 @@ public abstract record FactorEstimator : Estimator
 
     internal override bool UsesCovariates => true;
 
-    /// <summary>A larger rank has to lower the error by more than 0.1%.</summary>
-    private protected static int Choose(double[] errors) =>
-        Enumerable.Range(0, errors.Length).Aggregate((best, k) => errors[k] < 0.999 * errors[best] ? k : best);
+    /// <summary>The position of the best rank.</summary>
+    private protected static int Choose(double[] errors)
+    {
+        int best = 0;
+        for (int k = 1; k < errors.Length; k++)
+        {
+            if (errors[k] < RequiredErrorRatio * errors[best])
+                best = k;
+        }
+        return best;
+    }
 
-    private protected static Table RankTable(int[] ranks, double[] errors) =>
-        Table.Of("cross-validation", "rank,mse,chosen", Vec.Range(ranks.Length), k => [ranks[k], errors[k], k == Choose(errors) ? 1 : 0]);
+    private protected static Table RankTable(int[] ranks, double[] errors)
+    {
+        int chosen = Choose(errors);
+        object?[] Row(int k) => [ranks[k], errors[k], k == chosen ? 1 : 0];
+        return Table.Of("cross-validation", "rank,mse,chosen", Vec.Range(ranks.Length), Row);
+    }
 
-    private protected int[] Ranks(int feasible) => Rank is { } rank ? [rank] : Vec.Range(Math.Clamp(feasible, 0, MaxRank) + 1);
+    /// <summary>The ranks to try, given the largest that the design allows.</summary>
+    private protected int[] Ranks(int feasible) =>
+        Rank is { } rank ? [rank] : Vec.Range(Math.Clamp(feasible, 0, MaxRank) + 1);
 }

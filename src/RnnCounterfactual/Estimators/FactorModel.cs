@@ -1,45 +1,84 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
 
-/// <summary>Bai's (2009) least-squares fit of y = x'b + unit effect + period effect + loadings' factors, on a complete matrix.</summary>
-internal sealed record FactorModel(double[] Slopes, double[] PeriodEffects, Svd Factors, Matrix Residuals, bool Converged)
+namespace RnnCounterfactual.Estimators;
+
+/// <summary>
+/// Bai's (2009) least-squares fit of y = x'b + unit effect + period effect + loadings' factors, on a complete matrix.
+/// </summary>
+internal sealed record FactorModel(
+    double[] Slopes,
+    double[] PeriodEffects,
+    Svd Factors,
+    Matrix Residuals,
+    bool Converged
+)
 {
-    public static FactorModel Fit(Matrix y, Matrix[] covariates, int rank, double[]? start = null, double tolerance = 1e-9)
+    private const int MostSteps = 1000;
+
+    // What is smaller than this share of the data's size is rounding.
+    private const double Rounding = 1e-12;
+
+    // Singular values below this share of the outcomes' size are no factors.
+    private const double SmallestFactor = 1e-9;
+
+    /// <param name="y">Units by periods.</param>
+    /// <param name="covariates">Each as units by periods.</param>
+    /// <param name="rank">The number of factors.</param>
+    /// <param name="start">The slopes to start from; by default those without factors.</param>
+    /// <param name="tolerance">The fit ends once a step moves it by less than this share of its residuals.</param>
+    public static FactorModel Fit(
+        Matrix y,
+        Matrix[] covariates,
+        int rank,
+        double[]? start = null,
+        double tolerance = 1e-9
+    )
     {
         Matrix centred = y.DoubleCentred();
         Matrix[] x = Array.ConvertAll(covariates, Variation);
-        double floor = 1e-9 * Math.Sqrt(Vec.SumOfSquares(centred.Data));
-        double[] Regress(Matrix[] on, Matrix target)
-        {
-            Matrix stacked = Matrix.OfRows(Array.ConvertAll(on, m => m.Data), target.Data.Length);
-            return new Cholesky(Matrix.Of(on.Length, on.Length, (a, b) => Vec.Dot(stacked[a], stacked[b]))).Solve(stacked.Times(target.Data));
-        }
-        (double[] Slopes, Svd Factors, Matrix Residuals, double Loss) At(double[] slopes)
+        double size = Vec.Norm(centred.Data);
+
+        // Given the slopes, the factors are the principal components of what they leave.
+        Iterate At(double[] slopes)
         {
             Matrix net = Net(centred, x, slopes);
-            Svd factors = rank == 0 ? new Svd([], new Matrix(0, y.Rows), new Matrix(0, y.Columns)) : Svd.Of(net, rank, floor);
-            return (slopes, factors, factors.AddTo(net, -1), Vec.SumOfSquares(net.Data));
+            Svd factors = rank == 0 ? Svd.Empty(y.Rows, y.Columns) : Svd.Of(net, rank, SmallestFactor * size);
+            Matrix residuals = factors.AddTo(net, -1);
+            return new Iterate(slopes, factors, residuals, Vec.SumOfSquares(residuals.Data));
         }
 
-        var fit = At(start ?? Regress(x, centred));
+        Iterate fit = At(start ?? Regress(centred, x));
         bool converged = x.Length == 0;
-        for (int step = 0; step < 1000 && !converged; step++)
+        for (int step = 0; step < MostSteps && !converged; step++)
         {
-            // Gauss-Newton on the covariates' part outside the factor spaces needs a few steps where alternation needs hundreds.
-            // Alternation, which never raises the loss, is the fallback.
-            double[] move = Regress(Array.ConvertAll(x, m => Outside(m, fit.Factors)), fit.Residuals);
-            double size = Vec.SumOfSquares(Net(new Matrix(y.Rows, y.Columns), x, move).Data);
-            if (converged = size <= tolerance * tolerance * fit.Loss + floor * floor * 1e-6)
+            // Gauss-Newton on the covariates' part outside the factor spaces needs a few steps where alternation needs
+            // hundreds.
+            Matrix[] outside = Array.ConvertAll(x, covariate => Outside(covariate, fit.Factors));
+            double[] move = Regress(fit.Residuals, outside);
+            double squaredMove = Vec.SumOfSquares(Net(new Matrix(y.Rows, y.Columns), x, move).Data);
+            converged = squaredMove <= tolerance * tolerance * fit.Loss + Math.Pow(Rounding * size, 2);
+            if (converged)
                 break;
-            var next = At([.. fit.Slopes.Zip(move, (b, d) => b + d)]);
-            fit = next.Loss <= fit.Loss * (1 + 1e-12) ? next : At([.. fit.Slopes.Zip(Regress(x, fit.Residuals), (b, d) => b + d)]);
+
+            // Alternation, which never raises the loss, is the fallback.
+            Iterate next = At(Vec.Plus(fit.Slopes, move));
+            bool lowersLoss = next.Loss <= fit.Loss * (1 + Rounding);
+            fit = lowersLoss ? next : At(Vec.Plus(fit.Slopes, Regress(fit.Residuals, x)));
         }
-        return new FactorModel(fit.Slopes, Net(y, covariates, fit.Slopes).CentreColumns(), fit.Factors, fit.Residuals, converged);
+
+        double[] periodEffects = Net(y, covariates, fit.Slopes).CentreColumns();
+        return new FactorModel(fit.Slopes, periodEffects, fit.Factors, fit.Residuals, converged);
     }
 
     /// <summary>A covariate without unit and period effects; zero if they absorb it.</summary>
-    public static Matrix Variation(Matrix covariate) =>
-        covariate.DoubleCentred() is var rest && Vec.Rms(rest.Data) > 1e-12 * Vec.Rms(covariate.Data) ? rest : new Matrix(rest.Rows, rest.Columns);
+    public static Matrix Variation(Matrix covariate)
+    {
+        Matrix rest = covariate.DoubleCentred();
+        bool isAbsorbed = Vec.Rms(rest.Data) <= Rounding * Vec.Rms(covariate.Data);
+        return isAbsorbed ? new Matrix(rest.Rows, rest.Columns) : rest;
+    }
 
+    /// <summary>y - x'b.</summary>
     public static Matrix Net(Matrix y, Matrix[] covariates, double[] slopes)
     {
         Matrix net = y.Copy();
@@ -49,31 +88,38 @@ internal sealed record FactorModel(double[] Slopes, double[] PeriodEffects, Svd 
     }
 
     /// <summary>The covariates of a method that needs them in every cell.</summary>
-    public static Matrix[] CompleteCovariates(UntreatedPanel panel, string method) => Array.ConvertAll(panel.Grid.Covariates, c =>
-        Array.FindIndex(c.Values.Data, double.IsNaN) is var k and >= 0
-            ? throw new InputException($"{method} needs covariates without gaps, but '{c.Name}' is missing for unit '{panel.Grid.Units[k / panel.PeriodCount]}' " +
-                $"in period {panel.Grid.Periods[k % panel.PeriodCount]}. Fill it, or leave that covariate out.")
-            : c.Values);
+    public static Matrix[] CompleteCovariates(UntreatedPanel panel, string method)
+    {
+        foreach (var (name, values) in panel.Grid.Covariates)
+        {
+            int gap = Array.FindIndex(values.Data, double.IsNaN);
+            if (gap >= 0)
+                throw new InputException(
+                    $"{method} needs covariates without gaps, but '{name}' is missing for "
+                        + $"{panel.Grid.Describe(gap)}. Fill it, or leave that covariate out."
+                );
+        }
+        return Array.ConvertAll(panel.Grid.Covariates, covariate => covariate.Values);
+    }
 
-    public static string Absorbed(string covariate) => $"The covariate '{covariate}' has no effect on the fit: the unit and period effects or earlier covariates absorb it.";
+    /// <summary>The same model with its leading factors only.</summary>
+    public FactorModel Truncated(int rank) => this with { Factors = Factors.With([.. Factors.Values.Take(rank)]) };
 
-    public static IEnumerable<string> AbsorbedWarnings(UntreatedPanel panel, double[] slopes) => panel.Covariates.Where((_, k) => slopes[k] == 0).Select(Absorbed);
+    private static double[] Regress(Matrix target, Matrix[] regressors)
+    {
+        Matrix x = Matrix.OfRows(Array.ConvertAll(regressors, regressor => regressor.Data), target.Data.Length);
+        Matrix gram = Matrix.Of(x.Rows, x.Rows, (a, b) => Vec.Dot(x[a], x[b]));
+        return new Cholesky(gram).Solve(x.Times(target.Data));
+    }
 
-    public static Table[] SlopeTables(UntreatedPanel panel, double[] slopes) =>
-        slopes.Length == 0 ? [] : [Table.Of("slopes", "covariate,slope", panel.Covariates.Zip(slopes), s => [s.First, s.Second])];
-
-    /// <summary>Factors with a mean square of one, and the loadings that go with them.</summary>
-    public static Table[] FactorTables(UntreatedPanel panel, Matrix factors, Matrix loadings) =>
-    [
-        Table.Of("factors", "factor,time,value", Enumerable.Range(0, factors.Data.Length),
-            k => [k / factors.Columns + 1, panel.Grid.Periods[k % factors.Columns].Label, factors.Data[k] * Math.Sqrt(factors.Columns)]),
-        Table.Of("loadings", "unit,factor,loading", Vec.Range(panel.UnitCount).InLabelOrder(i => panel.Grid.Units[i]).SelectMany(i => Vec.Of(factors.Rows, k => (i, k))),
-            x => [panel.Grid.Units[x.i], x.k + 1, loadings[x.i, x.k] / Math.Sqrt(factors.Columns)]),
-    ];
-
+    /// <summary>What is left of a matrix after projecting out the factors and the loadings.</summary>
     private static Matrix Outside(Matrix x, Svd factors)
     {
-        Matrix rest = x.Minus(x.TimesTransposed(factors.Right).Times(factors.Right));
-        return rest.Add(factors.Left.Transpose().Times(factors.Left.Times(rest)), -1);
+        Matrix alongFactors = x.TimesTransposed(factors.Right).Times(factors.Right);
+        Matrix rest = x.Minus(alongFactors);
+        Matrix alongLoadings = factors.Left.Transpose().Times(factors.Left.Times(rest));
+        return rest.Add(alongLoadings, -1);
     }
+
+    private sealed record Iterate(double[] Slopes, Svd Factors, Matrix Residuals, double Loss);
 }

@@ -1,8 +1,12 @@
+using RnnCounterfactual.Common;
+using RnnCounterfactual.Estimators;
+using RnnCounterfactual.Numerics;
+
 namespace RnnCounterfactual;
 
 /// <summary>
-/// A lasso vector autoregression (Kock and Callot 2015). Each treated unit's equation has its own lags and the controls' lags.
-/// After adoption it rolls forward from its own predictions and the observed controls.
+/// A lasso vector autoregression (Kock and Callot 2015). Each treated unit's equation has its own lags and the
+/// controls' lags. After adoption it rolls forward from its own predictions and the observed controls.
 /// </summary>
 public sealed record LassoVar : LassoEstimator
 {
@@ -13,50 +17,76 @@ public sealed record LassoVar : LassoEstimator
     [Setting("The lag order.", 1, 1000)]
     public int Lags { get; init; } = 1;
 
-    internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name, Lags + 3);
+    internal override void CheckDesign(UntreatedPanel panel) =>
+        panel.RequireDonorDesign(Name, Lags + Lasso.FewestObservations);
 
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
-        string[] labels = panel.Grid.Units;
-        int[] treated = [.. panel.TreatedUnits.InLabelOrder(i => labels[i])];
+        int[] treated = panel.InLabelOrder(panel.TreatedUnits);
         Matrix predictions = panel.Y.Copy();
-        var fits = work.Map(treated.Length, k =>
-        {
-            int unit = treated[k], adoption = panel.Adoptions[unit];
-            Matrix series = panel.Y.PickRows([unit, .. panel.Controls]);
-            double Lagged(int row, int t) => series[row % series.Rows, t - 1 - row / series.Rows];
-            var (lasso, isCapped) = Equation(Matrix.Of(series.Rows * Lags, adoption - Lags, (row, s) => Lagged(row, s + Lags)), series[0][Lags..adoption].ToArray());
-            for (int t = Lags; t < panel.PeriodCount; t++)
-            {
-                predictions[unit, t] = lasso.Fit.Predict(Vec.Of(series.Rows * Lags, row => Lagged(row, t)));
-                if (t >= adoption)
-                    series[0, t] = predictions[unit, t];
-            }
-            return (Unit: labels[unit], lasso.Fit, lasso.Search, IsCapped: isCapped);
-        }, "equations");
-        string[] sources = ["(own)", .. labels.Pick(panel.Controls)], explosive = [.. fits.Where(f => f.IsCapped).Select(f => f.Unit)];
+        DonorFit[] fits = work.Map(
+            treated.Length,
+            k => RollForward(panel, treated[k], predictions[treated[k]]),
+            "equations"
+        );
+
+        string[] series = ["(own)", .. panel.Grid.Units.Pick(panel.Controls)];
+        string[] terms = Vec.Of(series.Length * Lags, row =>
+            $"{series[row % series.Length]}, lag {1 + row / series.Length}"
+        );
+        var report = new DonorReport([
+            .. treated.Zip(fits, (unit, fit) => new LabelledFit(panel.Grid.Units[unit], fit)),
+        ]);
         return new Counterfactual(predictions)
         {
-            Warnings = explosive.Length == 0 ? [] : [$"For {Text.List(explosive, 10)}: the own lags summed to more than 1 in size, and were scaled back to 1 so that the forecast does not explode."],
-            Tables =
-            [
-                DonorFit.WeightTable(fits.Select(f => (f.Unit, f.Fit)), Vec.Of(sources.Length * Lags, row => $"{sources[row % sources.Length]}, lag {1 + row / sources.Length}")),
-                DonorFit.SearchTable(fits.Select(f => (f.Unit, f.Search))),
-            ],
+            Warnings = [.. report.Warnings()],
+            Tables = [report.WeightTable(terms), report.SearchTable()],
         };
     }
 
-    /// <summary>An explosive equation has its own lags held at a unit root, and the controls' coefficients fitted again.</summary>
-    private (Lasso Lasso, bool IsCapped) Equation(Matrix lagged, double[] response)
+    /// <summary>
+    /// Fits a unit's equation, and writes its one-step predictions, which feed on each other after adoption.
+    /// </summary>
+    private DonorFit RollForward(UntreatedPanel panel, int unit, Span<double> path)
+    {
+        int adoption = panel.Adoptions[unit];
+        Matrix series = panel.Y.PickRows([unit, .. panel.Controls]);
+        // Every series at lag 1, then every series at lag 2, and so on.
+        double[] LagsAt(int t) =>
+            Vec.Of(series.Rows * Lags, row => series[row % series.Rows, t - 1 - row / series.Rows]);
+
+        Matrix lagged = Matrix.OfRows(Vec.Of(adoption - Lags, s => LagsAt(s + Lags))).Transpose();
+        DonorFit equation = FitEquation(lagged, series[0][Lags..adoption].ToArray());
+        for (int t = Lags; t < panel.PeriodCount; t++)
+        {
+            path[t] = equation.Weights.Predict(LagsAt(t));
+            if (t >= adoption)
+                series[0, t] = path[t];
+        }
+        return equation;
+    }
+
+    /// <summary>
+    /// An explosive equation has its own lags held at a unit root, and the controls' coefficients fitted again.
+    /// </summary>
+    private DonorFit FitEquation(Matrix lagged, double[] response)
     {
         Lasso free = Regress(lagged, response);
-        bool IsOwn(int row) => row % (lagged.Rows / Lags) == 0;
-        double persistence = Math.Abs(Vec.Where(lagged.Rows, IsOwn).Sum(row => free.Fit.Slopes[row]));
+        bool IsOwnLag(int row) => row % (lagged.Rows / Lags) == 0;
+        double persistence = Math.Abs(Vec.Where(lagged.Rows, IsOwnLag).Sum(row => free.Fit.Slopes[row]));
         if (persistence <= 1)
-            return (free, false);
-        double[] own = Vec.Of(lagged.Rows, row => IsOwn(row) ? free.Fit.Slopes[row] / persistence : 0);
-        Lasso rest = Regress(Matrix.Of(lagged.Rows, lagged.Columns, (row, s) => IsOwn(row) ? 0 : lagged[row, s]), Vec.Minus(response, lagged.Combine(own)));
-        return (rest with { Fit = rest.Fit with { Slopes = Vec.Of(own.Length, row => own[row] + rest.Fit.Slopes[row]) } }, true);
+            return new DonorFit(free.Fit, free.Search);
+
+        double[] ownSlopes = Vec.Of(lagged.Rows, row => IsOwnLag(row) ? free.Fit.Slopes[row] / persistence : 0);
+        Matrix controlLags = Matrix.Of(lagged.Rows, lagged.Columns, (row, s) => IsOwnLag(row) ? 0 : lagged[row, s]);
+        Lasso rest = Regress(controlLags, Vec.Minus(response, lagged.Combine(ownSlopes)));
+        LinearFit held = rest.Fit with { Slopes = Vec.Plus(ownSlopes, rest.Fit.Slopes) };
+        return new DonorFit(
+            held,
+            rest.Search,
+            "the own lags summed to more than 1 in size, and were scaled back to 1 so that the forecast "
+                + "does not explode."
+        );
     }
 }

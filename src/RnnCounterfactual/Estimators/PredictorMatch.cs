@@ -1,95 +1,175 @@
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Optimization;
+using RnnCounterfactual.Numerics;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Estimators;
 
-/// <summary>One unit's synthetic control on predictors: a search over V, around the exact simplex fit for each V.</summary>
+/// <summary>
+/// One unit's synthetic control on predictors: a search over V, around the exact simplex fit for each V.
+/// </summary>
 internal sealed class PredictorMatch
 {
-    private const int Starts = 3;
+    // The loss has many local minima, so Nelder-Mead starts from the best few points of a fixed scatter.
     private const int Candidates = 300;
+    private const int Starts = 3;
+    private const double FirstStep = 2;
+    private const double Tolerance = 1e-6;
+    private const int StepsPerPredictor = 100;
+
+    // No predictor's importance falls below this share of the largest, which keeps the weights determined.
+    private const double LeastImportance = 1e-6;
+
+    // The search is not smooth. Rounding its inputs keeps it on the same track when the outcome is rescaled or shifted.
+    private const int Resolution = 1 << 17;
+
+    // The scatter takes turns among these ranges of log importance, from nearly even to very uneven.
+    private static readonly double[] ScatterRanges = [2, 6, 10];
 
     private readonly string[] names;
-    private readonly Matrix raw;
-    private readonly Matrix gaps;
-    private readonly Matrix outcomeGaps;
-    private readonly double[] origin;
-    private (double Loss, double[] V) best = (double.PositiveInfinity, []);
 
-    public PredictorMatch(UntreatedPanel panel, IReadOnlyList<Predictor> predictors, int unit, Matrix donors, double[] history)
+    /// <summary>Predictors by the donors and, last, the treated unit.</summary>
+    private readonly Matrix values;
+
+    /// <summary>Donors by predictors: the donor less the treated unit, in standard deviations.</summary>
+    private readonly Matrix gaps;
+
+    /// <summary>Donors by periods: the donor's outcome less the treated unit's.</summary>
+    private readonly Matrix outcomeGaps;
+
+    private double bestLoss = double.PositiveInfinity;
+    private double[] bestV = [];
+
+    public PredictorMatch(
+        UntreatedPanel panel,
+        IReadOnlyList<Predictor> predictors,
+        int unit,
+        Matrix donors,
+        double[] history
+    )
     {
         int[] units = [.. panel.Controls, unit];
-        var columns = predictors.Select(p => Values(panel, p, units, history.Length)).ToArray();
-        names = [.. columns.Select(c => c.Name)];
-        raw = Matrix.OfRows([.. columns.Select(c => c.Values)]);
-        origin = new double[raw.Rows];
-        double[] sd = Vec.Of(raw.Rows, k => Stats.Sd(raw.Row(k)));
-        // The search is not smooth. Rounding its inputs keeps it on the same track when the outcome is rescaled or shifted.
-        static double Rounded(double gap, double scale) => scale > 0 ? Math.Round(gap / scale * (1 << 17)) / (1 << 17) : 0;
-        gaps = Matrix.Of(donors.Rows, raw.Rows, (j, k) => Rounded(raw[k, j] - raw[k, donors.Rows], sd[k]));
+        var columns = predictors.Select(predictor => WindowMeans(panel, predictor, units, history.Length)).ToArray();
+        names = [.. columns.Select(column => column.Name)];
+        values = Matrix.OfRows([.. columns.Select(column => column.Means)]);
+
+        double[] spreads = Vec.Of(values.Rows, k => Stats.Sd(values.Row(k)));
+        gaps = Matrix.Of(donors.Rows, values.Rows, (j, k) =>
+            Rounded(values[k, j] - values[k, donors.Rows], spreads[k])
+        );
+
         Matrix differences = Matrix.Of(donors.Rows, history.Length, (j, t) => donors[j, t] - history[t]);
         double size = Vec.Rms(differences.Data);
-        outcomeGaps = differences.Map(d => Rounded(d, size));
+        outcomeGaps = differences.Map(difference => Rounded(difference, size));
     }
 
     public DonorFit Fit(IReadOnlyList<double> fixedV, Work work)
     {
-        double[] v = fixedV.Count > 0 ? [.. fixedV] : Search(work), weights = Weights(v);
-        double total = v.Sum();
+        double[] v = fixedV.Count > 0 ? [.. fixedV] : Search(work);
+        double[] weights = Weights(v);
         int donors = weights.Length;
-        return new DonorFit(new LinearFit(0, weights), Details: Table.Of("predictor-balance", "predictor,importance,treated,synthetic,donor_mean", Vec.Range(names.Length),
-            k => [names[k], v[k] / total, raw[k, donors], Vec.Dot(weights, raw[k]), Vec.Mean(raw[k][..donors])]));
+        object?[] BalanceRow(int k) =>
+            [names[k], v[k] / v.Sum(), values[k, donors], Vec.Dot(weights, values[k]), Vec.Mean(values[k][..donors])];
+        Table balance = Table.Of(
+            "predictor-balance",
+            "predictor,importance,treated,synthetic,donor_mean",
+            Vec.Range(names.Length),
+            BalanceRow
+        );
+        return new DonorFit(new LinearFit(0, weights), Details: balance);
     }
 
-    private static (string Name, double[] Values) Values(UntreatedPanel panel, Predictor predictor, int[] units, int adoption)
+    private static double Rounded(double gap, double scale) =>
+        scale > 0 ? Math.Round(gap / scale * Resolution) / Resolution : 0;
+
+    private static (string Name, double[] Means) WindowMeans(
+        UntreatedPanel panel,
+        Predictor predictor,
+        int[] units,
+        int adoption
+    )
     {
         Period[] periods = panel.Grid.Periods;
         Matrix source = predictor.Column == panel.Grid.OutcomeName ? panel.Y : panel.CovariateValues(predictor.Column);
-        InputException.Unless(!(predictor.Last >= periods[adoption].Position),
-            $"The window of the predictor '{predictor.Column}' reaches into treatment, which starts in {periods[adoption]}. End it earlier.");
-        int[] window = Vec.Where(adoption, t => !(periods[t].Position < predictor.First || periods[t].Position > predictor.Last));
-        InputException.Unless(window.Length > 0, $"The window of the predictor '{predictor.Column}' holds no period before treatment.");
-        string name = $"{predictor.Column} {periods[window[0]]}{(window.Length > 1 ? $" to {periods[window[^1]]}" : "")}";
-        double[] values = Array.ConvertAll(units, i => Stats.Mean(window.Select(t => source[i, t])));
-        if (Array.FindIndex(values, double.IsNaN) is var absent and >= 0)
-            throw new InputException($"The predictor '{name}' has no value for unit '{panel.Grid.Units[units[absent]]}'. Widen the window, or exclude that unit.");
-        return (name, values);
+        bool reachesTreatment = predictor.Last >= periods[adoption].Position;
+        InputException.Unless(
+            !reachesTreatment,
+            $"The window of the predictor '{predictor.Column}' reaches into treatment, which starts in "
+                + $"{periods[adoption]}. End it earlier."
+        );
+
+        double first = predictor.First ?? double.NegativeInfinity;
+        double last = predictor.Last ?? double.PositiveInfinity;
+        int[] window = Vec.Where(adoption, t => periods[t].Position >= first && periods[t].Position <= last);
+        InputException.Unless(
+            window.Length > 0,
+            $"The window of the predictor '{predictor.Column}' holds no period before treatment."
+        );
+
+        string name = $"{predictor.Column} {Period.Span(periods[window[0]], periods[window[^1]])}";
+        double[] means = Array.ConvertAll(units, unit => Stats.Mean(source.Row(unit).Pick(window)));
+        int absent = Array.FindIndex(means, double.IsNaN);
+        if (absent >= 0)
+            throw new InputException(
+                $"The predictor '{name}' has no value for unit '{panel.Grid.Units[units[absent]]}'. "
+                    + "Widen the window, or exclude that unit."
+            );
+        return (name, means);
     }
 
+    /// <summary>
+    /// The inner problem: the simplex weights that bring the predictors' gaps closest to zero under V.
+    /// </summary>
     private double[] Weights(double[] v)
     {
-        double[] root = Array.ConvertAll(v, Math.Sqrt);
-        return new Simplex(Matrix.Of(gaps.Rows, gaps.Columns, (j, k) => gaps[j, k] * root[k])).Weights(origin);
+        double[] roots = Array.ConvertAll(v, Math.Sqrt);
+        Matrix weightedGaps = Matrix.Of(gaps.Rows, gaps.Columns, (j, k) => gaps[j, k] * roots[k]);
+        return new Simplex(weightedGaps).Weights(new double[gaps.Columns]);
     }
 
-    /// <summary>The outcome's error under V = exp(logV). No predictor's importance falls below 1e-6 of the largest.</summary>
+    /// <summary>The outcome's error under V = exp(logV). It keeps the best V that it has seen.</summary>
     private double Loss(double[] logV)
     {
         double top = logV.Max();
-        double[] v = Array.ConvertAll(logV, x => Math.Max(Math.Exp(x - top), 1e-6));
+        double[] v = Array.ConvertAll(logV, x => Math.Max(Math.Exp(x - top), LeastImportance));
         double loss = Vec.SumOfSquares(outcomeGaps.Combine(Weights(v)));
-        if (loss < best.Loss)
-            best = (loss, v);
+        if (loss < bestLoss)
+        {
+            bestLoss = loss;
+            bestV = v;
+        }
         return loss;
     }
 
-    /// <summary>The loss has many local minima, so Nelder-Mead starts from the best points of a fixed scatter.</summary>
+    /// <summary>The outer problem: the V whose weights fit the outcome best.</summary>
     private double[] Search(Work work)
     {
+        // A lone predictor has all the importance.
+        if (names.Length == 1)
+            return [1];
+
         var rng = new Rng(0);
-        double[][] scatter = Vec.Of(Candidates, c => Vec.Of(names.Length, _ => c == 0 ? 0 : rng.Uniform(-2 - c % 3 * 4, 0)));
-        foreach (double[] start in scatter.OrderBy(Loss).Take(names.Length > 1 ? Starts : 0))
+        double[] Candidate(int c) =>
+            Vec.Of(names.Length, _ => c == 0 ? 0 : rng.Uniform(-ScatterRanges[c % ScatterRanges.Length], 0));
+        IObjectiveFunction objective = ObjectiveFunction.Value(x => Loss(x.AsArray()));
+        Vector<double> firstSteps = CreateVector.Dense(names.Length, FirstStep);
+        foreach (double[] start in Vec.Of(Candidates, Candidate).OrderBy(Loss).Take(Starts))
         {
             work.Cancellation.ThrowIfCancellationRequested();
             try
             {
-                NelderMeadSimplex.Minimum(ObjectiveFunction.Value(x => Loss(x.AsArray())), CreateVector.Dense(start), CreateVector.Dense(start.Length, 2.0), 1e-6, 100 * start.Length);
+                NelderMeadSimplex.Minimum(
+                    objective,
+                    CreateVector.Dense(start),
+                    firstSteps,
+                    Tolerance,
+                    StepsPerPredictor * names.Length
+                );
             }
             catch (MaximumIterationsException)
             {
                 // The budget is the stopping rule, and Loss has kept the best point.
             }
         }
-        return best.V;
+        return bestV;
     }
 }

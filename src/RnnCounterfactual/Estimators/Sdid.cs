@@ -1,60 +1,105 @@
+using RnnCounterfactual.Common;
+using RnnCounterfactual.Estimators;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual;
 
 /// <summary>
-/// Synthetic difference in differences (Arkhangelsky and others 2021), for each adoption cohort. A cohort's mean counterfactual
-/// is the published estimator's. Its units differ from that mean as their own one-unit fits do.
+/// Synthetic difference in differences (Arkhangelsky and others 2021), for each adoption cohort. A cohort's mean
+/// counterfactual is the published estimator's. Its units differ from that mean as their own one-unit fits do.
 /// </summary>
 public sealed record Sdid : Estimator
 {
+    // The noise level is that of first differences.
+    private const int FewestPrePeriods = 2;
+
+    // The paper's zeta for the time weights, in noise standard deviations: only enough to make them unique.
+    private const double TimeZeta = 1e-6;
+
     /// <inheritdoc/>
     public override string Name => "sdid";
 
-    /// <summary>The regularisation zeta of the unit weights, in noise standard deviations. By default (treated cells)^(1/4).</summary>
-    [Setting("Fix zeta, the regularisation of the unit weights, in standard deviations of the controls' first differences.", 0)]
+    /// <summary>
+    /// The regularisation zeta of the unit weights, in noise standard deviations. By default (treated cells)^(1/4).
+    /// </summary>
+    [Setting(
+        "Fix zeta, the regularisation of the unit weights, in standard deviations of the controls' first differences.",
+        0
+    )]
     public double? Penalty { get; init; }
 
-    internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name, 2);
+    internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name, FewestPrePeriods);
 
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
-        Matrix donors = panel.Y.PickRows(panel.Controls), predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
-        var cohorts = panel.Cohorts;
-        var fits = work.Map(cohorts.Length, c =>
+        Matrix donors = panel.Y.PickRows(panel.Controls);
+        Matrix predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
+        Cohort[] cohorts = panel.Cohorts;
+        Work forUnits = DonorFit.WithinCohorts(cohorts, work);
+        CohortFit[] fits = work.Map(cohorts.Length, c => FitCohort(panel, donors, cohorts[c], forUnits), "cohorts");
+        foreach (var (cohort, fit) in cohorts.Zip(fits))
         {
-            var (adoption, units) = cohorts[c];
-            Matrix pre = donors.Slice(0, adoption), histories = panel.Y.PickRows(units).Slice(0, adoption);
-            double noise = Stats.Sd(pre.Slice(1, adoption).Minus(pre.Slice(0, adoption - 1)).Data);
-            double[] timeWeights = new Simplex(pre.Transpose(), intercept: true)
-                .Weights(donors.Slice(adoption, panel.PeriodCount).CentreRows(), Math.Pow(1e-6 * noise, 2) * donors.Rows);
-            var simplex = new Simplex(pre, intercept: true);
-            LinearFit FitTo(double[] history, int unitCount)
-            {
-                double zeta = (Penalty ?? Math.Pow(unitCount * (panel.PeriodCount - adoption), 0.25)) * noise;
-                double[] weights = simplex.Weights(history, zeta * zeta * adoption);
-                return new LinearFit(Vec.Dot(timeWeights, Vec.Minus(history, pre.Combine(weights))), weights);
-            }
+            for (int k = 0; k < cohort.Units.Length; k++)
+                fit.Paths[k].CopyTo(predictions[cohort.Units[k]]);
+        }
 
-            LinearFit whole = FitTo(histories.Copy().CentreColumns(), units.Length);
-            Matrix paths = units.Length == 1 ? new Matrix(1, panel.PeriodCount)
-                : Matrix.OfRows((cohorts.Length > 3 ? work.Inner : work).Map(units.Length, k => FitTo(histories.Row(k), 1).Predict(donors)));
-            paths.CentreColumns();
-            double[] level = whole.Predict(donors);
-            for (int k = 0; k < units.Length; k++)
-            {
-                Vec.AddScaled(paths[k], 1, level);
-                paths[k].CopyTo(predictions[units[k]]);
-            }
-            return (Label: units.Length == 1 ? panel.Grid.Units[units[0]] : $"cohort {panel.Grid.Periods[adoption]}", Units: whole, Times: timeWeights);
-        }, "cohorts");
+        var report = new DonorReport([
+            .. fits.Select(fit => new LabelledFit(fit.Label, new DonorFit(fit.UnitWeights))),
+        ]);
+        IEnumerable<object?[]> timeRows =
+            from fit in fits
+            from t in Vec.Range(fit.TimeWeights.Length)
+            where fit.TimeWeights[t] > 0
+            select (object?[])[fit.Label, panel.Grid.Periods[t].Label, fit.TimeWeights[t]];
         return new Counterfactual(predictions)
         {
             Tables =
             [
-                DonorFit.WeightTable(fits.Select(f => (f.Label, f.Units)), panel.Grid.Units.Pick(panel.Controls)),
-                Table.Of("time-weights", "unit,time,weight", fits.SelectMany(f => f.Times.Select((w, t) => (f.Label, t, w)).Where(r => r.w > 0)),
-                    r => [r.Label, panel.Grid.Periods[r.t].Label, r.w]),
+                report.WeightTable(panel.Grid.Units.Pick(panel.Controls)),
+                new Table("time-weights", ["unit", "time", "weight"], timeRows),
             ],
         };
     }
+
+    /// <summary>Algorithm 1 of the paper, for the units of one adoption date against the never-treated ones.</summary>
+    private CohortFit FitCohort(UntreatedPanel panel, Matrix donors, Cohort cohort, Work work)
+    {
+        var (prePeriods, units) = cohort;
+        int postPeriods = panel.PeriodCount - prePeriods;
+        Matrix donorsBefore = donors.Slice(0, prePeriods);
+        Matrix histories = panel.Y.PickRows(units).Slice(0, prePeriods);
+
+        // The noise level: the standard deviation of the donors' first differences.
+        double noise = Stats.Sd(donorsBefore.Differences().Data);
+
+        // Time weights: the pre-periods that predict each donor's mean after adoption, up to a constant.
+        double[] meansAfter = donors.Slice(prePeriods, panel.PeriodCount).CentreRows();
+        double timeRidge = Math.Pow(TimeZeta * noise, 2) * donors.Rows;
+        double[] timeWeights = new Simplex(donorsBefore.Transpose(), intercept: true).Weights(meansAfter, timeRidge);
+
+        // Unit weights: the donors that follow a history, up to a constant. The time-weighted gap then sets the level.
+        var simplex = new Simplex(donorsBefore, intercept: true);
+        LinearFit Match(double[] history, int unitCount)
+        {
+            double zeta = (Penalty ?? Math.Pow(unitCount * postPeriods, 0.25)) * noise;
+            double[] weights = simplex.Weights(history, ridge: zeta * zeta * prePeriods);
+            double[] gaps = Vec.Minus(history, donorsBefore.Combine(weights));
+            return new LinearFit(Vec.Dot(timeWeights, gaps), weights);
+        }
+        LinearFit cohortFit = Match(histories.ColumnMeans(), units.Length);
+        double[] meanPath = cohortFit.Predict(donors);
+        if (units.Length == 1)
+            return new CohortFit(panel.Grid.Units[units[0]], cohortFit, timeWeights, Matrix.OfRows([meanPath]));
+
+        // The units' own fits are moved together, so that their mean is the cohort's.
+        Matrix paths = Matrix.OfRows(work.Map(units.Length, k => Match(histories.Row(k), 1).Predict(donors)));
+        paths.CentreColumns();
+        for (int k = 0; k < units.Length; k++)
+            Vec.AddScaled(paths[k], 1, meanPath);
+        return new CohortFit($"cohort {panel.Grid.Periods[prePeriods]}", cohortFit, timeWeights, paths);
+    }
+
+    private sealed record CohortFit(string Label, LinearFit UnitWeights, double[] TimeWeights, Matrix Paths);
 }

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
 /// <summary>
 /// Factors a positive semidefinite matrix. A column that depends on earlier ones is skipped and gets a zero
@@ -49,7 +49,10 @@ internal sealed class Cholesky
         for (int i = 0; i < x.Length; i++)
             x[i] = (x[i] - Vec.Dot(x.AsSpan(0, i), lower[i])) * inversePivot[i];
         for (int i = x.Length - 1; i >= 0; i--)
-            Vec.AddScaled(x.AsSpan(0, i), -(x[i] *= inversePivot[i]), lower[i]);
+        {
+            x[i] *= inversePivot[i];
+            Vec.AddScaled(x.AsSpan(0, i), -x[i], lower[i]);
+        }
         return x;
     }
 

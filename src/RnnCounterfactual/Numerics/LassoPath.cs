@@ -1,4 +1,4 @@
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
 /// <summary>
 /// The elastic net with an intercept, on standardised predictors and a standardised response:
@@ -43,11 +43,15 @@ internal sealed class LassoPath
         return new LinearFit(responseMean - Vec.Dot(slopes, means), slopes);
     }
 
-    /// <summary>Scales to unit length and returns the former length. What varies by rounding alone becomes zero.</summary>
+    /// <summary>
+    /// Scales to unit length and returns the former length. What varies by rounding alone becomes zero.
+    /// </summary>
     private static double Normalise(Span<double> centred, double mean)
     {
-        double norm = Math.Sqrt(Vec.SumOfSquares(centred));
-        Vec.Scale(centred, norm > 1e-14 * Math.Abs(mean) * Math.Sqrt(centred.Length) ? 1 / norm : 0);
+        const double Rounding = 1e-14;
+        double norm = Vec.Norm(centred);
+        bool varies = norm > Rounding * Math.Abs(mean) * Math.Sqrt(centred.Length);
+        Vec.Scale(centred, varies ? 1 / norm : 0);
         return norm;
     }
 }

@@ -1,6 +1,8 @@
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
-/// <summary>A dense row-major matrix. MathNet's managed products are 5 to 20 times too slow for thousands of refits.</summary>
+/// <summary>
+/// A dense row-major matrix. MathNet's managed products are 5 to 20 times too slow for thousands of refits.
+/// </summary>
 internal sealed class Matrix(int rows, int columns, double[]? data = null)
 {
     public int Rows { get; } = rows;
@@ -47,6 +49,29 @@ internal sealed class Matrix(int rows, int columns, double[]? data = null)
 
     public Matrix Map(Func<double, double> f) => new(Rows, Columns, Vec.Of(Data.Length, k => f(Data[k])));
 
+    /// <summary>One in each cell that is not NaN, and zero elsewhere.</summary>
+    public Matrix Observed() => Map(value => double.IsNaN(value) ? 0 : 1);
+
+    /// <summary>A copy with zero in place of NaN.</summary>
+    public Matrix ZeroFilled() => Map(value => double.IsNaN(value) ? 0 : value);
+
+    /// <summary>The product, cell by cell.</summary>
+    public Matrix TimesCells(Matrix other) => new(Rows, Columns, Vec.Times(Data, other.Data));
+
+    /// <summary>A copy with each row multiplied by its factor.</summary>
+    public Matrix ScaleRows(double[] factors)
+    {
+        Matrix scaled = Copy();
+        for (int i = 0; i < Rows; i++)
+            Vec.Scale(scaled[i], factors[i]);
+        return scaled;
+    }
+
+    /// <summary>Each column less the one before it.</summary>
+    public Matrix Differences() => Slice(1, Columns).Minus(Slice(0, Columns - 1));
+
+    public double[] ColumnMeans() => Copy().CentreColumns();
+
     public double[] Row(int i) => this[i].ToArray();
 
     public double[] Column(int j) => Vec.Of(Rows, i => this[i, j]);
@@ -76,6 +101,7 @@ internal sealed class Matrix(int rows, int columns, double[]? data = null)
 
     public Matrix Transpose()
     {
+        // So many rows at a time stay in the cache.
         const int Block = 16;
         var m = new Matrix(Columns, Rows);
         for (int start = 0; start < Rows; start += Block)
@@ -113,7 +139,8 @@ internal sealed class Matrix(int rows, int columns, double[]? data = null)
     public double[] CentreColumns()
     {
         // Taken about the first row, so that a constant column becomes exactly zero.
-        double[] first = Row(0), mean = new double[Columns];
+        double[] first = Row(0);
+        double[] mean = new double[Columns];
         for (int i = 0; i < Rows; i++)
         {
             Vec.AddScaled(this[i], -1, first);

@@ -2,20 +2,26 @@ using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
-/// <summary>The matrix product, in register tiles of four rows by two vectors over packed strips of the right factor.</summary>
+/// <summary>
+/// The matrix product, in register tiles of four rows by two vectors over packed strips of the right factor.
+/// </summary>
 internal static class MatrixProduct
 {
+    // A strip of this depth stays in the first-level cache, and a block of so many rows in the second.
     private const int Depth = 256;
     private const int RowBlock = 128;
 
-    /// <summary>Adds A B to C, and returns C. With <paramref name="lowerOnly"/>, tiles above the diagonal are skipped.</summary>
+    /// <summary>
+    /// Adds A B to C, and returns C. With <paramref name="lowerOnly"/>, tiles above the diagonal are skipped.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Matrix AddTo(Matrix c, Matrix a, Matrix b, bool lowerOnly)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(b.Rows, a.Columns);
-        int strip = 2 * Vector<double>.Count, strips = (b.Columns + strip - 1) / strip;
+        int strip = 2 * Vector<double>.Count;
+        int strips = (b.Columns + strip - 1) / strip;
         double[] packed = ArrayPool<double>.Shared.Rent(Math.Min(Depth, b.Rows) * strips * strip);
         Span<double> tile = stackalloc double[4 * strip];
         for (int k0 = 0; k0 < b.Rows; k0 += Depth)
@@ -59,7 +65,8 @@ internal static class MatrixProduct
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Pack(Matrix b, int k0, int depth, double[] packed)
     {
-        int w = Vector<double>.Count, strip = 2 * w;
+        int w = Vector<double>.Count;
+        int strip = 2 * w;
         for (int k = 0; k < depth; k++)
         {
             Span<double> row = b[k0 + k];
@@ -79,13 +86,23 @@ internal static class MatrixProduct
     {
         // Rows past the end repeat the last one; the caller ignores them.
         int last = a.Rows - 1;
-        ref double a0 = ref a[i, k0], a1 = ref a[Math.Min(i + 1, last), k0];
-        ref double a2 = ref a[Math.Min(i + 2, last), k0], a3 = ref a[Math.Min(i + 3, last), k0];
+        ref double a0 = ref a[i, k0];
+        ref double a1 = ref a[Math.Min(i + 1, last), k0];
+        ref double a2 = ref a[Math.Min(i + 2, last), k0];
+        ref double a3 = ref a[Math.Min(i + 3, last), k0];
         nuint w = (nuint)Vector<double>.Count;
-        Vector<double> c00 = default, c01 = default, c10 = default, c11 = default, c20 = default, c21 = default, c30 = default, c31 = default;
+        Vector<double> c00 = default;
+        Vector<double> c01 = default;
+        Vector<double> c10 = default;
+        Vector<double> c11 = default;
+        Vector<double> c20 = default;
+        Vector<double> c21 = default;
+        Vector<double> c30 = default;
+        Vector<double> c31 = default;
         for (nuint k = 0; k < (nuint)depth; k++)
         {
-            Vector<double> b0 = Vector.LoadUnsafe(ref strip, 2 * w * k), b1 = Vector.LoadUnsafe(ref strip, 2 * w * k + w);
+            Vector<double> b0 = Vector.LoadUnsafe(ref strip, 2 * w * k);
+            Vector<double> b1 = Vector.LoadUnsafe(ref strip, 2 * w * k + w);
             var x = new Vector<double>(Unsafe.Add(ref a0, k));
             c00 = Vector.MultiplyAddEstimate(x, b0, c00);
             c01 = Vector.MultiplyAddEstimate(x, b1, c01);

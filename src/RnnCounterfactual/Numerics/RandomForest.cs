@@ -1,8 +1,17 @@
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
 /// <summary>A regression forest on bootstrap samples. On a 0/1 response it estimates a probability.</summary>
 internal sealed class RandomForest
 {
+    // A split must gain more than rounding, so that a rescaled response grows the same trees.
+    private const double Rounding = 1e-9;
+    private const int NoFeature = -1;
+
+    private readonly Matrix x;
+    private readonly double[] centred;
+    private readonly double mean;
+    private readonly int leafSize;
+    private readonly Rng rng;
     private readonly List<Node>[] trees;
 
     /// <param name="x">Observations by predictors.</param>
@@ -12,58 +21,72 @@ internal sealed class RandomForest
     /// <param name="rng">Draws the samples and the predictors tried at each split.</param>
     public RandomForest(Matrix x, double[] y, int treeCount, int leafSize, Rng rng)
     {
-        double[] centred = [.. y];
-        double mean = Vec.Centre(centred);
-        int tried = Math.Min(x.Columns, Math.Max(2, x.Columns / 3));
-
-        int Grow(List<Node> nodes, int[] rows)
-        {
-            double total = rows.Sum(i => centred[i]), best = total * total / rows.Length + 1e-9 * rows.Sum(i => centred[i] * centred[i]);
-            int self = nodes.Count, feature = -1;
-            double threshold = 0;
-            nodes.Add(new Node(-1, mean + total / rows.Length, 0, 0));
-            if (rows.Length < 2 * leafSize)
-                return self;
-            foreach (int j in rng.Permutation(x.Columns).Take(tried))
-            {
-                double[] keys = Array.ConvertAll(rows, i => x[i, j]), values = centred.Pick(rows);
-                Array.Sort(keys, values);
-                double left = 0;
-                for (int n = 1; n <= rows.Length - leafSize; n++)
-                {
-                    left += values[n - 1];
-                    double gain = left * left / n + (total - left) * (total - left) / (rows.Length - n);
-                    if (n >= leafSize && keys[n] > keys[n - 1] && gain > best)
-                        (best, feature, threshold) = (gain * (1 + 1e-9), j, keys[n - 1] + (keys[n] - keys[n - 1]) / 2);
-                }
-            }
-            int[] low = feature < 0 ? [] : Array.FindAll(rows, i => x[i, feature] <= threshold);
-            if (low.Length > 0 && low.Length < rows.Length)
-                nodes[self] = new Node(feature, threshold, Grow(nodes, low), Grow(nodes, Array.FindAll(rows, i => x[i, feature] > threshold)));
-            return self;
-        }
-
-        trees = Vec.Of(treeCount, _ =>
-        {
-            List<Node> nodes = [];
-            Grow(nodes, Vec.Of(y.Length, _ => rng.Below(y.Length)));
-            return nodes;
-        });
+        this.x = x;
+        this.leafSize = leafSize;
+        this.rng = rng;
+        centred = [.. y];
+        mean = Vec.Centre(centred);
+        trees = Vec.Of(treeCount, _ => new List<Node>());
+        foreach (List<Node> tree in trees)
+            Grow(tree, rng.Resample(Vec.Range(y.Length)));
     }
 
-    public double Predict(ReadOnlySpan<double> x)
+    public double Predict(ReadOnlySpan<double> predictors)
     {
         double sum = 0;
-        foreach (List<Node> nodes in trees)
+        foreach (List<Node> tree in trees)
         {
-            Node node = nodes[0];
-            while (node.Feature >= 0)
-                node = nodes[x[node.Feature] <= node.Value ? node.Low : node.High];
+            Node node = tree[0];
+            while (node.Feature != NoFeature)
+                node = tree[predictors[node.Feature] <= node.Value ? node.Low : node.High];
             sum += node.Value;
         }
         return sum / trees.Length;
     }
 
-    /// <summary>A split at Value, or with Feature -1 a leaf that predicts Value.</summary>
+    /// <summary>Adds the subtree for some rows, and returns the position of its root.</summary>
+    private int Grow(List<Node> tree, int[] rows)
+    {
+        int root = tree.Count;
+        double total = rows.Sum(i => centred[i]);
+        tree.Add(new Node(NoFeature, mean + total / rows.Length, 0, 0));
+        if (rows.Length < 2 * leafSize || BestSplit(rows, total) is not var (feature, threshold))
+            return root;
+
+        int[] low = Array.FindAll(rows, i => x[i, feature] <= threshold);
+        int[] high = Array.FindAll(rows, i => x[i, feature] > threshold);
+        if (low.Length > 0 && high.Length > 0)
+            tree[root] = new Node(feature, threshold, Grow(tree, low), Grow(tree, high));
+        return root;
+    }
+
+    /// <summary>
+    /// The split that explains most, among a random third of the predictors (Breiman's rule); null if none helps.
+    /// </summary>
+    private (int Feature, double Threshold)? BestSplit(int[] rows, double total)
+    {
+        (int, double)? best = null;
+        double toBeat = total * total / rows.Length + Rounding * rows.Sum(i => centred[i] * centred[i]);
+        foreach (int feature in rng.Permutation(x.Columns).Take(Math.Max(2, x.Columns / 3)))
+        {
+            double[] keys = Array.ConvertAll(rows, i => x[i, feature]);
+            double[] values = centred.Pick(rows);
+            Array.Sort(keys, values);
+            double left = 0;
+            for (int n = 1; n <= rows.Length - leafSize; n++)
+            {
+                left += values[n - 1];
+                double explained = left * left / n + (total - left) * (total - left) / (rows.Length - n);
+                if (n >= leafSize && keys[n] > keys[n - 1] && explained > toBeat)
+                {
+                    toBeat = explained * (1 + Rounding);
+                    best = (feature, keys[n - 1] + (keys[n] - keys[n - 1]) / 2);
+                }
+            }
+        }
+        return best;
+    }
+
+    /// <summary>A split at Value or, without a feature, a leaf that predicts Value.</summary>
     private readonly record struct Node(int Feature, double Value, int Low, int High);
 }

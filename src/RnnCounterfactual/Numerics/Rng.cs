@@ -1,28 +1,37 @@
+using RnnCounterfactual.Numerics;
+
 namespace RnnCounterfactual;
 
-/// <summary>SplitMix64. A seed and a stream name the same numbers on every runtime, which <see cref="Random"/> does not promise.</summary>
-internal sealed class Rng(long seed, long stream = 0)
+/// <summary>
+/// Seeded random numbers, by SplitMix64. A seed and a stream name the same numbers on every runtime, which
+/// <see cref="Random"/> does not promise.
+/// </summary>
+public sealed class Rng(long seed, long stream = 0)
 {
-    private ulong state = Mix(Mix((ulong)seed + 0x9E3779B97F4A7C15) + (ulong)stream);
+    // SplitMix64's increment: 2^64 over the golden ratio.
+    private const ulong Increment = 0x9E3779B97F4A7C15;
+    private const int MantissaBits = 53;
 
-    public ulong Bits() => Mix(state += 0x9E3779B97F4A7C15);
+    private ulong state = Mix(Mix((ulong)seed + Increment) + (ulong)stream);
 
-    public double Uniform() => (Bits() >> 11) / (double)(1UL << 53);
+    /// <summary>A uniform number from 0 up to 1.</summary>
+    public double Uniform()
+    {
+        state += Increment;
+        return (Mix(state) >> (64 - MantissaBits)) / (double)(1UL << MantissaBits);
+    }
 
-    public double Uniform(double low, double high) => low + (high - low) * Uniform();
-
-    public double LogUniform(double low, double high) => Math.Exp(Uniform(Math.Log(low), Math.Log(high)));
-
-    public bool Chance(double p) => Uniform() < p;
-
+    /// <summary>A whole number from 0 up to, but without, the count.</summary>
     public int Below(int count) => (int)(Uniform() * count);
 
-    public int Between(int low, int high) => low + Below(high - low + 1);
+    /// <summary>A standard normal number, by Box and Muller's transform.</summary>
+    public double Normal()
+    {
+        double radius = Math.Sqrt(-2 * Math.Log(1 - Uniform()));
+        return radius * Math.Cos(2 * Math.PI * Uniform());
+    }
 
-    public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * Math.Cos(2 * Math.PI * Uniform());
-
-    public double[] Normals(int count) => Vec.Of(count, _ => Normal());
-
+    /// <summary>The numbers below the count, shuffled.</summary>
     public int[] Permutation(int count)
     {
         int[] order = Vec.Range(count);
@@ -34,8 +43,23 @@ internal sealed class Rng(long seed, long stream = 0)
         return order;
     }
 
+    internal double Uniform(double low, double high) => low + (high - low) * Uniform();
+
+    internal double LogUniform(double low, double high) => Math.Exp(Uniform(Math.Log(low), Math.Log(high)));
+
+    internal bool Chance(double p) => Uniform() < p;
+
+    internal int Between(int low, int high) => low + Below(high - low + 1);
+
+    internal double[] Normals(int count) => Vec.Of(count, _ => Normal());
+
+    internal T[] Shuffle<T>(IReadOnlyList<T> items) => items.Pick(Permutation(items.Count));
+
+    /// <summary>As many items again, drawn with replacement.</summary>
+    internal T[] Resample<T>(IReadOnlyList<T> items) => Vec.Of(items.Count, _ => items[Below(items.Count)]);
+
     /// <summary>A fold number for each of <paramref name="count"/> items, in folds of equal size.</summary>
-    public int[] Folds(int count, int folds) => Array.ConvertAll(Permutation(count), i => i % folds);
+    internal int[] Folds(int count, int folds) => Array.ConvertAll(Permutation(count), i => i % folds);
 
     private static ulong Mix(ulong z)
     {

@@ -1,4 +1,4 @@
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
 /// <summary>
 /// Least squares on the simplex: min |X'w - y|^2 + ridge |w|^2 over w >= 0 with sum 1, where the rows of X are donors.
@@ -6,6 +6,9 @@ namespace RnnCounterfactual;
 /// </summary>
 internal sealed class Simplex
 {
+    // The problem is scaled by the nearest donor's squared distance, but by no less than this share of the farthest's.
+    private const double LeastUnit = 1e-6;
+
     private readonly Matrix donors;
     private readonly double[] centre;
     private readonly double[] squares;
@@ -38,30 +41,43 @@ internal sealed class Simplex
             Vec.Centre(y);
         Vec.AddScaled(y, -1, centre);
         int n = donors.Rows;
-        double[] cross = donors.Times(y), scale = new double[n];
-        double yy = Vec.SumOfSquares(y), nearest = double.MaxValue, farthest = 0;
+        double[] cross = donors.Times(y);
+        double[] scale = new double[n];
+        double yy = Vec.SumOfSquares(y);
+        double nearest = double.MaxValue;
+        double farthest = 0;
         for (int j = 0; j < n; j++)
         {
             scale[j] = Math.Max(squares[j] - 2 * cross[j] + yy, 0) + ridge / (precision?[j] ?? 1);
             if (j != without)
-                (nearest, farthest) = (Math.Min(nearest, scale[j]), Math.Max(farthest, scale[j]));
+            {
+                nearest = Math.Min(nearest, scale[j]);
+                farthest = Math.Max(farthest, scale[j]);
+            }
         }
-        double unit = farthest > 0 ? Math.Max(nearest, 1e-6 * farthest) : 1;
+        double unit = farthest > 0 ? Math.Max(nearest, LeastUnit * farthest) : 1;
         for (int j = 0; j < n; j++)
             scale[j] = j == without ? 0 : 1 / Math.Sqrt(scale[j] / unit + 1);
 
-        var solver = new ActiveSet(scale, j =>
+        double[] GramRow(int j)
         {
-            double[] shared = gram[j] ??= donors.Times(donors[j]), row = new double[n];
-            double own = yy + unit - cross[j], factor = scale[j] / unit;
+            double[] shared = gram[j] ??= donors.Times(donors[j]);
+            double own = yy + unit - cross[j];
+            double factor = scale[j] / unit;
+            double[] row = new double[n];
             for (int k = 0; k < n; k++)
                 row[k] = (shared[k] - cross[k] + own) * scale[k] * factor;
             row[j] = 1;
             return row;
-        }, nonNegative: true);
+        }
+
+        var solver = new ActiveSet(scale, GramRow, nonNegative: true);
         solver.Solve(0);
         if (!solver.Converged)
-            throw new InputException("The simplex weights did not converge: the donors' series differ too much in scale. Try a log transform.");
+            throw new InputException(
+                "The simplex weights did not converge: the donors' series differ too much in scale. "
+                    + "Try a log transform."
+            );
         double total = Vec.Dot(solver.Solution, scale);
         return Vec.Of(n, j => solver.Solution[j] * scale[j] / total);
     }

@@ -1,29 +1,38 @@
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
 /// <summary>A truncated singular value decomposition, X = Left' diag(Values) Right, with the vectors as rows.</summary>
 internal sealed record Svd(double[] Values, Matrix Left, Matrix Right)
 {
+    // A Gram matrix in double precision resolves eigenvalues down to this share of the largest.
+    private const double Resolution = 1e-12;
+
     public int Rank => Values.Length;
 
+    /// <summary>The decomposition of a matrix of zeros.</summary>
+    public static Svd Empty(int rows, int columns) => new([], new Matrix(0, rows), new Matrix(0, columns));
+
     /// <summary>
-    /// At most <paramref name="rank"/> leading triples, with values above <paramref name="floor"/>, from the smaller Gram
-    /// matrix. That resolves values down to a millionth of the largest, and smaller ones count as zero.
+    /// At most <paramref name="rank"/> leading triples, with values above <paramref name="floor"/>, from the smaller
+    /// Gram matrix. That resolves values down to a millionth of the largest, and smaller ones count as zero.
     /// </summary>
     public static Svd Of(Matrix x, int rank = int.MaxValue, double floor = 0)
     {
         if (x.Rows > x.Columns)
             return Of(x.Transpose(), rank, floor).Transposed();
         var (squares, vectors) = SymmetricEigen.Of(x.Gram());
-        double[] values = [.. squares.Take(rank).TakeWhile(s => s > 1e-12 * squares[0] && s > floor * floor).Select(Math.Sqrt)];
-        Matrix left = vectors.TopRows(values.Length), right = left.Times(x);
+        bool IsResolved(double square) => square > Resolution * squares[0] && square > floor * floor;
+        double[] values = [.. squares.Take(rank).TakeWhile(IsResolved).Select(Math.Sqrt)];
+        Matrix left = vectors.TopRows(values.Length);
+        Matrix right = left.Times(x);
         for (int k = 0; k < values.Length; k++)
             Vec.Scale(right[k], 1 / values[k]);
         return new Svd(values, left, right);
     }
 
     /// <summary>
-    /// One step of subspace iteration from the rows of <paramref name="guess"/>. An iterative fit that feeds each result
-    /// into its next call converges to the exact triples, at a cost that grows with the rank and not with the size.
+    /// One step of subspace iteration from the rows of <paramref name="guess"/>. An iterative fit that feeds each
+    /// result into its next call converges to the exact triples, at a cost that grows with the rank and not with the
+    /// size.
     /// </summary>
     public static Svd Refine(Matrix x, Matrix guess)
     {

@@ -1,10 +1,22 @@
 using System.Runtime.CompilerServices;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
-/// <summary>Eigenvalues, largest first, and eigenvectors as rows: Householder reduction, then shifted QL steps.</summary>
+/// <summary>
+/// Eigenvalues, largest first, and eigenvectors as rows: Householder reduction, then shifted QL steps.
+/// </summary>
 internal static class SymmetricEigen
 {
+    // Each eigenvalue takes two or three steps in practice.
+    private const int MostSteps = 100;
+
+    // An off-diagonal entry is zero within rounding of its neighbours, or of a hundredth of the matrix's unit scale.
+    private const double Rounding = 2e-16;
+    private const double LeastScale = 1e-2;
+
+    // The square of a shorter column would underflow.
+    private const double ShortestColumn = 1e-100;
+
     public static (double[] Values, Matrix Vectors) Of(Matrix symmetric)
     {
         int n = symmetric.Rows;
@@ -14,11 +26,13 @@ internal static class SymmetricEigen
         size = size > 0 ? size : 1;
         Matrix a = symmetric.Copy();
         Vec.Scale(a.Data, 1 / size);
-        double[] diagonal = new double[n], below = new double[n];
+        double[] diagonal = new double[n];
+        double[] below = new double[n];
         Matrix vectors = Tridiagonalise(a, diagonal, below);
         Diagonalise(diagonal, below, vectors);
         int[] order = Vec.Range(n);
-        Array.Sort(order, (i, j) => diagonal[j].CompareTo(diagonal[i]) is var c and not 0 ? c : i - j);
+        int LargestFirst(int i, int j) => diagonal[i] == diagonal[j] ? i - j : diagonal[j].CompareTo(diagonal[i]);
+        Array.Sort(order, LargestFirst);
         return (Array.ConvertAll(order, i => diagonal[i] * size), vectors.PickRows(order));
     }
 
@@ -31,9 +45,10 @@ internal static class SymmetricEigen
         {
             // Row k keeps its reflector v, scaled so that the reflection is I - v v'.
             diagonal[k] = a[k, k];
-            Span<double> v = a[k][(k + 1)..], p = buffer.AsSpan(0, v.Length);
+            Span<double> v = a[k][(k + 1)..];
+            Span<double> p = buffer.AsSpan(0, v.Length);
             double norm = Math.Sqrt(Vec.SumOfSquares(v));
-            if (norm < 1e-100)
+            if (norm < ShortestColumn)
             {
                 v.Clear();
                 continue;
@@ -66,19 +81,29 @@ internal static class SymmetricEigen
     {
         for (int low = 0; low < d.Length; low++)
         {
-            for (int step = 0; step < 100; step++)
+            for (int step = 0; step < MostSteps; step++)
             {
                 int high = low;
-                while (high < d.Length - 1 && Math.Abs(e[high]) > 2e-16 * (Math.Abs(d[high]) + Math.Abs(d[high + 1]) + 1e-2))
+                while (
+                    high < d.Length - 1
+                    && Math.Abs(e[high]) > Rounding * (Math.Abs(d[high]) + Math.Abs(d[high + 1]) + LeastScale)
+                )
                     high++;
                 if (high == low)
                     break;
+
+                // Wilkinson's shift, and then rotations that chase it through the block from low to high.
                 double half = (d[low + 1] - d[low]) / (2 * e[low]);
                 double g = d[high] - d[low] + e[low] / (half + Math.CopySign(Math.Sqrt(half * half + 1), half));
-                double s = 1, c = 1, shift = 0;
+                double s = 1;
+                double c = 1;
+                double shift = 0;
                 for (int i = high - 1; i >= low; i--)
                 {
-                    double f = s * e[i], b = c * e[i], r = e[i + 1] = Math.Sqrt(f * f + g * g);
+                    double f = s * e[i];
+                    double b = c * e[i];
+                    double r = Math.Sqrt(f * f + g * g);
+                    e[i + 1] = r;
                     (s, c) = r == 0 ? (0, 1) : (f / r, g / r);
                     g = d[i + 1] - shift;
                     r = (d[i] - g) * s + 2 * c * b;

@@ -1,8 +1,11 @@
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
 /// <summary>Weighted least squares on row and column effects, solved exactly for any pattern of cells.</summary>
 internal sealed class TwoWayEffects
 {
+    // Residuals below this share of the values' spread are rounding.
+    private const double Rounding = 1e-11;
+
     private readonly Matrix weights;
     private readonly bool transposed;
     private readonly double[] columnTotals;
@@ -16,8 +19,9 @@ internal sealed class TwoWayEffects
         transposed = cellWeights.Rows > cellWeights.Columns;
         weights = transposed ? cellWeights.Transpose() : cellWeights;
         int rows = weights.Rows;
-        columnTotals = weights.Combine(Vec.Of(rows, _ => 1.0));
-        Matrix schur = Matrix.Of(rows, weights.Columns, (i, j) => weights[i, j] > 0 ? weights[i, j] / Math.Sqrt(columnTotals[j]) : 0).Gram();
+        columnTotals = weights.Combine(Vec.Ones(rows));
+        double Scaled(int i, int j) => weights[i, j] > 0 ? weights[i, j] / Math.Sqrt(columnTotals[j]) : 0;
+        Matrix schur = Matrix.Of(rows, weights.Columns, Scaled).Gram();
         component = Components(weights);
         HashSet<int> pinned = [];
         for (int i = 0; i < rows; i++)
@@ -30,13 +34,18 @@ internal sealed class TwoWayEffects
         normal = new Cholesky(schur, 1e-14);
     }
 
-    /// <summary>Fitted values for every cell; NaN where no chain of weighted cells links the row to the column.</summary>
+    /// <summary>
+    /// Fitted values for every cell; NaN where no chain of weighted cells links the row to the column.
+    /// </summary>
     public Matrix Fit(Matrix values)
     {
         Matrix y = transposed ? values.Transpose() : values;
-        int rows = y.Rows, columns = y.Columns, first = Array.FindIndex(weights.Data, w => w > 0);
+        int rows = y.Rows;
+        int columns = y.Columns;
+        int first = Array.FindIndex(weights.Data, w => w > 0);
         double origin = first < 0 ? 0 : y.Data[first];
-        double[] rowSums = new double[rows], columnMeans = new double[columns];
+        double[] rowSums = new double[rows];
+        double[] columnMeans = new double[columns];
         for (int i = 0; i < rows; i++)
         {
             for (int j = 0; j < columns; j++)
@@ -49,27 +58,39 @@ internal sealed class TwoWayEffects
                 }
             }
         }
-        double[] rowEffects = normal.Solve(Vec.Minus(rowSums, weights.Times(columnMeans))), carried = weights.Combine(rowEffects);
+        double[] rowEffects = normal.Solve(Vec.Minus(rowSums, weights.Times(columnMeans)));
+        double[] carried = weights.Combine(rowEffects);
         double[] columnEffects = Vec.Of(columns, j => columnMeans[j] - carried[j] / columnTotals[j]);
-        double Cell(int i, int j) => component[i] == component[rows + j] ? rowEffects[i] + columnEffects[j] + origin : double.NaN;
+        double Cell(int i, int j) =>
+            component[i] == component[rows + j] ? rowEffects[i] + columnEffects[j] + origin : double.NaN;
         return transposed ? Matrix.Of(columns, rows, (j, i) => Cell(i, j)) : Matrix.Of(rows, columns, Cell);
     }
 
-    /// <summary>What the effects leave, cell by cell, and zero in cells without weight. All zero if only rounding is left.</summary>
+    /// <summary>
+    /// What the effects leave, cell by cell, and zero in cells without weight. All zero if only rounding is left.
+    /// </summary>
     public double[] Residuals(Matrix values)
     {
         Matrix fitted = Fit(values);
-        double[] rest = Matrix.Of(values.Rows, values.Columns, (i, j) => (transposed ? weights[j, i] : weights[i, j]) > 0 ? values[i, j] - fitted[i, j] : 0).Data;
-        return Vec.Rms(rest) > 1e-11 * Stats.Sd(values.Data) ? rest : new double[rest.Length];
+        bool HasWeight(int i, int j) => (transposed ? weights[j, i] : weights[i, j]) > 0;
+        double Residual(int i, int j) => HasWeight(i, j) ? values[i, j] - fitted[i, j] : 0;
+        double[] rest = Matrix.Of(values.Rows, values.Columns, Residual).Data;
+        return Vec.Rms(rest) > Rounding * Stats.Sd(values.Data) ? rest : new double[rest.Length];
     }
 
+    /// <summary>
+    /// For each row and then each column, a number that those linked by weighted cells share (union-find).
+    /// </summary>
     private static int[] Components(Matrix weights)
     {
         int[] parent = Vec.Range(weights.Rows + weights.Columns);
         int Root(int k)
         {
             while (parent[k] != k)
-                k = parent[k] = parent[parent[k]];
+            {
+                parent[k] = parent[parent[k]];
+                k = parent[k];
+            }
             return k;
         }
         for (int i = 0; i < weights.Rows; i++)

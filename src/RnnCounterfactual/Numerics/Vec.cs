@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Numerics;
 
 /// <summary>
 /// Vector kernels on <see cref="Vector{T}"/>, which takes the processor's width or falls back to scalar code.
@@ -13,9 +13,13 @@ internal static class Vec
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        ref double x = ref MemoryMarshal.GetReference(a), y = ref MemoryMarshal.GetReference(b[..a.Length]);
-        nuint n = (nuint)a.Length, w = (nuint)Vector<double>.Count, i = 0;
-        Vector<double> s0 = default, s1 = default;
+        ref double x = ref MemoryMarshal.GetReference(a);
+        ref double y = ref MemoryMarshal.GetReference(b[..a.Length]);
+        nuint n = (nuint)a.Length;
+        nuint w = (nuint)Vector<double>.Count;
+        nuint i = 0;
+        Vector<double> s0 = default;
+        Vector<double> s1 = default;
         for (; i + 2 * w <= n; i += 2 * w)
         {
             s0 = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref x, i), Vector.LoadUnsafe(ref y, i), s0);
@@ -36,11 +40,16 @@ internal static class Vec
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
-        ref double y = ref MemoryMarshal.GetReference(target), x = ref MemoryMarshal.GetReference(source[..target.Length]);
-        nuint n = (nuint)target.Length, w = (nuint)Vector<double>.Count, i = 0;
+        ref double y = ref MemoryMarshal.GetReference(target);
+        ref double x = ref MemoryMarshal.GetReference(source[..target.Length]);
+        nuint n = (nuint)target.Length;
+        nuint w = (nuint)Vector<double>.Count;
+        nuint i = 0;
         var f = new Vector<double>(factor);
         for (; i + w <= n; i += w)
-            Vector.MultiplyAddEstimate(f, Vector.LoadUnsafe(ref x, i), Vector.LoadUnsafe(ref y, i)).StoreUnsafe(ref y, i);
+            Vector
+                .MultiplyAddEstimate(f, Vector.LoadUnsafe(ref x, i), Vector.LoadUnsafe(ref y, i))
+                .StoreUnsafe(ref y, i);
         for (; i < n; i++)
             Unsafe.Add(ref y, i) += factor * Unsafe.Add(ref x, i);
     }
@@ -49,17 +58,22 @@ internal static class Vec
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Rotate(Span<double> a, Span<double> b, double c, double s)
     {
-        ref double x = ref MemoryMarshal.GetReference(a), y = ref MemoryMarshal.GetReference(b[..a.Length]);
-        nuint n = (nuint)a.Length, w = (nuint)Vector<double>.Count, i = 0;
+        ref double x = ref MemoryMarshal.GetReference(a);
+        ref double y = ref MemoryMarshal.GetReference(b[..a.Length]);
+        nuint n = (nuint)a.Length;
+        nuint w = (nuint)Vector<double>.Count;
+        nuint i = 0;
         for (; i + w <= n; i += w)
         {
-            Vector<double> p = Vector.LoadUnsafe(ref x, i), q = Vector.LoadUnsafe(ref y, i);
+            Vector<double> p = Vector.LoadUnsafe(ref x, i);
+            Vector<double> q = Vector.LoadUnsafe(ref y, i);
             (c * p - s * q).StoreUnsafe(ref x, i);
             (s * p + c * q).StoreUnsafe(ref y, i);
         }
         for (; i < n; i++)
         {
-            double p = Unsafe.Add(ref x, i), q = Unsafe.Add(ref y, i);
+            double p = Unsafe.Add(ref x, i);
+            double q = Unsafe.Add(ref y, i);
             Unsafe.Add(ref x, i) = c * p - s * q;
             Unsafe.Add(ref y, i) = s * p + c * q;
         }
@@ -70,7 +84,9 @@ internal static class Vec
     public static void Scale(Span<double> x, double factor, double shift = 0)
     {
         ref double p = ref MemoryMarshal.GetReference(x);
-        nuint n = (nuint)x.Length, w = (nuint)Vector<double>.Count, i = 0;
+        nuint n = (nuint)x.Length;
+        nuint w = (nuint)Vector<double>.Count;
+        nuint i = 0;
         for (; i + w <= n; i += w)
             (Vector.LoadUnsafe(ref p, i) * factor + new Vector<double>(shift)).StoreUnsafe(ref p, i);
         for (; i < n; i++)
@@ -83,7 +99,11 @@ internal static class Vec
     {
         int i = 0;
         for (; i + Vector<double>.Count <= x.Length; i += Vector<double>.Count)
-            (new Vector<double>(x, i) + new Vector<double>(share, i) * (new Vector<double>(target, i) - new Vector<double>(x, i))).CopyTo(x, i);
+        {
+            var current = new Vector<double>(x, i);
+            Vector<double> gap = new Vector<double>(target, i) - current;
+            (current + new Vector<double>(share, i) * gap).CopyTo(x, i);
+        }
         for (; i < x.Length; i++)
             x[i] += share[i] * (target[i] - x[i]);
     }
@@ -92,7 +112,8 @@ internal static class Vec
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Squared, double Against) StepSizes(double[] from, double[] to, double[] before)
     {
-        double squared = 0, against = 0;
+        double squared = 0;
+        double against = 0;
         for (int i = 0; i < from.Length; i++)
         {
             double back = from[i] - to[i];
@@ -109,8 +130,11 @@ internal static class Vec
         if (x.IsEmpty)
             return double.NaN;
         ref double p = ref MemoryMarshal.GetReference(x);
-        nuint n = (nuint)x.Length, w = (nuint)Vector<double>.Count, i = 0;
-        Vector<double> first = new(p), sums = default;
+        nuint n = (nuint)x.Length;
+        nuint w = (nuint)Vector<double>.Count;
+        nuint i = 0;
+        Vector<double> first = new(p);
+        Vector<double> sums = default;
         for (; i + w <= n; i += w)
             sums += Vector.LoadUnsafe(ref p, i) - first;
         double sum = Vector.Sum(sums);
@@ -138,6 +162,42 @@ internal static class Vec
         return result;
     }
 
+    public static double[] Plus(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        double[] result = a.ToArray();
+        AddScaled(result, 1, b);
+        return result;
+    }
+
+    /// <summary>The product, element by element.</summary>
+    public static double[] Times(double[] a, double[] b) => Of(a.Length, i => a[i] * b[i]);
+
+    public static double SquaredDistance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => SumOfSquares(Minus(a, b));
+
+    public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(SumOfSquares(x));
+
+    /// <summary>Adds a constant in place.</summary>
+    public static void Shift(Span<double> x, double constant) => Scale(x, 1, constant);
+
+    public static double[] Filled(int count, double value) => Of(count, _ => value);
+
+    public static double[] Ones(int count) => Filled(count, 1);
+
+    /// <summary>Zeros, but for some values in the given places.</summary>
+    public static double[] Scatter(int count, int[] places, double[] values)
+    {
+        double[] result = new double[count];
+        for (int k = 0; k < places.Length; k++)
+            result[places[k]] = values[k];
+        return result;
+    }
+
+    /// <summary>Where each number stands in a permutation.</summary>
+    public static int[] InversePermutation(int[] order) => [.. Range(order.Length).OrderBy(k => order[k])];
+
+    /// <summary>The numbers below the count, but for one.</summary>
+    public static int[] RangeWithout(int count, int left) => Where(count, i => i != left);
+
     public static T[] Of<T>(int count, Func<int, T> element)
     {
         var result = new T[count];
@@ -150,15 +210,17 @@ internal static class Vec
 
     public static int[] Where(int count, Func<int, bool> keep) => [.. Enumerable.Range(0, count).Where(keep)];
 
-    public static T[] Pick<T>(this IReadOnlyList<T> source, IReadOnlyList<int> indices) => Of(indices.Count, i => source[indices[i]]);
+    public static T[] Pick<T>(this IReadOnlyList<T> source, IReadOnlyList<int> indices) =>
+        Of(indices.Count, i => source[indices[i]]);
 
     /// <summary>The first index of the smallest value. Values within rounding of each other count as equal.</summary>
     public static int ArgMin(IReadOnlyList<double> x)
     {
+        const double RelativeTie = 1e-7;
         int best = 0;
         for (int i = 1; i < x.Count; i++)
         {
-            if (x[i] + 1e-7 * Math.Abs(x[i]) < x[best] || double.IsNaN(x[best]))
+            if (x[i] + RelativeTie * Math.Abs(x[i]) < x[best] || double.IsNaN(x[best]))
                 best = i;
         }
         return best;

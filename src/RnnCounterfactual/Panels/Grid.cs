@@ -1,58 +1,127 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
 
-/// <summary>The cells behind a panel. Nothing writes to them once they are built, so panels share them freely.</summary>
+namespace RnnCounterfactual.Panels;
+
+/// <summary>
+/// The cells behind a panel. Nothing writes to them once they are built, so panels share them freely.
+/// </summary>
 /// <param name="Units">The unit labels.</param>
 /// <param name="Periods">The periods, in order.</param>
 /// <param name="Outcomes">Units by periods, with NaN for a gap.</param>
 /// <param name="Treated">Each unit's treatment, by period.</param>
-/// <param name="Covariates">Units by periods, with NaN for a gap.</param>
+/// <param name="Covariates">The covariates.</param>
 /// <param name="OutcomeName">What the outcome is called.</param>
-internal sealed record Grid(string[] Units, Period[] Periods, Matrix Outcomes, bool[][] Treated, (string Name, Matrix Values)[] Covariates, string OutcomeName)
+internal sealed record Grid(
+    string[] Units,
+    Period[] Periods,
+    Matrix Outcomes,
+    bool[][] Treated,
+    Variable[] Covariates,
+    string OutcomeName
+)
 {
+    /// <summary>Columns that a synthetic control may match on, and that are no covariates.</summary>
+    public Variable[] Predictors { get; init; } = [];
+
+    public int UnitCount => Units.Length;
+
+    public int PeriodCount => Periods.Length;
+
+    /// <summary>Lasting treatment from one period on.</summary>
+    public static bool[] Schedule(int periods, int adoption) => Vec.Of(periods, t => t >= adoption);
+
+    /// <summary>The k-th of some adoption dates that are spread evenly from the first up to the end.</summary>
+    public static int Staggered(int k, int count, int first, int end) => first + k * (end - first) / count;
+
     /// <summary>The first treated period, or the number of periods for a unit that is never treated.</summary>
-    public int Adoption(int unit) => Array.IndexOf(Treated[unit], true) is var t and >= 0 ? t : Periods.Length;
-
-    public bool IsUntreatedObservation(int unit, int period) => !Treated[unit][period] && !double.IsNaN(Outcomes[unit, period]);
-
-    public Grid PickUnits(IReadOnlyList<int> units) => this with
+    public int Adoption(int unit)
     {
-        Units = Units.Pick(units),
-        Outcomes = Outcomes.PickRows(units),
-        Treated = Treated.Pick(units),
-        Covariates = Array.ConvertAll(Covariates, c => (c.Name, c.Values.PickRows(units))),
-    };
+        int first = Array.IndexOf(Treated[unit], true);
+        return first >= 0 ? first : PeriodCount;
+    }
 
-    public Grid PickPeriods(IReadOnlyList<int> periods) => this with
+    public bool IsControl(int unit) => Adoption(unit) == PeriodCount;
+
+    /// <summary>The units that are never treated.</summary>
+    public int[] Controls() => Vec.Where(UnitCount, IsControl);
+
+    /// <summary>The units that are treated at some time.</summary>
+    public int[] TreatedUnits() => Vec.Where(UnitCount, i => !IsControl(i));
+
+    /// <summary>Every cell, unit after unit.</summary>
+    public IEnumerable<Cell> Cells()
     {
-        Periods = Periods.Pick(periods),
-        Outcomes = Outcomes.PickColumns(periods),
-        Treated = Array.ConvertAll(Treated, row => row.Pick(periods)),
-        Covariates = Array.ConvertAll(Covariates, c => (c.Name, c.Values.PickColumns(periods))),
-    };
+        for (int i = 0; i < UnitCount; i++)
+        {
+            for (int t = 0; t < PeriodCount; t++)
+                yield return new Cell(i, t);
+        }
+    }
 
-    /// <summary>The same cells under another design: the k-th of these units gets the k-th schedule, and no other is treated.</summary>
+    public IEnumerable<Cell> TreatedCells() => Cells().Where(cell => Treated[cell.Unit][cell.Period]);
+
+    /// <summary>For messages: the cell at a position in a matrix's data.</summary>
+    public string Describe(int position) =>
+        $"unit '{Units[position / PeriodCount]}' in period {Periods[position % PeriodCount]}";
+
+    public bool IsObserved(int unit, int period) => !double.IsNaN(Outcomes[unit, period]);
+
+    public bool IsUntreatedObservation(int unit, int period) => !Treated[unit][period] && IsObserved(unit, period);
+
+    public bool HasUntreatedObservation(int unit)
+    {
+        for (int t = 0; t < PeriodCount; t++)
+        {
+            if (IsUntreatedObservation(unit, t))
+                return true;
+        }
+        return false;
+    }
+
+    public Grid PickUnits(IReadOnlyList<int> units) =>
+        this with
+        {
+            Units = Units.Pick(units),
+            Outcomes = Outcomes.PickRows(units),
+            Treated = Treated.Pick(units),
+            Covariates = Map(Covariates, values => values.PickRows(units)),
+            Predictors = Map(Predictors, values => values.PickRows(units)),
+        };
+
+    public Grid PickPeriods(IReadOnlyList<int> periods) =>
+        this with
+        {
+            Periods = Periods.Pick(periods),
+            Outcomes = Outcomes.PickColumns(periods),
+            Treated = Array.ConvertAll(Treated, row => row.Pick(periods)),
+            Covariates = Map(Covariates, values => values.PickColumns(periods)),
+            Predictors = Map(Predictors, values => values.PickColumns(periods)),
+        };
+
+    /// <summary>
+    /// The same cells under another design: the k-th of these units gets the k-th schedule, and no other is treated.
+    /// </summary>
     public Grid Assign(IReadOnlyList<int> units, Func<int, bool[]> schedule)
     {
-        bool[][] treated = [.. Enumerable.Repeat(new bool[Periods.Length], Units.Length)];
+        bool[] never = new bool[PeriodCount];
+        bool[][] treated = Vec.Of(UnitCount, _ => never);
         for (int k = 0; k < units.Count; k++)
             treated[units[k]] = schedule(k);
         return this with { Treated = treated };
     }
 
-    public bool HasUntreatedObservation(int unit)
-    {
-        int t = 0;
-        while (t < Periods.Length && !IsUntreatedObservation(unit, t))
-            t++;
-        return t < Periods.Length;
-    }
+    /// <summary>One in each treated cell, and zero elsewhere.</summary>
+    public Matrix Treatment() => Matrix.Of(UnitCount, PeriodCount, (i, t) => Treated[i][t] ? 1 : 0);
 
     /// <summary>The outcomes with NaN in every treated cell.</summary>
-    public Matrix Erased() => Matrix.Of(Units.Length, Periods.Length, (i, t) => Treated[i][t] ? double.NaN : Outcomes[i, t]);
+    public Matrix Erased() => Matrix.Of(UnitCount, PeriodCount, (i, t) => Treated[i][t] ? double.NaN : Outcomes[i, t]);
 
     /// <summary>The outcomes with a constant added to every treated cell.</summary>
-    public Grid Shifted(double effect) =>
-        this with { Outcomes = Matrix.Of(Units.Length, Periods.Length, (i, t) => Outcomes[i, t] + (Treated[i][t] ? effect : 0)) };
+    public Grid Shifted(double effect)
+    {
+        Matrix shifted = Matrix.Of(UnitCount, PeriodCount, (i, t) => Outcomes[i, t] + (Treated[i][t] ? effect : 0));
+        return this with { Outcomes = shifted };
+    }
 
     /// <summary>
     /// The units in an order that depends on their data, not on their labels or rows, so that seeded folds and draws
@@ -60,20 +129,24 @@ internal sealed record Grid(string[] Units, Period[] Periods, Matrix Outcomes, b
     /// </summary>
     public int[] CanonicalOrder()
     {
-        Matrix[] keys = [Erased(), .. Covariates.Select(c => c.Values)];
+        Matrix[] keys = [Erased(), .. Covariates.Concat(Predictors).Select(covariate => covariate.Values)];
         int Compare(int a, int b)
         {
             int order = 0;
             for (int k = 0; k < keys.Length && order == 0; k++)
                 order = keys[k][a].SequenceCompareTo(keys[k][b]);
-            order = order != 0 ? order : Treated[a].AsSpan().SequenceCompareTo(Treated[b]);
-            order = order != 0 ? order : Outcomes[a].SequenceCompareTo(Outcomes[b]);
+            if (order == 0)
+                order = Treated[a].AsSpan().SequenceCompareTo(Treated[b]);
+            if (order == 0)
+                order = Outcomes[a].SequenceCompareTo(Outcomes[b]);
             return order != 0 ? order : a - b;
         }
-        int[] units = Vec.Range(Units.Length);
+
+        int[] units = Vec.Range(UnitCount);
         Array.Sort(units, Compare);
         return units;
     }
 
-    public static bool[] Schedule(int periods, int adoption) => Vec.Of(periods, t => t >= adoption);
+    private static Variable[] Map(Variable[] variables, Func<Matrix, Matrix> change) =>
+        Array.ConvertAll(variables, variable => variable.Map(change));
 }

@@ -6,10 +6,12 @@ namespace RnnCounterfactual;
 public readonly record struct Period(string Label, double Position)
 {
     /// <summary>A period that is a plain number, such as a year.</summary>
-    public Period(double position) : this(Text.Exact(position), position)
-    {
-    }
+    public Period(double position)
+        : this(Wording.Exact(position), position) { }
 
     /// <summary>The label.</summary>
     public override string ToString() => Label;
+
+    /// <summary>"1980 to 1988", or the one label of a single period.</summary>
+    internal static string Span(Period first, Period last) => first == last ? first.Label : $"{first} to {last}";
 }

@@ -1,8 +1,11 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual;
 
 /// <summary>
-/// All that an estimator is given: the treatment schedule, the covariates, and the outcomes with every treated cell erased.
-/// Units are ordered by their data, so a seeded result does not depend on labels or on the order of rows.
+/// All that an estimator is given: the treatment schedule, the covariates, and the outcomes with every treated cell
+/// erased. Units are ordered by their data, so a seeded result does not depend on labels or on the order of rows.
 /// </summary>
 public sealed class UntreatedPanel
 {
@@ -11,8 +14,8 @@ public sealed class UntreatedPanel
         Grid = grid with { Outcomes = grid.Erased() };
         Unfilled = unfilled ?? Grid.Outcomes;
         Adoptions = Vec.Of(grid.Units.Length, grid.Adoption);
-        Controls = Vec.Where(UnitCount, i => Adoptions[i] == PeriodCount);
-        TreatedUnits = Vec.Where(UnitCount, i => Adoptions[i] < PeriodCount);
+        Controls = grid.Controls();
+        TreatedUnits = grid.TreatedUnits();
     }
 
     /// <summary>The unit labels.</summary>
@@ -44,7 +47,13 @@ public sealed class UntreatedPanel
     internal int[] TreatedUnits { get; }
 
     /// <summary>The treated units by adoption period, earliest first.</summary>
-    internal (int Adoption, int[] Units)[] Cohorts => [.. TreatedUnits.GroupBy(i => Adoptions[i]).OrderBy(g => g.Key).Select(g => (g.Key, g.ToArray()))];
+    internal Cohort[] Cohorts =>
+        [
+            .. TreatedUnits
+                .GroupBy(unit => Adoptions[unit])
+                .Select(units => new Cohort(units.Key, [.. units]))
+                .OrderBy(cohort => cohort.Adoption),
+        ];
 
     /// <summary>An outcome, by position; NaN if the cell is treated or missing.</summary>
     public double Outcome(int unit, int period) => Y[unit][period];
@@ -55,30 +64,48 @@ public sealed class UntreatedPanel
     /// <summary>A covariate's value, by position; NaN if it is missing.</summary>
     public double Covariate(string name, int unit, int period) => CovariateValues(name)[unit][period];
 
-    internal Matrix CovariateValues(string name) =>
-        Array.Find(Grid.Covariates, c => c.Name == name).Values ?? throw new InputException(Text.Unknown("covariate", name, Covariates.Prepend(Grid.OutcomeName)));
+    /// <summary>A covariate, or a column for predictors.</summary>
+    internal Matrix CovariateValues(string name)
+    {
+        Variable[] columns = [.. Grid.Covariates, .. Grid.Predictors];
+        IEnumerable<string> known = columns.Select(column => column.Name).Prepend(Grid.OutcomeName);
+        return Array.Find(columns, column => column.Name == name)?.Values
+            ?? throw new InputException(Wording.Unknown("covariate", name, known));
+    }
 
     /// <summary>One for each observed untreated cell, and zero elsewhere.</summary>
-    internal Matrix Mask() => Y.Map(y => double.IsNaN(y) ? 0 : 1);
+    internal Matrix Mask() => Y.Observed();
+
+    /// <summary>Some units in the order in which tables list them.</summary>
+    internal int[] InLabelOrder(IEnumerable<int> units) => [.. units.InLabelOrder(unit => Grid.Units[unit])];
 
     /// <summary>Refuses a design that a donor-based method cannot fit.</summary>
     internal void RequireDonorDesign(string method, int prePeriods = 1)
     {
         foreach (int i in TreatedUnits)
         {
-            if (Array.IndexOf(Grid.Treated[i], false, Adoptions[i]) is var off and >= 0)
+            int off = Array.IndexOf(Grid.Treated[i], false, Adoptions[i]);
+            if (off >= 0)
             {
-                throw new InputException($"{method} needs lasting treatment, but unit '{Grid.Units[i]}' is untreated again in period {Grid.Periods[off]}. " +
-                    "did, mc-nnm and ife take treatment that switches off.");
+                throw new InputException(
+                    $"{method} needs lasting treatment, but unit '{Grid.Units[i]}' is untreated again in "
+                        + $"period {Grid.Periods[off]}. "
+                        + "did, mc-nnm and ife take treatment that switches off."
+                );
             }
         }
-        InputException.Unless(Controls.Length > 0, $"{method} needs a control unit that is never treated, and all {UnitCount} units are treated at some time. " +
-            "End the panel before the last adoption, or use did, mc-nnm or ife, which take not-yet-treated units as controls.");
+        InputException.Unless(
+            Controls.Length > 0,
+            $"{method} needs a control unit that is never treated, and all {UnitCount} units are treated at some time. "
+                + "End the panel before the last adoption, or use did, mc-nnm or ife, which take "
+                + "not-yet-treated units as controls."
+        );
         int[] early = [.. TreatedUnits.Where(i => Adoptions[i] < prePeriods)];
-        if (early.Length > 0)
-        {
-            throw new InputException($"{method} needs at least {Text.Count(prePeriods, "period")} before treatment, but " +
-                $"{Text.List(early.Select(i => $"'{Grid.Units[i]}' has {Adoptions[i]}"), 10)}. Exclude such units, or use did.");
-        }
+        string histories = Wording.List(early.Select(i => $"'{Grid.Units[i]}' has {Adoptions[i]}"), 10);
+        InputException.Unless(
+            early.Length == 0,
+            $"{method} needs at least {Wording.Count(prePeriods, "period")} before treatment, but "
+                + $"{histories}. Exclude such units, or use did."
+        );
     }
 }

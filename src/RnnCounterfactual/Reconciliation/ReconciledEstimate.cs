@@ -1,8 +1,14 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+using RnnCounterfactual.Reconciliation;
+using RnnCounterfactual.Uncertainty;
+
 namespace RnnCounterfactual;
 
 /// <summary>One method's estimates for every series of a hierarchy, before and after reconciliation.</summary>
 public sealed class ReconciledEstimate
 {
+    // Enough experiments for every control of a usual panel to have its errors seen.
     private const int PlaceboRuns = 20;
 
     private readonly Reconciler reconciler;
@@ -14,84 +20,156 @@ public sealed class ReconciledEstimate
 
     internal ReconciledEstimate(Reconciler reconciler, Method method, Panel[] panels, Work work)
     {
-        SettingAttribute.Check(method);
-        (this.reconciler, names) = (reconciler, [.. reconciler.Hierarchy.Series]);
-        before = work.Map(panels.Length, s => SeriesPanels.Named(names[s], () =>
-        {
-            // Each series is fitted in its own canonical order, and so gets the numbers that it would get alone.
-            int[] order = panels[s].Grid.CanonicalOrder();
-            Counterfactual fit = method.Predict(panels[s].Grid.PickUnits(order), work.Inner);
-            return new Estimate(method, panels[s], fit with { Predictions = fit.Predictions.PickRows([.. Vec.Range(order.Length).OrderBy(k => order[k])]) });
-        }), "series");
-        solve = reconciler.Solver(reconciler.NeedsErrors ? PlaceboCell.Errors(Placebos(work), names.Length) : null);
-        Matrix[] reconciled = Reconcile(panels[0].Grid, Array.ConvertAll(before, e => e.Fit.Predictions), treatedOnly: false, work);
-        after = Vec.Of(names.Length, s => new Estimate(method, panels[s], before[s].Fit with { Predictions = reconciled[s] }));
+        Setting.Check(method);
+        this.reconciler = reconciler;
+        names = [.. reconciler.Hierarchy.Series];
+        Estimate FitSeries(int s) => SeriesPanels.Named(names[s], () => FitAlone(method, panels[s], work.Inner));
+        before = work.Map(panels.Length, FitSeries, "series");
+        solve = reconciler.Solver(reconciler.NeedsErrors ? PlaceboCell.ErrorsByUnit(Placebos(work)) : null);
+
+        Matrix[] predictions = Array.ConvertAll(before, estimate => estimate.Fit.Predictions);
+        Matrix[] reconciled = Reconcile(panels[0].Grid, predictions, treatedOnly: false, work);
+        after = Vec.Of(names.Length, s => new Estimate(
+            method,
+            panels[s],
+            before[s].Fit with
+            {
+                Predictions = reconciled[s],
+            }
+        ));
     }
 
-    /// <summary>The estimates whose counterfactuals add up, by series. For their intervals, use <see cref="Infer"/>.</summary>
+    /// <summary>
+    /// The estimates whose counterfactuals add up, by series. For their intervals, use <see cref="Infer"/>.
+    /// </summary>
     public IReadOnlyDictionary<string, Estimate> Reconciled => names.Zip(after).ToDictionary();
 
     /// <summary>Each series' own estimate.</summary>
     public IReadOnlyDictionary<string, Estimate> Unreconciled => names.Zip(before).ToDictionary();
 
-    /// <summary>Intervals that cohere: every series gets the same placebos, and each placebo is reconciled before its effects are taken.</summary>
-    public IReadOnlyDictionary<string, InferenceResult> Infer(RandomizationTest test, double alpha = 0.05, IProgress<ProgressStep>? progress = null, CancellationToken cancellation = default)
+    /// <summary>
+    /// Intervals that cohere: every series gets the same placebos, and each placebo is reconciled before its effects
+    /// are taken.
+    /// </summary>
+    public IReadOnlyDictionary<string, InferenceResult> Infer(
+        RandomizationTest test,
+        double alpha = 0.05,
+        IProgress<ProgressStep>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         Stats.CheckAlpha(alpha);
-        SettingAttribute.Check(test);
-        Grid grid = after[0].Panel.Grid;
-        test.CheckDesign(after[0].Method, after[0].Layout.Slots.Length, grid.Units.Length - after[0].Layout.Slots.Length);
-        // A step in the null must keep the series adding up: the same in logs, and the sum of the parts' in levels.
-        double[] Coherent(double[] steps) => ReferenceEquals(reconciler.Transform, Transform.Log) && reconciler.Hierarchy.Constraints.Count > 0
-            ? Vec.Of(steps.Length, _ => Stats.Median(steps)) : ReferenceEquals(reconciler.Transform, Transform.None) ? reconciler.Hierarchy.BottomUp(steps) : steps;
-        var plan = new PlaceboPlan(grid, after[0].Layout.Slots, test);
+        Setting.Check(test);
+        Estimate first = after[0];
+        test.CheckDesign(first.Method, first.Layout.Slots.Length, first.ControlCount);
+        var plan = new PlaceboPlan(first.Grid, first.Layout.Slots, test);
+
         // A lone placebo unit is scaled by its fit before adoption, which must then be reconciled as the real one is.
-        var draws = new PlaceboDraws(after, plan, (grids, work) => Reconcile(grids[0], Predict(grids, work), treatedOnly: !plan.IsScaled, work), Coherent, new Work(progress, cancellation));
-        return names.Index().ToDictionary(s => s.Item, s => draws.Result(test.Name, s.Index, alpha, []));
+        Matrix[] PredictCoherently(Grid[] series, Work work) =>
+            Reconcile(series[0], Predict(series, work), treatedOnly: !plan.IsScaled, work);
+        var draws = new PlaceboDraws(after, plan, PredictCoherently, CoherentSteps, new Work(progress, cancellation));
+        return names
+            .Index()
+            .ToDictionary(series => series.Item, series => draws.Result(test.Name, series.Index, alpha, []));
     }
 
-    /// <summary>For each constraint, how far the unreconciled counterfactuals of the treated cells are from it, on the original scale.</summary>
+    /// <summary>
+    /// For each constraint, how far the unreconciled counterfactuals of the treated cells are from it, on the original
+    /// scale.
+    /// </summary>
     public Table Incoherence()
     {
-        Grid grid = before[0].Panel.Grid;
-        double[][] cells = [.. before[0].TreatedUnitCells().Where(c => grid.Treated[c.Unit][c.Period])
-            .Select(c => Array.ConvertAll(before, e => reconciler.Transform.Inverse(e.Fit.Predictions[c.Unit, c.Period])))];
-        return Table.Of("incoherence", "constraint,rms_gap,rms_relative_gap,largest_relative_gap", Vec.Range(reconciler.Hierarchy.Constraints.Count), c =>
+        Hierarchy hierarchy = reconciler.Hierarchy;
+        double[] Levels(Cell cell) =>
+            Array.ConvertAll(before, series =>
+                reconciler.Transform.Inverse(series.Fit.Predictions[cell.Unit, cell.Period])
+            );
+        double[][] cells = [.. before[0].Grid.TreatedCells().Select(Levels)];
+        object?[] Row(int constraint)
         {
-            var checks = Array.ConvertAll(cells, values => reconciler.Hierarchy.Check(c, values));
-            double[] relative = Stats.Observed(checks.Select(k => Math.Abs(k.Gap) / k.Size));
-            return [reconciler.Hierarchy.Describe(c), Stats.Rms(checks.Select(k => k.Gap)), Stats.Rms(relative), relative.DefaultIfEmpty().Max()];
-        });
+            var checks = Array.ConvertAll(cells, levels => hierarchy.Check(constraint, levels));
+            double[] relative = Stats.Observed(checks.Select(check => Math.Abs(check.Gap) / check.Size));
+            double gap = Stats.Rms(checks.Select(check => check.Gap));
+            return [hierarchy.Describe(constraint), gap, Stats.Rms(relative), relative.DefaultIfEmpty().Max()];
+        }
+        return Table.Of(
+            "incoherence",
+            "constraint,rms_gap,rms_relative_gap,largest_relative_gap",
+            Vec.Range(hierarchy.Constraints.Count),
+            Row
+        );
     }
 
     /// <summary>For each series, its effect before and after, and how far its treated cells moved.</summary>
-    public Table Movement() => Table.Of("reconciliation", "group,att_unreconciled,att,rms_move", Vec.Range(names.Length), s =>
-    [
-        names[s], before[s].Att, after[s].Att,
-        Stats.Rms(before[s].TreatedUnitCells().Where(c => before[s].Panel.Grid.Treated[c.Unit][c.Period]).Select(c => after[s].Fit.Predictions[c.Unit, c.Period] - before[s].Fit.Predictions[c.Unit, c.Period])),
-    ]);
+    public Table Movement()
+    {
+        object?[] Row(int s)
+        {
+            Matrix moves = after[s].Fit.Predictions.Minus(before[s].Fit.Predictions);
+            double typicalMove = Stats.Rms(before[s].Grid.TreatedCells().Select(cell => moves[cell.Unit, cell.Period]));
+            return [names[s], before[s].Att, after[s].Att, typicalMove];
+        }
+        return Table.Of("reconciliation", "group,att_unreconciled,att,rms_move", Vec.Range(names.Length), Row);
+    }
 
     /// <summary>
-    /// For each placebo experiment on the controls, the angle at the reconciled forecast, its distance from the base forecast (b/a)
-    /// and its error (c/a), both relative to the base forecast's error. Weights from placebo errors come from these same experiments.
+    /// For each placebo experiment on the controls, the angle at the reconciled forecast, its distance from the base
+    /// forecast (b/a) and its error (c/a), both relative to the base forecast's error. Weights from placebo errors come
+    /// from these same experiments.
     /// </summary>
-    public Table PlaceboGeometry(IProgress<ProgressStep>? progress = null, CancellationToken cancellation = default) => new("reconciliation-placebos", ["run", "angle", "b_over_a", "c_over_a"],
-        [.. Placebos(new Work(progress, cancellation)).GroupBy(c => c.Run).Select(run =>
+    public Table PlaceboGeometry(IProgress<ProgressStep>? progress = null, CancellationToken cancellation = default)
+    {
+        double[] Solved(PlaceboCell cell) => solve(cell.Forecast) ?? throw Reconciler.Failure("a placebo cell");
+        object?[] Row(IGrouping<int, PlaceboCell> run)
         {
-            var triangle = Triangle.Of([.. run.SelectMany(c => c.Forecast)], [.. run.SelectMany(c => solve(c.Forecast) ?? throw Reconciler.Failure("a placebo cell"))], [.. run.SelectMany(c => c.Truth)]);
-            return (object?[])[run.Key + 1, triangle.Angle, triangle.B / triangle.A, triangle.C / triangle.A];
-        })]);
+            double[] forecast = [.. run.SelectMany(cell => cell.Forecast)];
+            double[] truth = [.. run.SelectMany(cell => cell.Truth)];
+            var triangle = ErrorTriangle.Of(forecast, [.. run.SelectMany(Solved)], truth);
+            return [run.Key + 1, triangle.Angle, triangle.B / triangle.A, triangle.C / triangle.A];
+        }
+        var runs = Placebos(new Work(progress, cancellation)).GroupBy(cell => cell.Run);
+        return new Table("reconciliation-placebos", ["run", "angle", "b_over_a", "c_over_a"], [.. runs.Select(Row)]);
+    }
 
-    private Matrix[] Predict(Grid[] grids, Work work) => Vec.Of(grids.Length, s => before[s].Refit.PredictPlacebo(grids[s], work));
+    /// <summary>
+    /// Fits a series in its own canonical order, so that it gets the numbers that it would get alone.
+    /// </summary>
+    private static Estimate FitAlone(Method method, Panel panel, Work work)
+    {
+        int[] order = panel.Grid.CanonicalOrder();
+        Counterfactual fit = method.Predict(panel.Grid.PickUnits(order), work);
+        Matrix predictions = fit.Predictions.PickRows(Vec.InversePermutation(order));
+        return new Estimate(method, panel, fit with { Predictions = predictions });
+    }
+
+    /// <summary>
+    /// A step in the null must keep the series adding up: the same in logs, and the sum of the parts' in levels.
+    /// </summary>
+    private double[] CoherentSteps(double[] steps)
+    {
+        if (reconciler.Transform.IsLog && reconciler.Hierarchy.Constraints.Count > 0)
+            return Vec.Filled(steps.Length, Stats.Median(steps));
+        return reconciler.Transform.IsNone ? reconciler.Hierarchy.BottomUp(steps) : steps;
+    }
+
+    private Matrix[] Predict(Grid[] grids, Work work) =>
+        Vec.Of(grids.Length, s => before[s].Refit.PredictPlacebo(grids[s], work));
 
     private PlaceboCell[] Placebos(Work work)
     {
-        Grid[][] bySeries = placebos is not null ? [] : Array.ConvertAll(before, e => new Backtest { Runs = PlaceboRuns, Seed = e.Method.Seed }.Experiments(e.Panel.Grid, [e.Method]));
-        return placebos ??= [.. work.Map(PlaceboRuns, run =>
+        if (placebos is not null)
+            return placebos;
+
+        Grid[][] bySeries = Array.ConvertAll(before, series =>
+            ControlExperiments.Mirrored(series.Grid, PlaceboRuns, series.Method.Seed)
+        );
+        PlaceboCell[] CellsOf(int run)
         {
             Grid[] experiment = Array.ConvertAll(bySeries, runs => runs[run]);
-            return PlaceboCell.Of(run, experiment, Predict(experiment, work.Inner)).ToArray();
-        }, "placebo errors").SelectMany(c => c)];
+            return [.. PlaceboCell.Of(run, experiment, Predict(experiment, work.Inner))];
+        }
+        placebos = [.. work.Map(PlaceboRuns, CellsOf, "placebo errors").SelectMany(cells => cells)];
+        return placebos;
     }
 
     /// <summary>A cell that some series cannot predict has no reconciled value in any.</summary>
@@ -100,18 +178,22 @@ public sealed class ReconciledEstimate
         if (reconciler.Hierarchy.Constraints.Count == 0)
             return predictions;
         Matrix[] result = Array.ConvertAll(predictions, p => Matrix.Filled(p.Rows, p.Columns, double.NaN));
-        work.Map(grid.Units.Length, i =>
+        void ReconcileUnit(int unit)
         {
-            for (int adoption = grid.Adoption(i), t = treatedOnly ? adoption : 0; t < grid.Periods.Length && adoption < grid.Periods.Length; t++)
+            for (int t = treatedOnly ? grid.Adoption(unit) : 0; t < grid.PeriodCount; t++)
             {
-                double[] values = Array.ConvertAll(predictions, p => p[i, t]);
-                double[]? solved = !double.IsFinite(values.Sum()) ? null
-                    : solve(values) ?? (grid.Treated[i][t] ? throw Reconciler.Failure($"unit '{grid.Units[i]}' in period {grid.Periods[t]}") : null);
+                double[] values = Array.ConvertAll(predictions, series => series[unit, t]);
+                if (!double.IsFinite(values.Sum()))
+                    continue;
+                double[]? solved = solve(values);
+                if (solved is null && grid.Treated[unit][t])
+                    throw Reconciler.Failure($"unit '{grid.Units[unit]}' in period {grid.Periods[t]}");
                 for (int s = 0; s < solved?.Length; s++)
-                    result[s][i, t] = solved[s];
+                    result[s][unit, t] = solved[s];
             }
-            return i;
-        });
+        }
+        int[] treated = grid.TreatedUnits();
+        work.For(treated.Length, k => ReconcileUnit(treated[k]));
         return result;
     }
 }

@@ -4,9 +4,15 @@ namespace RnnCounterfactual;
 /// <param name="Coefficients">The regressor of interest first, then the covariates.</param>
 /// <param name="Observations">The number of cells used.</param>
 /// <param name="Warnings">What was left out, and why the errors may mislead.</param>
-public sealed record RegressionResult(IReadOnlyList<Coefficient> Coefficients, int Observations, IReadOnlyList<string> Warnings)
+public sealed record RegressionResult(
+    IReadOnlyList<Coefficient> Coefficients,
+    int Observations,
+    IReadOnlyList<string> Warnings
+)
 {
     /// <summary>The coefficients as a table.</summary>
-    public Table ToTable() => Table.Of("regression", "term,estimate,se,lower,upper,p_value", Coefficients,
-        c => [c.Name, c.Value, c.StandardError, c.Interval.Lower, c.Interval.Upper, c.Interval.PValue]);
+    public Table ToTable() =>
+        Table.Of("regression", "term,estimate,se,lower,upper,p_value", Coefficients, c =>
+            [c.Name, c.Value, c.StandardError, c.Interval.Lower, c.Interval.Upper, c.Interval.PValue]
+        );
 }

@@ -10,4 +10,14 @@ namespace RnnCounterfactual;
 /// <param name="BiasBandwidth">The bandwidth of the bias.</param>
 /// <param name="Below">Rows within the bandwidth below the cutoff.</param>
 /// <param name="Above">Rows within the bandwidth at or above it.</param>
-public sealed record Jump(int Horizon, double Estimate, double StandardError, double BiasCorrected, Interval Interval, double Bandwidth, double BiasBandwidth, int Below, int Above);
+public sealed record Jump(
+    int Horizon,
+    double Estimate,
+    double StandardError,
+    double BiasCorrected,
+    Interval Interval,
+    double Bandwidth,
+    double BiasBandwidth,
+    int Below,
+    int Above
+);

@@ -1,34 +1,68 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.TimeSeries;
 
 /// <summary>The complete rows of some <see cref="PolicyData"/>, as design matrices.</summary>
 internal sealed class PolicySample
 {
+    // A policy with more levels is a quantity, and not a choice.
+    private const int MostLevels = 20;
+
     public PolicySample(PolicyData data, string? baseline, bool unitEffects)
     {
         int n = data.Treatment.Count;
-        IReadOnlyList<double>[] forPolicy = [.. data.Covariates.Values], forOutcome = [.. (data.OutcomeCovariates ?? data.Covariates).Values], all = [.. forPolicy, .. forOutcome];
-        InputException.Unless(data.Outcomes.Values.Columns == n && all.All(c => c.Count == n) && (data.Units?.Count ?? n) == n && (data.Regimes?.Count ?? n) == n,
-            "The outcomes, the treatment, the covariates, the units and the regimes must have one value for each row.");
-        InputException.Unless(!unitEffects || data.Units is not null, "unit-effects needs a pooled panel: name the column of units.");
-        Rows = Vec.Where(n, r => data.Treatment[r] is not null && (data.Regimes is null || data.Regimes[r] is not null) && all.All(c => double.IsFinite(c[r])));
-        string[] found = [.. Rows.Select(r => data.Treatment[r]!).Distinct().InLabelOrder(l => l)];
-        InputException.Unless(found.Length is >= 2 and <= 20, $"The policy needs between 2 and 20 levels among the {Text.Count(Rows.Length, "complete row")}; it has {found.Length}.");
-        baseline ??= Array.Find(found, l => l.ToLowerInvariant() is "0" or "false" or "no" or "none") ?? throw new InputException($"Say which level the others are compared with: --baseline with one of {Text.List(found)}.");
-        InputException.Unless(found.Contains(baseline), Text.Unknown("policy level", baseline, found));
-        Levels = [baseline, .. found.Where(l => l != baseline)];
-        Level = Array.ConvertAll(Rows, r => Array.IndexOf(Levels, data.Treatment[r]));
-        Regime = Array.ConvertAll(Rows, r => data.Regimes?[r] ?? "");
-        string[] units = [.. Rows.Select(r => data.Units?[r] ?? "").Distinct().Order(StringComparer.Ordinal)];
-        Unit = Array.ConvertAll(Rows, r => Array.BinarySearch(units, data.Units?[r] ?? "", StringComparer.Ordinal));
-        Time = new double[Rows.Length];
-        foreach (int[] own in Vec.Range(Rows.Length).GroupBy(k => Unit[k]).Select(g => g.ToArray()))
-            Array.ForEach(Vec.Range(own.Length), k => Time[own[k]] = (double)k / own.Length);
+        IReadOnlyList<double>[] forPolicy = [.. data.Covariates.Values];
+        IReadOnlyList<double>[] forOutcome = [.. (data.OutcomeCovariates ?? data.Covariates).Values];
+        IReadOnlyList<double>[] covariates = [.. forPolicy, .. forOutcome];
+        int[] lengths =
+        [
+            data.Outcomes.Values.Columns,
+            data.Units?.Count ?? n,
+            data.Regimes?.Count ?? n,
+            .. covariates.Select(column => column.Count),
+        ];
+        InputException.Unless(
+            lengths.All(length => length == n),
+            "The outcomes, the treatment, the covariates, the units and the regimes must have one value for each row."
+        );
+        InputException.Unless(
+            !unitEffects || data.Units is not null,
+            "unit-effects needs a pooled panel: name the column of units."
+        );
 
-        // The last unit is the reference of the dummies.
-        Matrix Design(IReadOnlyList<double>[] columns) => Matrix.OfRows(
-            [Vec.Of(Rows.Length, _ => 1.0), .. columns.Select(c => Standardised(c.Pick(Rows))), .. Vec.Of(unitEffects ? units.Length - 1 : 0, u => Array.ConvertAll(Unit, own => own == u ? 1.0 : 0))]).Transpose();
-        (PolicyDesign, OutcomeDesign, Outcomes) = (Design(forPolicy), Design(forOutcome), data.Outcomes.Values.PickColumns(Rows));
+        bool HasCategories(int row) =>
+            data.Treatment[row] is not null && (data.Regimes is null || data.Regimes[row] is not null);
+        bool HasCovariates(int row) => covariates.All(column => double.IsFinite(column[row]));
+        Rows = Vec.Where(n, row => HasCategories(row) && HasCovariates(row));
+        Horizons = data.Outcomes.Horizons;
+        Outcomes = data.Outcomes.Values.PickColumns(Rows);
+
+        Levels = BaselineFirst(data.Treatment.Pick(Rows)!, baseline);
+        Level = Array.ConvertAll(Rows, row => Array.IndexOf(Levels, data.Treatment[row]));
+        Regime = Array.ConvertAll(Rows, row => data.Regimes?[row] ?? "");
+        Regimes = [.. Regime.Distinct().InLabelOrder(regime => regime)];
+
+        string[] labels = Array.ConvertAll(Rows, row => data.Units?[row] ?? "");
+        string[] units = [.. labels.Distinct().Order(StringComparer.Ordinal)];
+        UnitCount = units.Length;
+        Unit = Array.ConvertAll(labels, label => Array.BinarySearch(units, label, StringComparer.Ordinal));
+        Time = new double[Rows.Length];
+        foreach (IGrouping<int, int> own in Vec.Range(Rows.Length).GroupBy(row => Unit[row]))
+        {
+            foreach (var (k, row) in own.Index())
+                Time[row] = (double)k / own.Count();
+        }
+
+        PolicyDesign = Design(forPolicy, unitEffects);
+        OutcomeDesign = Design(forOutcome, unitEffects);
     }
+
+    public IReadOnlyList<int> Horizons { get; }
+
+    public int UnitCount { get; }
+
+    /// <summary>The distinct regimes.</summary>
+    public string[] Regimes { get; }
 
     /// <summary>Where each complete row stands in the data.</summary>
     public int[] Rows { get; }
@@ -51,10 +85,40 @@ internal sealed class PolicySample
 
     public Matrix Outcomes { get; }
 
-    public static double[] Standardised(double[] values)
+    private static string[] BaselineFirst(string[] byRow, string? baseline)
+    {
+        string[] found = [.. byRow.Distinct().InLabelOrder(level => level)];
+        InputException.Unless(
+            found.Length is >= 2 and <= MostLevels,
+            "The policy needs between 2 and 20 levels among the "
+                + $"{Wording.Count(byRow.Length, "complete row")}; it has {found.Length}."
+        );
+        baseline ??= Array.Find(found, level => level.ToLowerInvariant() is "0" or "false" or "no" or "none");
+        InputException.Unless(
+            baseline is not null,
+            $"Say which level the others are compared with: set the baseline to one of {Wording.List(found)}.",
+            "baseline"
+        );
+        InputException.Unless(found.Contains(baseline), Wording.Unknown("policy level", baseline, found));
+        return [baseline, .. found.Where(level => level != baseline)];
+    }
+
+    private static double[] Standardised(double[] values)
     {
         Vec.Centre(values);
-        Vec.Scale(values, Vec.Rms(values) is var size and > 0 ? 1 / size : 0);
+        double size = Vec.Rms(values);
+        Vec.Scale(values, size > 0 ? 1 / size : 0);
         return values;
+    }
+
+    /// <summary>
+    /// Rows by a constant, the standardised covariates, and any dummies, of which the last unit is the reference.
+    /// </summary>
+    private Matrix Design(IReadOnlyList<double>[] covariates, bool unitEffects)
+    {
+        double[] Dummy(int unit) => Array.ConvertAll(Unit, own => own == unit ? 1.0 : 0);
+        IEnumerable<double[]> standardised = covariates.Select(column => Standardised(column.Pick(Rows)));
+        double[][] dummies = unitEffects ? Vec.Of(UnitCount - 1, Dummy) : [];
+        return Matrix.OfRows([Vec.Ones(Rows.Length), .. standardised, .. dummies]).Transpose();
     }
 }

@@ -1,8 +1,13 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.TimeSeries;
 
 /// <summary>One effect as a mean of scores, with each row's influence on it.</summary>
 internal sealed class ResponseScores(DynamicResponse settings, PolicySample sample, PolicyPropensity? propensity)
 {
+    // Inverse weights can differ a thousandfold, so a column counts as collinear sooner than usual.
+    private const double Collinear = 1e-9;
+
     /// <summary>The effect of a level against the baseline, and each sample row's share of its error.</summary>
     /// <param name="rows">The sample rows that take part.</param>
     /// <param name="y">The outcome of every sample row.</param>
@@ -10,50 +15,87 @@ internal sealed class ResponseScores(DynamicResponse settings, PolicySample samp
     public (double Effect, double[] Influence) Of(int[] rows, double[] y, int level)
     {
         int n = rows.Length;
-        double[] outcome = y.Pick(rows), sign = Array.ConvertAll(rows, r => sample.Level[r] == level ? 1.0 : sample.Level[r] == 0 ? -1 : 0);
-        double[] shares = Vec.Of(sample.Levels.Length, j => rows.Count(r => sample.Level[r] == j) / (double)n);
-        double[] inverse = Array.ConvertAll(rows, r => 1 / (propensity?.Chances[r, sample.Level[r]] ?? shares[sample.Level[r]]));
-        double[] weights = Vec.Of(n, k => sign[k] * inverse[k]), scores, residuals, correction = new double[n];
-        if (settings.Estimator == ResponseEstimator.Ipw)
-        {
-            Matrix z = sample.PolicyDesign.PickRows(rows).Transpose();
-            double[] Rest(double[] v) => Vec.Minus(v, LinearFit.LeastSquares(z, v).Predict(z));
-            residuals = Rest(outcome);
-            scores = [.. Rest(weights).Zip(residuals, (w, e) => w * e)];
-        }
-        else
-        {
-            // The difference in means is the same estimator with constant models.
-            Matrix x = settings.Estimator == ResponseEstimator.Means ? Matrix.Filled(n, 1, 1) : sample.OutcomeDesign.PickRows(rows);
-            (scores, residuals, correction) = Augmented(x, Array.ConvertAll(rows, r => sample.Level[r]), outcome, inverse, weights, level);
-        }
+        int[] levels = sample.Level.Pick(rows);
+        double[] shares = Vec.Of(sample.Levels.Length, j => levels.AsSpan().Count(j) / (double)n);
+        double[] inverseChances = Vec.Of(n, k => 1 / (propensity?.Chances[rows[k], levels[k]] ?? shares[levels[k]]));
+        double Sign(int own) => (own == level ? 1 : 0) - (own == 0 ? 1 : 0);
+        double[] weights = Vec.Of(n, k => Sign(levels[k]) * inverseChances[k]);
+        Parts parts =
+            settings.Estimator == ResponseEstimator.Ipw
+                ? Residualised(rows, y.Pick(rows), weights)
+                : Augmented(rows, y.Pick(rows), inverseChances, weights, level);
 
-        double effect = Vec.Mean(scores);
+        double effect = Vec.Mean(parts.Scores);
         double[] influence = new double[y.Length];
         for (int k = 0; k < n; k++)
-            influence[rows[k]] = (scores[k] - effect + (settings.SimpleErrors ? 0 : correction[k])) / n;
+            influence[rows[k]] = (parts.Scores[k] - effect + (settings.SimpleErrors ? 0 : parts.Correction[k])) / n;
         if (!settings.SimpleErrors && propensity?.Scores is { } gradients)
         {
             // The weights fall with the fitted chance of the observed level, whose log has these gradients.
-            double[] slope = gradients.PickRows(rows).Combine(Vec.Of(n, k => -weights[k] * residuals[k] / n));
+            double[] slope = gradients.PickRows(rows).Combine(Vec.Of(n, k => -weights[k] * parts.Residuals[k] / n));
             Vec.AddScaled(influence, 1, gradients.Times(propensity.Information!.Solve(slope)));
         }
         return (effect, influence);
     }
 
-    /// <summary>AIPW with outcome regressions weighted by inverse propensity. The correction allows for having estimated them.</summary>
-    private (double[] Scores, double[] Residuals, double[] Correction) Augmented(Matrix x, int[] levels, double[] y, double[] inverse, double[] weights, int level)
+    /// <summary>
+    /// IPW with the covariates taken out of the weights and of the outcome (Angrist, Jordà and Kuersteiner 2018).
+    /// </summary>
+    private Parts Residualised(int[] rows, double[] y, double[] weights)
     {
-        // One block of columns for each level or, if pooled, shared slopes and one dummy for each level beyond the baseline.
-        int p = x.Columns, others = sample.Levels.Length - 1;
-        Matrix Design(Func<int, int> levelOf) => settings.PooledOutcome
-            ? Matrix.Of(x.Rows, p + others, (k, c) => c < others ? (levelOf(k) == c + 1 ? 1 : 0) : x[k, c - others])
-            : Matrix.Of(x.Rows, p * (others + 1), (k, c) => c / p == levelOf(k) ? x[k, c % p] : 0);
-        Matrix observed = Design(k => levels[k]), contrast = Design(_ => level).Minus(Design(_ => 0));
-        Matrix weighted = Matrix.Of(observed.Rows, observed.Columns, (k, c) => observed[k, c] * inverse[k]);
-        var normal = new Cholesky(weighted.Transpose().Times(observed), 1e-9);
-        double[] slopes = normal.Solve(weighted.Combine(y)), residuals = Vec.Minus(y, observed.Times(slopes)), gaps = contrast.Times(slopes);
-        double[] leverage = weighted.Times(normal.Solve(Vec.Minus(contrast.Combine(Vec.Of(x.Rows, _ => 1.0)), observed.Combine(weights))));
-        return (Vec.Of(x.Rows, k => gaps[k] + weights[k] * residuals[k]), residuals, Vec.Of(x.Rows, k => leverage[k] * residuals[k]));
+        Matrix z = sample.PolicyDesign.PickRows(rows).Transpose();
+        double[] Rest(double[] values) => Vec.Minus(values, LinearFit.LeastSquares(z, values).Predict(z));
+        double[] residuals = Rest(y);
+        return new Parts(Vec.Times(Rest(weights), residuals), residuals, new double[rows.Length]);
     }
+
+    /// <summary>
+    /// AIPW with outcome regressions weighted by inverse propensity. The difference in means is the same with constant
+    /// models.
+    /// </summary>
+    private Parts Augmented(int[] rows, double[] y, double[] inverseChances, double[] weights, int level)
+    {
+        Matrix x =
+            settings.Estimator == ResponseEstimator.Means
+                ? Matrix.Filled(rows.Length, 1, 1)
+                : sample.OutcomeDesign.PickRows(rows);
+        Matrix observed = Design(x, k => sample.Level[rows[k]]);
+        Matrix contrast = Design(x, _ => level).Minus(Design(x, _ => 0));
+        Matrix weighted = observed.ScaleRows(inverseChances);
+        var normal = new Cholesky(weighted.Transpose().Times(observed), Collinear);
+        double[] slopes = normal.Solve(weighted.Combine(y));
+        double[] residuals = Vec.Minus(y, observed.Times(slopes));
+        double[] scores = Vec.Plus(contrast.Times(slopes), Vec.Times(weights, residuals));
+
+        // How the sum of the scores moves with the slopes, and through them with each row's residual.
+        double[] bySlopes = Vec.Minus(contrast.Combine(Vec.Ones(x.Rows)), observed.Combine(weights));
+        double[] leverage = weighted.Times(normal.Solve(bySlopes));
+        return new Parts(scores, residuals, Vec.Times(leverage, residuals));
+    }
+
+    /// <summary>
+    /// One block of columns for each level or, if pooled, a dummy for each level beyond the baseline and shared slopes.
+    /// </summary>
+    private Matrix Design(Matrix x, Func<int, int> levelOf)
+    {
+        int dummies = sample.Levels.Length - 1;
+        var design = new Matrix(
+            x.Rows,
+            settings.PooledOutcome ? dummies + x.Columns : x.Columns * sample.Levels.Length
+        );
+        for (int k = 0; k < x.Rows; k++)
+        {
+            int level = levelOf(k);
+            int first = settings.PooledOutcome ? dummies : level * x.Columns;
+            x[k].CopyTo(design[k][first..]);
+            if (settings.PooledOutcome && level > 0)
+                design[k, level - 1] = 1;
+        }
+        return design;
+    }
+
+    /// <summary>
+    /// For each row: its score, its outcome's residual, and its correction for the estimated outcome model.
+    /// </summary>
+    private sealed record Parts(double[] Scores, double[] Residuals, double[] Correction);
 }

@@ -1,4 +1,6 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Weighting;
 
 /// <summary>
 /// min |Y - X B|^2 / 2n + penalty sum_j |B_j|, where B_j holds predictor j's coefficients for all responses, by block
@@ -6,6 +8,11 @@ namespace RnnCounterfactual;
 /// </summary>
 internal sealed class MultiresponseLasso
 {
+    private const int MostSweeps = 10_000;
+
+    // A standardised predictor with less variance than this is constant.
+    private const double LeastVariance = 1e-12;
+
     private readonly double[] predictorMeans;
     private readonly double[] responseMeans;
     private readonly Matrix gram;
@@ -15,7 +22,8 @@ internal sealed class MultiresponseLasso
     /// <param name="y">Observations by responses.</param>
     public MultiresponseLasso(Matrix x, Matrix y)
     {
-        (x, y) = (x.Copy(), y.Copy());
+        x = x.Copy();
+        y = y.Copy();
         predictorMeans = x.CentreColumns();
         responseMeans = y.CentreColumns();
         gram = x.Transpose().Gram().Map(v => v / x.Rows);
@@ -31,13 +39,15 @@ internal sealed class MultiresponseLasso
     public void Fit(double penalty, double tolerance = 1e-4)
     {
         double[] change = new double[Coefficients.Columns];
-        for (int sweep = 0; sweep < 10_000; sweep++)
+        for (int sweep = 0; sweep < MostSweeps; sweep++)
         {
             double largest = 0;
             for (int j = 0; j < gram.Rows; j++)
             {
-                if (gram[j, j] < 1e-12)
+                if (gram[j, j] < LeastVariance)
                     continue;
+
+                // Shrink the block's least-squares coefficients by the penalty, and see how far that moves them.
                 slope[j].CopyTo(change);
                 Vec.AddScaled(change, gram[j, j], Coefficients[j]);
                 double norm = Math.Sqrt(Vec.SumOfSquares(change));

@@ -2,7 +2,9 @@ using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Text;
-using RnnCounterfactual.Cli;
+using RnnCounterfactual.Files;
+using RnnCounterfactual.Studies.Reconciling;
+using RnnCounterfactual.Studies.Running;
 
 namespace RnnCounterfactual.Tests;
 
@@ -21,7 +23,11 @@ public sealed class StudyTests : IDisposable
         single.Run("backtest", file, Flags);
         scratch.Run("backtest", file, Flags + " --shard 1/3");
         scratch.Run("backtest", file, Flags + " --shard 3/3");
-        Assert.Contains("Run --shard 2/3 ", scratch.Try("backtest", file, Flags + " --merge 3").Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "Run --shard 2/3 ",
+            scratch.Try("backtest", file, Flags + " --merge 3").Error,
+            StringComparison.Ordinal
+        );
         scratch.Run("backtest", file, Flags + " --shard 2/3");
         scratch.Run("backtest", file, Flags + " --merge 3");
         Assert.Equal(single.Read("backtest.csv"), scratch.Read("backtest.csv"));
@@ -30,7 +36,11 @@ public sealed class StudyTests : IDisposable
         File.WriteAllText(Directory.GetFiles(Path.Combine(scratch.Out, "fits"))[0], "{\"format\":1,");
         Assert.Contains("Resuming: 14 of 15", scratch.Run("backtest", file, Flags), StringComparison.Ordinal);
         Assert.Equal(single.Read("backtest.csv"), scratch.Read("backtest.csv"));
-        Assert.Contains("Resuming: 10 of 15", scratch.Run("backtest", file, Flags + " --rank 1"), StringComparison.Ordinal);
+        Assert.Contains(
+            "Resuming: 10 of 15",
+            scratch.Run("backtest", file, Flags + " --rank 1"),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -48,7 +58,9 @@ public sealed class StudyTests : IDisposable
             using var request = new StreamReader(client.GetStream());
             while (await request.ReadLineAsync() is { Length: > 0 })
                 continue;
-            await client.GetStream().WriteAsync((byte[])[.. "HTTP/1.1 200 OK\r\nContent-Length: 5000\r\n\r\n"u8, .. body]);
+            await client
+                .GetStream()
+                .WriteAsync((byte[])[.. "HTTP/1.1 200 OK\r\nContent-Length: 5000\r\n\r\n"u8, .. body]);
         }
         await Task.WhenAll(Serve(content[..1000]), Task.Run(() => Check.Refuses(() => Fetch(), "Could not download")));
         await Task.WhenAll(Serve([.. content[1..], 0]), Task.Run(() => Check.Refuses(() => Fetch(), "wrong SHA-256")));
@@ -63,7 +75,9 @@ public sealed class StudyTests : IDisposable
     {
         var (code, _, error) = scratch.Try("study", "homestead", $"--data {scratch.Folder}");
         Assert.Equal(2, code);
-        Assert.All(["capacity-outcomes-mice.rds", "jvpoulos/rnns-causal/1fc293a", scratch.Folder], text => Assert.Contains(text, error, StringComparison.Ordinal));
+        Assert.All(["capacity-outcomes-mice.rds", "jvpoulos/rnns-causal/1fc293a", scratch.Folder], text =>
+            Assert.Contains(text, error, StringComparison.Ordinal)
+        );
     }
 
     [ReferenceFact]
@@ -71,8 +85,14 @@ public sealed class StudyTests : IDisposable
     {
         scratch.Run("study", "prop99", $"--data {Needs.Data("studies")}");
         Assert.Equal(["California", "Georgia", "Virginia"], scratch.Table("table-2-1.csv").Texts("state")[..3]);
-        Assert.Contains(Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(Needs.Data("studies/smoking.csv")))), scratch.Read("manifest.json"), StringComparison.Ordinal);
-        Assert.All(["1", "2", "3"], n => Assert.True(File.Exists(Path.Combine(scratch.Out, $"figures/figure-2-{n}.svg"))));
+        Assert.Contains(
+            Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(Needs.Data("studies/smoking.csv")))),
+            scratch.Read("manifest.json"),
+            StringComparison.Ordinal
+        );
+        Assert.All(["1", "2", "3"], n =>
+            Assert.True(File.Exists(Path.Combine(scratch.Out, $"figures/figure-2-{n}.svg")))
+        );
     }
 
     [ReferenceFact]
@@ -80,14 +100,23 @@ public sealed class StudyTests : IDisposable
     {
         scratch.Run("study", "india-gdp", $"--data {Needs.Data("studies")} --no-report");
         Sheet estimates = scratch.Table("estimates.csv");
-        Assert.Equal(5, estimates.Numbers("lower").Zip(estimates.Numbers("att"), estimates.Numbers("upper")).Count(x => x.First < x.Second && x.Second < x.Third));
+        Assert.Equal(
+            5,
+            estimates
+                .Numbers("lower")
+                .Zip(estimates.Numbers("att"), estimates.Numbers("upper"))
+                .Count(x => x.First < x.Second && x.Second < x.Third)
+        );
     }
 
     [Fact]
     public void InTheReconciliationExperimentACommonInstrumentInLevelsNeedsNoCorrection()
     {
-        Matrix[] series = ReconciliationData.Simulate(new Rng(1)).Series;
-        double Overall(string estimator) => new ReconciliationExperiment(estimator, Log: false, 1, 24, 1, Runs: 10, Seed: 1).Run(series, Work.None)[0];
+        Panel[] series = ReconciliationData.Simulate(new Rng(1)).Series;
+        double Overall(string estimator) =>
+            new ReconciliationExperiment(estimator, Log: false, 1, 24, 1, Runs: 10, Seed: 1)
+                .Run(series, default)
+                .Overall;
         Assert.Equal(1, Overall("2sls-common"), 1e-8);
         Assert.All(["2sls-own", "gsc"], estimator => Assert.InRange(Overall(estimator), 0.3, 0.9999));
     }

@@ -1,3 +1,6 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual.Tests;
 
 public class InferenceTests
@@ -6,25 +9,32 @@ public class InferenceTests
     public void RandomizationIntervalsCoverUnderSerialCorrelationAndSharedFactors(int treated, bool staggered)
     {
         // 400 draws at a true 90% have a standard error of 1.5 points.
-        double covered = Work.None.Map(400, k =>
+        Interval Draw(int seed)
         {
-            Grid grid = Simulated.Untreated(Simulated.Factors(treated == 1 ? 20 : 24, 12, new Rng(k), persistence: 0.8)).Treat(treated, 7, staggered).Shifted(1);
-            return new RandomizationTest { Draws = 39, Seed = k }.Run(new Did().Run(grid.Panel(), Work.None.Inner), 0.1, Work.None.Inner).Interval.Contains(1) ? 1.0 : 0;
-        }).Average();
-        Assert.InRange(covered, 0.86, 0.94);
+            Matrix y = Simulated.Factors(treated == 1 ? 20 : 24, 12, new Rng(seed), persistence: 0.8);
+            Grid grid = Simulated.Untreated(y).Treat(treated, 7, staggered).Shifted(1);
+            return new RandomizationTest { Draws = 39, Seed = seed }
+                .Test(new Did(), grid, 0.1)
+                .Interval;
+        }
+        Assert.InRange(Work.None.Map(400, Draw).Share(interval => interval.Contains(1)), 0.86, 0.94);
     }
 
     [Fact]
     public void ALoneTreatedUnitGetsAnIntervalThatFitsItsOwnNoise()
     {
-        // A quarter of the units are four times as noisy as the rest. Unscaled placebos would cover one of those about 60% of the time.
-        Interval[] Intervals(double ownNoise) => Work.None.Map(300, k =>
+        // A quarter of the units are four times as noisy as the rest. Unscaled placebos would cover one of those about
+        // 60% of the time.
+        static Interval Draw(int seed, double ownNoise)
         {
-            var rng = new Rng(3, k);
-            Matrix y = Matrix.Of(40, 24, (i, _) => rng.Normal() * (i == 0 ? ownNoise : i % 4 == 0 ? 4 : 1));
-            return new RandomizationTest().Run(new Did().Run(Simulated.Untreated(y).Treat(1, 18).Panel(), Work.None.Inner), 0.1, Work.None.Inner).Interval;
-        });
-        Interval[] steady = Intervals(1), noisy = Intervals(4);
+            var rng = new Rng(3, seed);
+            double[] noise = [ownNoise, .. Enumerable.Range(1, 39).Select(unit => unit % 4 == 0 ? 4.0 : 1)];
+            Grid grid = Simulated.Untreated(Make.Normal(40, 24, rng).ScaleRows(noise)).Treat(1, 18);
+            return new RandomizationTest().Test(new Did(), grid, 0.1).Interval;
+        }
+        static Interval[] Intervals(double ownNoise) => Work.None.Map(300, seed => Draw(seed, ownNoise));
+        Interval[] steady = Intervals(1);
+        Interval[] noisy = Intervals(4);
         Assert.InRange(noisy.Count(i => i.Contains(0)) / 300.0, 0.78, 0.95);
         Assert.InRange(steady.Count(i => i.Contains(0)) / 300.0, 0.86, 0.97);
         Assert.True(steady.Average(i => i.Upper - i.Lower) < 0.5 * noisy.Average(i => i.Upper - i.Lower));
@@ -39,7 +49,12 @@ public class InferenceTests
         double PValue(double effect)
         {
             Grid untreated = grid.Shifted(-effect);
-            double[] all = [.. from a in Vec.Range(9) from b in Vec.Range(a) select Math.Abs(method.Estimate(untreated.Assign([b, a], _ => Grid.Schedule(14, 10)).Panel()).Att)];
+            double[] all =
+            [
+                .. from a in Vec.Range(9)
+                from b in Vec.Range(a)
+                select Math.Abs(method.Estimate(untreated.Assign([b, a], _ => Grid.Schedule(14, 10)).Panel()).Att),
+            ];
             return all.Count(size => size >= all[0]) / 36.0;
         }
         Assert.Equal(PValue(0), interval.PValue, 1e-12);
@@ -61,8 +76,13 @@ public class InferenceTests
     public void AnInjectedEffectShiftsTheIntervalAndTheDetectableEffectHasItsPower()
     {
         Grid grid = Make.Factors(40, 12, rank: 0).Treat(10, 8, staggered: true);
-        InferenceResult plain = new RandomizationTest().Run(new Sdid().Estimate(grid.Panel())), moved = new RandomizationTest().Run(new Sdid().Estimate(grid.Shifted(5).Panel()));
-        Check.Close([plain.Interval.Lower + 5, plain.Interval.Upper + 5], [moved.Interval.Lower, moved.Interval.Upper], 1e-7);
+        InferenceResult plain = new RandomizationTest().Run(new Sdid().Estimate(grid.Panel()));
+        InferenceResult moved = new RandomizationTest().Run(new Sdid().Estimate(grid.Shifted(5).Panel()));
+        Check.Close(
+            [plain.Interval.Lower + 5, plain.Interval.Upper + 5],
+            [moved.Interval.Lower, moved.Interval.Upper],
+            1e-7
+        );
         // For normal errors, 80% power at the 5% level needs 2.8 standard errors.
         Assert.Equal(2.8, plain.MinimumDetectableEffect / plain.StandardError, 0.3);
     }
@@ -75,19 +95,28 @@ public class InferenceTests
         double expected = double.Hypot(Stats.StandardError(change[..20]), Stats.StandardError(change[20..]));
         Estimate estimate = new Did().Estimate(grid.Panel());
         Check.Relative(expected, new Jackknife().Run(estimate).StandardError, 1e-9);
-        Check.Relative(expected, new Bootstrap { Draws = 1500 }.Run(estimate).StandardError, 0.05);
+        Check.Relative(
+            expected,
+            new Bootstrap { Draws = 1500 }
+                .Run(estimate)
+                .StandardError,
+            0.05
+        );
     }
 
     [Fact]
     public void ConformalAndAnalyticIntervalsCoverUnderStationaryNoise()
     {
-        var draws = Work.None.Map(300, k =>
+        static (bool Conformal, bool Analytic) Covers(int seed)
         {
-            Panel panel = Make.Factors(5, 40, k, rank: 0).Treat(1, 38).Shifted(1).Panel();
-            InferenceResult conformal = new Conformal().Run(new Did().Run(panel, Work.None.Inner), 0.1, Work.None.Inner);
-            Assert.All(conformal.Effects.Select(e => e.Interval).OfType<Interval>(), i => Assert.Equal(i.PValue > 0.1, i.Contains(0)));
-            return (Conformal: conformal.Interval.Contains(1), Analytic: new AnalyticHcw().Interval(new Hcw { DonorCount = 4 }.Estimate(panel), 0.1).Contains(1));
-        });
+            Grid grid = Make.Factors(5, 40, seed, rank: 0).Treat(1, 38).Shifted(1);
+            InferenceResult conformal = new Conformal().Test(new Did(), grid, 0.1);
+            foreach (Interval interval in conformal.Effects.Select(effect => effect.Interval).OfType<Interval>())
+                Assert.Equal(interval.PValue > 0.1, interval.Contains(0));
+            InferenceResult analytic = new AnalyticHcw().Test(new Hcw { DonorCount = 4 }, grid, 0.1);
+            return (conformal.Interval.Contains(1), analytic.Interval.Contains(1));
+        }
+        var draws = Work.None.Map(300, Covers);
         Assert.InRange(draws.Count(d => d.Conformal) / 300.0, 0.85, 0.95);
         Assert.InRange(draws.Count(d => d.Analytic) / 300.0, 0.85, 0.95);
     }
@@ -96,15 +125,22 @@ public class InferenceTests
     public void ConformalInferenceWarnsOfGapsThatDrift()
     {
         var rng = new Rng(1);
-        IReadOnlyList<string> Warnings(double persistence) =>
-            new Conformal().Run(new Did().Estimate(Simulated.Untreated(Matrix.OfRows(Vec.Of(6, _ => Simulated.Autoregression(60, persistence, rng)))).Treat(1, 57).Panel())).Warnings;
+        IReadOnlyList<string> Warnings(double persistence)
+        {
+            Matrix y = Matrix.OfRows(Vec.Of(6, _ => SimulatedOutcomes.Autoregression(60, persistence, rng)));
+            return new Conformal().Test(new Did(), Simulated.Untreated(y).Treat(1, 57)).Warnings;
+        }
         Check.Warns(Warnings(1), "autocorrelation");
         Assert.Empty(Warnings(0));
     }
 
     [Fact]
-    public void ThePublishedIntervalIsFarTooNarrowForOneUnit() => Assert.InRange(Work.None.Map(100, k =>
-        new PublishedRandomization { Draws = 400 }.Interval(new Did().Estimate(Make.Factors(40, 12, k).Treat(1, 10).Panel())).Contains(0) ? 1.0 : 0).Average(), 0.3, 0.8);
+    public void ThePublishedIntervalIsFarTooNarrowForOneUnit()
+    {
+        static InferenceResult Draw(int seed) =>
+            new PublishedRandomization { Draws = 400 }.Test(new Did(), Make.Factors(40, 12, seed).Treat(1, 10));
+        Assert.InRange(Work.None.Map(100, Draw).Share(test => test.Interval.Contains(0)), 0.3, 0.8);
+    }
 
     [Fact]
     public void TheFitFilterKeepsOnlyPlacebosThatFit()
@@ -113,18 +149,27 @@ public class InferenceTests
         Table all = new InSpacePlacebo().Run(estimate).Tables[1];
         int fitting = all.Numbers("pre_mspe").Count(e => e <= 2 * all.Where("treated", "1").Numbers("pre_mspe")[0]);
         Assert.InRange(fitting, 2, 24);
-        Assert.Equal(1.0 / fitting, new InSpacePlacebo { FitFilter = 2 }.Interval(estimate).PValue, 1e-12);
+        Assert.Equal(
+            1.0 / fitting,
+            new InSpacePlacebo { FitFilter = 2 }
+                .Interval(estimate)
+                .PValue,
+            1e-12
+        );
     }
 
     [Fact]
     public void ChecksFindAnAnticipatedEffectAndAnInfluentialDonor()
     {
-        Grid clean = Make.Factors(30, 24, rank: 0, noise: 0.2), early = clean.Treat(5, 15).Shifted(2).Treat(5, 18);
+        Grid clean = Make.Factors(30, 24, rank: 0, noise: 0.2);
+        Grid early = clean.Treat(5, 15).Shifted(2).Treat(5, 18);
         double Joint(Grid grid) => new Did().Estimate(grid.Panel()).PreTrendTest(3).Numbers("p_value")[^1];
         Assert.True(Joint(early) <= 0.01 && Joint(clean.Treat(5, 18).Shifted(9)) > 0.05);
         Assert.Equal(2, new Did().Estimate(early.Panel()).InTimePlacebo(3).Numbers("effect")[0], 0.2);
 
-        Table without = new Did().Estimate(clean.Assign([7], _ => Grid.Schedule(24, 18)).Shifted(25).Treat(5, 18).Panel()).LeaveOneDonorOut();
+        Table without = new Did()
+            .Estimate(clean.Assign([7], _ => Grid.Schedule(24, 18)).Shifted(25).Treat(5, 18).Panel())
+            .LeaveOneDonorOut();
         Assert.Equal("u8", without.Texts("donor")[0]);
         Assert.Equal(1, without.Numbers("change")[0], 0.05);
     }
@@ -132,7 +177,8 @@ public class InferenceTests
     [Fact]
     public void ProceduresRefuseWhatTheyAreNotValidFor()
     {
-        Estimate one = new Sdid().Estimate(Make.Factors().Treat(1, 15).Panel()), many = new Did().Estimate(Make.Factors().Treat(7, 15).Panel());
+        Estimate one = new Sdid().Estimate(Make.Factors().Treat(1, 15).Panel());
+        Estimate many = new Did().Estimate(Make.Factors().Treat(7, 15).Panel());
         Check.Refuses(() => new Conformal().Run(one), "treats all periods alike");
         Check.Refuses(() => new Bootstrap().Run(one), "several treated units");
         Check.Refuses(() => new InSpacePlacebo().Run(many), "one treated unit");
@@ -146,7 +192,9 @@ public class InferenceTests
     {
         using var stop = new CancellationTokenSource();
         var progress = new StopAt(20, stop);
-        Assert.ThrowsAny<OperationCanceledException>(() => new RandomizationTest { Draws = 5000 }.Run(new Did().Estimate(Make.Guns()), 0.05, progress, stop.Token));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            new RandomizationTest { Draws = 5000 }.Run(new Did().Estimate(Make.Guns()), 0.05, progress, stop.Token)
+        );
         Assert.InRange(progress.Furthest, 20, 100);
     }
 

@@ -1,4 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Weighting;
 
 namespace RnnCounterfactual.Tests;
 
@@ -13,7 +15,8 @@ public class SolverTests
         for (int seed = 0; seed < 40; seed++)
         {
             var rng = new Rng(seed);
-            Matrix a = seed == 0 ? Make.Normal(140, 270, rng) : Problem(seed), b = Make.Normal(a.Columns, rng.Between(1, 20), rng);
+            Matrix a = seed == 0 ? Make.Normal(140, 270, rng) : Problem(seed);
+            Matrix b = Make.Normal(a.Columns, rng.Between(1, 20), rng);
             Matrix<double> dense = CreateMatrix.DenseOfArray(a.ToArray());
             Check.Close((dense * CreateMatrix.DenseOfArray(b.ToArray())).ToRowMajorArray(), a.Times(b).Data, 1e-10);
             Check.Close(dense.TransposeAndMultiply(dense).ToRowMajorArray(), a.Gram().Data, 1e-10);
@@ -31,7 +34,8 @@ public class SolverTests
             Matrix donors = Problem(seed);
             double[] target = new Rng(seed, 1).Normals(donors.Columns);
             double ridge = seed % 4 == 0 ? 0.5 : 0;
-            double[] w = new Simplex(donors).Weights(target, ridge), gradient = donors.Times(Vec.Minus(donors.Combine(w), target));
+            double[] w = new Simplex(donors).Weights(target, ridge);
+            double[] gradient = donors.Times(Vec.Minus(donors.Combine(w), target));
             Vec.AddScaled(gradient, ridge, w);
             Assert.Equal(1, w.Sum(), 1e-12);
             Assert.All(w, weight => Assert.True(weight >= 0));
@@ -55,9 +59,16 @@ public class SolverTests
                 Assert.Equal(0, residuals.Sum(), 1e-8);
                 for (int j = 0; j < x.Rows; j++)
                 {
-                    double spread = Stats.Sd(x.Row(j)), slope = fit.Slopes[j] * spread / Stats.Sd(y);
-                    double pull = Vec.Dot(x[j], residuals) / (spread * Stats.Sd(y) * (y.Length - 1)) - penalty * (1 - mixing) * slope;
-                    Assert.True(slope == 0 ? Math.Abs(pull) <= penalty * mixing + 1e-8 : Math.Abs(pull - penalty * mixing * Math.Sign(slope)) < 1e-8, $"seed {seed}");
+                    double spread = Stats.Sd(x.Row(j));
+                    double slope = fit.Slopes[j] * spread / Stats.Sd(y);
+                    double pull =
+                        Vec.Dot(x[j], residuals) / (spread * Stats.Sd(y) * (y.Length - 1))
+                        - penalty * (1 - mixing) * slope;
+                    double violation =
+                        slope == 0
+                            ? Math.Abs(pull) - penalty * mixing
+                            : Math.Abs(pull - penalty * mixing * Math.Sign(slope));
+                    Assert.True(violation < 1e-8, $"seed {seed}");
                 }
             }
         }
@@ -67,15 +78,21 @@ public class SolverTests
     public void CompletionMinimisesTheWeightedNuclearNormLoss(int rows, int columns, int rank)
     {
         var rng = new Rng(rows);
-        Matrix y = rank == 0 ? Make.Normal(rows, columns, rng) : Make.Normal(rows, rank, rng).Times(Make.Normal(rank, columns, rng));
+        Matrix y =
+            rank == 0
+                ? Make.Normal(rows, columns, rng)
+                : Make.Normal(rows, rank, rng).Times(Make.Normal(rank, columns, rng));
         Matrix weights = Matrix.Of(rows, columns, (i, t) => i < 3 && t > columns / 2 ? 0 : rng.Uniform(0.2, 2));
         var completion = new Completion(y, weights, []);
-        double penalty = 0.2 * completion.LargestPenalty(), total = weights.Data.Sum();
+        double penalty = 0.2 * completion.LargestPenalty();
+        double total = weights.Data.Sum();
         completion.Solve(penalty, int.MaxValue, 1e-10, 20_000, Work.None);
         Assert.True(completion.Converged);
 
-        // The loss's negative gradient over the penalty must be a subgradient of the norm, with zero row and column sums for the effects.
-        Matrix fit = completion.Predictions(), pull = Matrix.Of(rows, columns, (i, t) => 2 * weights[i, t] * (y[i, t] - fit[i, t]) / total / penalty);
+        // The loss's negative gradient over the penalty must be a subgradient of the norm, with zero row and column
+        // sums for the effects.
+        Matrix fit = completion.Predictions();
+        Matrix pull = Matrix.Of(rows, columns, (i, t) => 2 * weights[i, t] * (y[i, t] - fit[i, t]) / total / penalty);
         Check.Close(pull.Data, pull.DoubleCentred().Data, 1e-7);
         Assert.Equal(1, CreateMatrix.DenseOfArray(pull.ToArray()).L2Norm(), 1e-6);
         Check.Relative(completion.Factors.Values.Sum(), Vec.Dot(pull.Data, fit.DoubleCentred().Data), 1e-6);
@@ -90,9 +107,10 @@ public class SolverTests
             x.CentreRows();
             double[] y = x.Row(9);
             var search = new BestSubsets(x.TopRows(9), y, Work.None);
-            var bySize = Enumerable.Range(0, 512).Select(bits => x.PickRows(Vec.Where(9, j => (bits >> j & 1) == 1)))
-                .GroupBy(subset => subset.Rows, subset => Vec.SumOfSquares(Vec.Minus(y, LinearFit.LeastSquares(subset, y).Predict(subset)))).OrderBy(g => g.Key);
-            Check.Close(bySize.Select(g => g.Min()), search.Errors, 1e-7);
+            Matrix Subset(int bits) => x.PickRows(Vec.Where(9, j => (bits >> j & 1) == 1));
+            double Error(Matrix subset) => Vec.SquaredDistance(y, LinearFit.LeastSquares(subset, y).Predict(subset));
+            var bySize = Vec.Of(1 << 9, Subset).GroupBy(subset => subset.Rows, Error).OrderBy(errors => errors.Key);
+            Check.Close(bySize.Select(errors => errors.Min()), search.Errors, 1e-7);
         }
     }
 
@@ -100,10 +118,13 @@ public class SolverTests
     public void MultiresponseLassoSatisfiesItsOptimalityConditions()
     {
         var rng = new Rng(5);
-        Matrix x = Make.Normal(30, 40, rng), y = Make.Normal(30, 3, rng).Add(x.Slice(0, 3));
+        Matrix x = Make.Normal(30, 40, rng);
+        Matrix y = Make.Normal(30, 3, rng).Add(x.Slice(0, 3));
         var model = new MultiresponseLasso(x, y);
         model.Fit(0.3, tolerance: 1e-10);
-        Matrix pull = x.Transpose().Times(y.Minus(Matrix.OfRows(Vec.Of(30, i => model.Predict(x[i]))))).Map(v => v / 30);
+        Matrix pull = x.Transpose()
+            .Times(y.Minus(Matrix.OfRows(Vec.Of(30, i => model.Predict(x[i])))))
+            .Map(v => v / 30);
         double[] sizes = Vec.Of(40, j => Math.Sqrt(Vec.SumOfSquares(model.Coefficients[j])));
         Assert.InRange(sizes.Count(s => s > 0), 3, 35);
         for (int j = 0; j < 40; j++)
@@ -117,7 +138,8 @@ public class SolverTests
     [Fact]
     public void FixedEffectsPredictOnlyWhereCellsAreLinked()
     {
-        Matrix y = Matrix.Of(4, 4, (i, t) => 10 * i + t), fitted = new TwoWayEffects(Matrix.Of(4, 4, (i, t) => i / 2 == t / 2 && (i, t) != (1, 1) ? 1 : 0)).Fit(y);
+        Matrix y = Matrix.Of(4, 4, (i, t) => 10 * i + t);
+        Matrix fitted = new TwoWayEffects(Matrix.Of(4, 4, (i, t) => i / 2 == t / 2 && (i, t) != (1, 1) ? 1 : 0)).Fit(y);
         Assert.Equal(11, fitted[1, 1], 1e-12);
         Assert.Equal(32, fitted[3, 2], 1e-12);
         Assert.True(double.IsNaN(fitted[0, 3]));
@@ -126,7 +148,8 @@ public class SolverTests
     private static Matrix Problem(int seed)
     {
         var rng = new Rng(seed);
-        int rows = rng.Between(1, 30), columns = rng.Between(3, 30);
+        int rows = rng.Between(1, 30);
+        int columns = rng.Between(3, 30);
         return (seed % 6) switch
         {
             1 => Make.Normal(rows, 2, rng).Times(Make.Normal(2, columns, rng)),

@@ -1,3 +1,6 @@
+using RnnCounterfactual.Files.Formats;
+using RnnCounterfactual.Numerics;
+
 namespace RnnCounterfactual.Tests;
 
 /// <summary>Files that other software wrote; Fixtures/foreign/write.R says how.</summary>
@@ -5,13 +8,25 @@ public class BinaryInputTests
 {
     private static readonly PanelColumns Columns = new("region", "date", "sales") { Treated = "treated" };
 
-    public static TheoryData<string> Files => [.. Directory.GetFiles(Needs.Fixture("foreign")).Select(Path.GetFileName).OfType<string>().Where(name => name != "write.R").Order()];
+    public static TheoryData<string> Files =>
+        [
+            .. Directory
+                .GetFiles(Needs.Fixture("foreign"))
+                .Select(Path.GetFileName)
+                .OfType<string>()
+                .Where(name => name != "write.R")
+                .Order(),
+        ];
 
     [Theory, MemberData(nameof(Files))]
     public void EveryFormatHoldsTheSamePanel(string name)
     {
         // Stata and R also keep the regions as labelled codes, and the periods as quarters or times.
-        foreach (PanelColumns columns in Path.GetExtension(name) is ".dta" or ".rds" ? [Columns, Columns with { Unit = "code", Time = "quarter" }] : new[] { Columns })
+        foreach (
+            PanelColumns columns in Path.GetExtension(name) is ".dta" or ".rds"
+                ? [Columns, Columns with { Unit = "code", Time = "quarter" }]
+                : new[] { Columns }
+        )
         {
             Panel panel = PanelFile.Read(Needs.Fixture("foreign/" + name), columns);
             Assert.Equal(["Zürich", "01", "North East"], panel.Units);
@@ -25,7 +40,8 @@ public class BinaryInputTests
     public void CutOrCorruptFilesGiveOnlyCleanErrors(string name)
     {
         byte[] whole = SheetReader.Unpacked(File.ReadAllBytes(Needs.Fixture("foreign/" + name)), name);
-        int refused = 0, rounds = Path.GetExtension(name) is ".xlsx" or ".parquet" ? 60 : 900;
+        int refused = 0;
+        int rounds = Path.GetExtension(name) is ".xlsx" or ".parquet" ? 60 : 900;
         for (int seed = 0; seed < rounds; seed++)
         {
             var rng = new Rng(seed);
@@ -45,9 +61,18 @@ public class BinaryInputTests
     [ReferenceFact]
     public void GermanyInStataEqualsItsCsvTwin()
     {
-        var columns = new PanelColumns("country", "year", "gdp") { TreatedUnits = ["West Germany"], From = "1990", Covariates = ["trade"] };
-        Panel stata = PanelFile.Read(Needs.Data("studies/germany.dta"), columns), text = PanelFile.Read(Needs.Data("studies/germany.csv"), columns);
-        Assert.Equal(new Scm().Estimate(text).CounterfactualTable().ToCsv(), new Scm().Estimate(stata).CounterfactualTable().ToCsv());
+        var columns = new PanelColumns("country", "year", "gdp")
+        {
+            TreatedUnits = ["West Germany"],
+            From = "1990",
+            Covariates = ["trade"],
+        };
+        Panel stata = PanelFile.Read(Needs.Data("studies/germany.dta"), columns);
+        Panel text = PanelFile.Read(Needs.Data("studies/germany.csv"), columns);
+        Assert.Equal(
+            new Scm().Estimate(text).CounterfactualTable().ToCsv(),
+            new Scm().Estimate(stata).CounterfactualTable().ToCsv()
+        );
         Check.Close(text.Grid.Covariates[0].Values.Data, stata.Grid.Covariates[0].Values.Data, 1e-4);
     }
 }

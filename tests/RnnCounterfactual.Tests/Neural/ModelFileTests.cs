@@ -1,3 +1,6 @@
+using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Formats;
+
 namespace RnnCounterfactual.Tests;
 
 public sealed class ModelFileTests : IDisposable
@@ -10,7 +13,16 @@ public sealed class ModelFileTests : IDisposable
     public void AReloadedModelPredictsTheSameNumbers()
     {
         Panel panel = Make.Factors().Treat(3, 14, staggered: true).WithGaps((6, 2)).Panel();
-        var network = new EncoderDecoder { Seed = 5, Epochs = 2, Episodes = 60, Window = 5, HiddenUnits = 6, Activation = Activation.Sigmoid, Impute = Imputation.Linear };
+        var network = new EncoderDecoder
+        {
+            Seed = 5,
+            Epochs = 2,
+            Episodes = 60,
+            Window = 5,
+            HiddenUnits = 6,
+            Activation = Activation.Sigmoid,
+            Impute = Imputation.Linear,
+        };
         network.Train(panel).Save(scratch["model"]);
         RecurrentModel loaded = RecurrentModel.Load(scratch["model"]);
         Assert.Equal(network, loaded.Settings);
@@ -40,15 +52,26 @@ public sealed class ModelFileTests : IDisposable
     [Fact]
     public void AFormat1ModelStillGivesItsFormat1Results()
     {
-        scratch.Run("predict", Needs.Fixture("format-1/panel.csv"), $"{Make.Columns} --model {Needs.Fixture("format-1/model.rnncf")} --draws 39 --no-report");
+        scratch.Run(
+            "predict",
+            Needs.Fixture("format-1/panel.csv"),
+            $"{Make.Columns} --model {Needs.Fixture("format-1/model.rnncf")} --draws 39 --no-report"
+        );
         foreach (string name in new[] { "counterfactual.csv", "effects.csv" })
         {
-            Sheet then = SheetReader.Read(Needs.Fixture("format-1/results/" + name), new FileFormat()), now = scratch.Table(name);
+            Sheet then = SheetReader.Read(Needs.Fixture("format-1/results/" + name), new FileFormat());
+            Sheet now = scratch.Table(name);
             Assert.Equal(then.Headers, now.Headers[..then.Headers.Length]);
             Check.Close(then.Numbers("effect"), now.Numbers("effect"), 1e-4);
         }
-        var summary = System.Text.Json.JsonDocument.Parse(File.ReadAllText(Needs.Fixture("format-1/results/summary.json"))).RootElement;
-        Assert.All(summary.EnumerateObject(), field => Assert.Equal(field.Value.ValueKind, scratch.Summary.GetProperty(field.Name).ValueKind));
-        Assert.All(summary.GetProperty("estimates")[0].EnumerateObject(), field => Assert.Equal(field.Value.ValueKind, scratch.First.GetProperty(field.Name).ValueKind));
+        var summary = System
+            .Text.Json.JsonDocument.Parse(File.ReadAllText(Needs.Fixture("format-1/results/summary.json")))
+            .RootElement;
+        Assert.All(summary.EnumerateObject(), field =>
+            Assert.Equal(field.Value.ValueKind, scratch.Summary.GetProperty(field.Name).ValueKind)
+        );
+        Assert.All(summary.GetProperty("estimates")[0].EnumerateObject(), field =>
+            Assert.Equal(field.Value.ValueKind, scratch.First.GetProperty(field.Name).ValueKind)
+        );
     }
 }

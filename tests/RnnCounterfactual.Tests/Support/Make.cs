@@ -1,10 +1,14 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual.Tests;
 
 internal static class Make
 {
     public const string Columns = "--unit unit --time time --outcome y --treated treated";
 
-    public static Grid Factors(int units = 14, int periods = 20, int seed = 1, int rank = 2, double noise = 0.5) => Simulated.Untreated(Simulated.Factors(units, periods, new Rng(seed), rank, noise));
+    public static Grid Factors(int units = 14, int periods = 20, int seed = 1, int rank = 2, double noise = 0.5) =>
+        Simulated.Untreated(Simulated.Factors(units, periods, new Rng(seed), rank, noise));
 
     public static Panel Panel(this Grid grid) => new(grid);
 
@@ -12,20 +16,49 @@ internal static class Make
 
     public static Grid Map(this Grid grid, Func<double, double> f) => grid with { Outcomes = grid.Outcomes.Map(f) };
 
-    public static Grid WithGaps(this Grid grid, params (int Unit, int Period)[] gaps) =>
-        grid with { Outcomes = Matrix.Of(grid.Units.Length, grid.Periods.Length, (i, t) => gaps.Contains((i, t)) ? double.NaN : grid.Outcomes[i, t]) };
+    public static Grid WithGaps(this Grid grid, params (int Unit, int Period)[] gaps)
+    {
+        Matrix outcomes = grid.Outcomes.Copy();
+        foreach (var (unit, period) in gaps)
+            outcomes[unit, period] = double.NaN;
+        return grid with { Outcomes = outcomes };
+    }
 
-    public static string Csv(this Grid grid) => Table.Of("", "unit,time,y,treated", Enumerable.Range(0, grid.Outcomes.Data.Length).Select(k => Math.DivRem(k, grid.Periods.Length)),
-        c => [grid.Units[c.Quotient], grid.Periods[c.Remainder].Label, grid.Outcomes[c.Quotient, c.Remainder], grid.Treated[c.Quotient][c.Remainder] ? 1 : 0]).ToCsv();
+    /// <summary>The grid with one covariate.</summary>
+    public static Grid WithCovariate(this Grid grid, string name, Func<int, int, double> value) =>
+        grid with
+        {
+            Covariates = [new Variable(name, Matrix.Of(grid.UnitCount, grid.PeriodCount, value))],
+        };
 
-    public static Panel Guns() => PanelFile.Read(Needs.InRepository("data/guns.csv"), "state", "year", "violent", "law").Log();
+    public static string Csv(this Grid grid)
+    {
+        object?[] Row(Cell cell)
+        {
+            var (i, t) = cell;
+            return [grid.Units[i], grid.Periods[t].Label, grid.Outcomes[i, t], grid.Treated[i][t] ? 1 : 0];
+        }
+        return Table.Of("", "unit,time,y,treated", grid.Cells(), Row).ToCsv();
+    }
 
-    public static double Number(this System.Text.Json.JsonElement json, string name) => json.GetProperty(name).GetDouble();
+    /// <summary>For the body of a parallel loop: an estimate and its intervals, on one thread.</summary>
+    public static InferenceResult Test(this Inference inference, Method method, Grid grid, double alpha = 0.05) =>
+        Work.OnOneThread(() => inference.Run(method.Estimate(grid.Panel()), alpha));
+
+    public static double Share<T>(this IEnumerable<T> draws, Func<T, bool> holds) =>
+        draws.Average(draw => holds(draw) ? 1.0 : 0);
+
+    public static Panel Guns() =>
+        PanelFile.Read(Needs.InRepository("data/guns.csv"), "state", "year", "violent", "law").Log();
+
+    public static double Number(this System.Text.Json.JsonElement json, string name) =>
+        json.GetProperty(name).GetDouble();
 }
 
 internal static class Check
 {
-    public static void Relative(double expected, double actual, double tolerance = 1e-5) => Assert.Equal(expected, actual, tolerance * Math.Abs(expected));
+    public static void Relative(double expected, double actual, double tolerance = 1e-5) =>
+        Assert.Equal(expected, actual, tolerance * Math.Abs(expected));
 
     public static void Close(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance)
     {
@@ -40,5 +73,6 @@ internal static class Check
         Assert.All(words, word => Assert.Contains(word, message, StringComparison.Ordinal));
     }
 
-    public static void Warns(IEnumerable<string> warnings, string words) => Assert.Contains(warnings, w => w.Contains(words, StringComparison.Ordinal));
+    public static void Warns(IEnumerable<string> warnings, string words) =>
+        Assert.Contains(warnings, w => w.Contains(words, StringComparison.Ordinal));
 }

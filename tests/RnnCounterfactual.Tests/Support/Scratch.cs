@@ -1,7 +1,12 @@
 using System.Text.Json;
 using RnnCounterfactual.Cli;
+using RnnCounterfactual.Cli.Shell;
+using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Formats;
 
 namespace RnnCounterfactual.Tests;
+
+public sealed record ToolRun(int Code, string Output, string Error);
 
 /// <summary>A temporary folder, and the tool run in this process with its output there.</summary>
 public sealed class Scratch : IDisposable
@@ -16,10 +21,12 @@ public sealed class Scratch : IDisposable
 
     public string this[string name] => Path.Combine(Folder, name);
 
-    public static (int Code, string Output, string Error) Tool(IEnumerable<string> args, CancellationToken cancellation = default)
+    public static ToolRun Tool(IEnumerable<string> args, CancellationToken cancellation = default)
     {
-        using StringWriter output = new(), error = new();
-        return (App.Run([.. args], output, error, showProgress: false, cancellation), output.ToString(), error.ToString());
+        using StringWriter output = new();
+        using StringWriter error = new();
+        int code = App.Run([.. args], new Screen(output, error), cancellation);
+        return new ToolRun(code, output.ToString(), error.ToString());
     }
 
     public string Write(string name, string content)
@@ -31,7 +38,8 @@ public sealed class Scratch : IDisposable
     public string Read(string name) => File.ReadAllText(Path.Combine(Out, name));
 
     /// <summary>Runs a command on a file, with flags that hold no spaces.</summary>
-    public (int Code, string Output, string Error) Try(string command, string file, string flags) => Tool([command, file, .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries), "--out", Out]);
+    public ToolRun Try(string command, string file, string flags) =>
+        Tool([command, file, .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries), "--out", Out]);
 
     public string Run(string command, string file, string flags)
     {

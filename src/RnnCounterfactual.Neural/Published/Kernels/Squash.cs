@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace RnnCounterfactual;
+namespace RnnCounterfactual.Neural.Published.Kernels;
 
 /// <summary>The activations over spans, and their derivatives.</summary>
 internal static class Squash
@@ -16,7 +16,10 @@ internal static class Squash
             TensorPrimitives.Sigmoid(x, y);
     }
 
-    /// <summary>Multiplies a gradient by the derivative at the outputs y: (1 - y)(1 + y) for tanh, and (1 - y) y for the sigmoid.</summary>
+    /// <summary>
+    /// Multiplies a gradient by the derivative at the outputs y: (1 - y)(1 + y) for tanh, and (1 - y) y for the
+    /// sigmoid.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Chain(Activation activation, ReadOnlySpan<float> y, Span<float> gradient)
     {

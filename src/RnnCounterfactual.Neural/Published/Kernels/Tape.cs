@@ -1,8 +1,11 @@
-namespace RnnCounterfactual;
+using RnnCounterfactual.Neural.Layers;
+
+namespace RnnCounterfactual.Neural.Published.Kernels;
 
 /// <summary>
-/// One pass through a network: its weights, its scratch memory, and the steps that carry the gradient back. The published
-/// networks are refitted hundreds of times in a study, and at their size libtorch spends most of a step outside the arithmetic.
+/// One pass through a network: its weights, its scratch memory, and the steps that carry the gradient back. The
+/// published networks are refitted hundreds of times in a study, and at their size libtorch spends most of a step
+/// outside the arithmetic.
 /// </summary>
 internal sealed class Tape(Layout layout)
 {
@@ -13,11 +16,18 @@ internal sealed class Tape(Layout layout)
 
     public Node this[int parameter] => parameters[parameter];
 
-    /// <summary>Begins a pass, which reuses the last one's memory. Without a place for the gradient, it only goes forward.</summary>
+    /// <summary>
+    /// Begins a pass, which reuses the last one's memory. Without a place for the gradient, it only goes forward.
+    /// </summary>
     public void Start(float[] weights, float[]? gradient)
     {
         gradient?.AsSpan().Clear();
-        parameters = [.. layout.Places().Select(p => new Node(new Block(weights, p.Offset, p.Rows, p.Columns), gradient is null ? null : new Block(gradient, p.Offset, p.Rows, p.Columns)))];
+        Node NodeAt(Layout.Place place)
+        {
+            var values = new Block(weights, place.Offset, place.Rows, place.Columns);
+            return new Node(values, gradient is null ? null : values with { Data = gradient });
+        }
+        parameters = [.. layout.Places.Select(NodeAt)];
         steps.Clear();
         used = 0;
     }
@@ -60,6 +70,7 @@ internal sealed class Tape(Layout layout)
     /// <summary>Values, and where the gradient by them is added up, if it is wanted.</summary>
     public readonly record struct Node(Block Value, Block? Gradient)
     {
-        public Node LastRows(int rows) => new(Value.Slice(Value.Rows - rows, rows), Gradient?.Slice(Value.Rows - rows, rows));
+        public Node LastRows(int rows) =>
+            new(Value.Slice(Value.Rows - rows, rows), Gradient?.Slice(Value.Rows - rows, rows));
     }
 }

@@ -1,0 +1,52 @@
+using RnnCounterfactual.Neural.Episodes;
+using RnnCounterfactual.Neural.Layers;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Pretraining;
+
+/// <summary>Training examples from simulated panels of many sizes.</summary>
+internal static class RandomExamples
+{
+    private const int EpisodesPerPanel = 4;
+
+    // Most panels have a usual size, and a tenth have very few donors or a very short history.
+    private const double TinyShare = 0.1;
+    private const int FewestUsualDonors = 6;
+    private const int ShortestUsualHistory = 10;
+    private const int Largest = 130;
+
+    public static Example[] Draw(int seed, int panels, int window)
+    {
+        Example[][] byPanel = Work.None.Map(panels, panel => OfOnePanel(new Rng(seed, panel), window));
+        return [.. byPanel.SelectMany(examples => examples)];
+    }
+
+    private static Example[] OfOnePanel(Rng rng, int window)
+    {
+        int Size(int leastUsual) =>
+            (int)(rng.Chance(TinyShare) ? rng.LogUniform(1, leastUsual) : rng.LogUniform(leastUsual, Largest));
+        int donors = Size(FewestUsualDonors);
+        int history = Size(ShortestUsualHistory);
+
+        // Forecasts reach from an eighth of the history to a little more than all of it.
+        int horizons = Math.Max(1, (int)(Math.Max(history, 6) * rng.LogUniform(0.12, 1.1)));
+        Matrix y = new RandomPanel(rng, donors + EpisodesPerPanel, Math.Max(4, history + horizons)).Draw();
+        var bank = new PathBank(y.TopRows(donors), donors, history, history + horizons);
+        Example ExampleOf(int unit) =>
+            new(new Episode(bank, y[unit], self: -1, horizons), window, y[unit][history..].ToArray(), rng);
+        Example[] examples = Vec.Of(EpisodesPerPanel, k => ExampleOf(donors + k));
+
+        // Every panel counts alike, however hard it is.
+        double difficulty = examples.Average(PlainLoss);
+        foreach (Example example in examples)
+            example.Weight = 1 / Math.Max(1, difficulty / 2);
+        return examples;
+    }
+
+    /// <summary>The robust loss of the plain mean of the paths, without its offsets.</summary>
+    private static double PlainLoss(Example example)
+    {
+        float squared = example.Targets.Zip(example.TargetWeights, (target, weight) => target * target * weight).Sum();
+        return Math.Sqrt(MixingNetwork.RobustFloor + squared);
+    }
+}

@@ -1,0 +1,87 @@
+using RnnCounterfactual.Cli.Shell;
+
+namespace RnnCounterfactual.Cli.Flags;
+
+/// <summary>The flags that choose the inference and the checks.</summary>
+internal static class InferenceFlags
+{
+    private const string None = "none";
+
+    private static readonly Inference[] Procedures =
+    [
+        new RandomizationTest(),
+        new InSpacePlacebo(),
+        new Conformal(),
+        new Bootstrap(),
+        new Jackknife(),
+        new ParametricBootstrap(),
+        new AnalyticHcw(),
+        new PublishedRandomization(),
+    ];
+    private static readonly string[] ProcedureNames = Array.ConvertAll(Procedures, procedure => procedure.Name);
+    private static readonly string[] CheckNames = ValueText.Choices(typeof(AnalysisCheck));
+
+    public static readonly Flag<string[]> Checks = Flag.List(
+        "check",
+        "A,B",
+        $"Further checks: {string.Join(", ", CheckNames)}."
+    );
+    public static readonly Flag<string?> TemporaryUntil = Flag.Text(
+        "temporary-until",
+        "PERIOD",
+        "Split the effect of two treatments that start together; the temporary one ends with this period."
+    );
+
+    private static readonly Flag<string?> Name = Flag.Text(
+        "inference",
+        "NAME",
+        $"{string.Join(", ", ProcedureNames)} or none. Default: randomization (published for paper-*)."
+    );
+    private static readonly Flag<int?> CheckPeriods = Flag.Whole(
+        "check-periods",
+        "How many periods the in-time and pre-trend checks hold out."
+    );
+
+    public static IEnumerable<Flag> All => [Name, Flag.Alpha, .. Settings, Checks, CheckPeriods, TemporaryUntil];
+
+    private static IEnumerable<Flag> Settings => SettingFlags.Of(Procedures, procedure => procedure.Name);
+
+    public static bool IsNone(Call call) => None.Equals(call.Get(Name), StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The plan for some methods. It refuses flags that would have no effect on them.</summary>
+    public static AnalysisPlan Plan(Call call, Method[] methods)
+    {
+        AnalysisCheck[] checks = Array.ConvertAll(call.Get(Checks), ParseCheck);
+        Inference[] used = [.. methods.Select(method => For(method, call)).OfType<Inference>()];
+        call.Refuse(
+            $"is not a setting of the inference '{call.Get(Name) ?? used[0].Name}'.",
+            SettingFlags.Unused(Settings, used)
+        );
+        if (!checks.Any(check => check is AnalysisCheck.InTime or AnalysisCheck.PreTrend))
+            call.Refuse("applies to --check in-time or pre-trend.", CheckPeriods);
+        return new AnalysisPlan(methods)
+        {
+            InferenceFor = method => For(method, call),
+            Alpha = call.Alpha,
+            Seed = call.Seed,
+            Checks = checks,
+            CheckPeriods = call.Get(CheckPeriods),
+        };
+    }
+
+    private static AnalysisCheck ParseCheck(string name)
+    {
+        InputException.Unless(CheckNames.Contains(name), Wording.Unknown("check", name, CheckNames));
+        return (AnalysisCheck)Array.IndexOf(CheckNames, name);
+    }
+
+    private static Inference? For(Method method, Call call)
+    {
+        if (IsNone(call))
+            return null;
+        string name = call.Get(Name)?.ToLowerInvariant() ?? AnalysisPlan.UsualInference(method).Name;
+        Inference procedure = Array.Find(Procedures, candidate => candidate.Name == name)
+            ?? throw new InputException(Wording.Unknown("inference", name, [.. ProcedureNames, None]));
+        return SettingFlags.Apply(procedure, call) with { Seed = call.Seed };
+    }
+}

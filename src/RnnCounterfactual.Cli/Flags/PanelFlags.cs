@@ -1,0 +1,111 @@
+using RnnCounterfactual.Cli.Shell;
+
+namespace RnnCounterfactual.Cli.Flags;
+
+/// <summary>The flags that find a panel in a file.</summary>
+internal static class PanelFlags
+{
+    public const string GunsExample = "data/guns.csv --unit state --time year --outcome violent --treated law";
+
+    public static readonly Flag<string?> Unit = Flag.Text("unit", "COL", "The column of unit labels.");
+    public static readonly Flag<string?> Time = Flag.Text("time", "COL", "The column of periods.");
+    public static readonly Flag<string?> Outcome = Flag.Text(
+        "outcome",
+        "COL",
+        "The column of outcomes. For a wide file, a name for them, or the World Bank indicator."
+    );
+    public static readonly Flag<string?> Treated = Flag.Text(
+        "treated",
+        "COL",
+        "A column of 0/1, true/false or yes/no."
+    );
+    public static readonly Flag<bool?> Log = Flag.Parsed(
+        "transform",
+        "log",
+        "Fit the natural log of the outcome.",
+        ParseTransform
+    );
+    public static readonly Flag<string?> Start = Flag.Text("start", "PERIOD", "The first period to keep.");
+    public static readonly Flag<string?> End = Flag.Text("end", "PERIOD", "The last period to keep.");
+
+    private static readonly Flag<string?> FirstTreated = Flag.Text(
+        "first-treated",
+        "COL",
+        "A column of adoption periods; empty or 0 means never."
+    );
+    private static readonly Flag<string[]> TreatedUnits = Flag.Repeated(
+        "treated-units",
+        "A,B",
+        "The treated units, with --from."
+    );
+    private static readonly Flag<string?> From = Flag.Text("from", "PERIOD", "Their first treated period.");
+    private static readonly Flag<string[]> Covariates = Flag.Repeated(
+        "covariates",
+        "A,B|FILE",
+        "Columns of covariates, or a file of them with one row for each unit."
+    );
+    private static readonly Flag<string?> CovariatesFile = Flag.Text(
+        "covariates-file",
+        "FILE",
+        "A file with one row for each unit; --covariates may choose among its columns."
+    );
+    private static readonly Flag<string[]> ExcludeUnits = Flag.Repeated("exclude-units", "A,B", "Units to leave out.");
+    private static readonly Flag<PanelLayout?> Layout = Flag.Value<PanelLayout>(
+        "layout",
+        "Whether the table is long (tidy) or wide."
+    );
+
+    public static Flag[] Treatment => [Treated, FirstTreated, TreatedUnits, From];
+
+    public static Flag[] ForCovariates => [Covariates, CovariatesFile];
+
+    /// <summary>The flags that need the panel's columns.</summary>
+    public static Flag[] Columns =>
+        [Unit, Time, Outcome, .. Treatment, Log, .. ForCovariates, ExcludeUnits, Start, End, Layout];
+
+    public static Flag[] All => [.. Columns, .. FileFlags.All];
+
+    public static bool IsLog(Call call) => call.Get(Log) ?? false;
+
+    /// <summary>The file of covariates, under either flag.</summary>
+    public static string? UnitFile(Call call) =>
+        call.Get(CovariatesFile) ?? (call.Get(Covariates) is [var one] && File.Exists(one) ? one : null);
+
+    public static PanelColumns ColumnsOf(Call call, bool needsTreatment = true)
+    {
+        InputException.Unless(
+            !needsTreatment || Treatment.Any(call.Has),
+            "Say who is treated: --treated COL, --first-treated COL, or --treated-units A,B with --from PERIOD."
+        );
+        bool namesColumns = call.Has(CovariatesFile) || UnitFile(call) is null;
+        string[] covariates = namesColumns ? ValueText.Split(call.Get(Covariates)) : [];
+        return new PanelColumns(call.Required(Unit), call.Required(Time), call.Required(Outcome))
+        {
+            Treated = call.Get(Treated),
+            FirstTreated = call.Get(FirstTreated),
+            TreatedUnits = call.Get(TreatedUnits),
+            From = call.Get(From),
+            Covariates = [.. covariates.Distinct(StringComparer.OrdinalIgnoreCase)],
+            CovariatesFile = UnitFile(call),
+            ExcludeUnits = call.Get(ExcludeUnits),
+            Start = call.Get(Start),
+            End = call.Get(End),
+            Layout = call.Get(Layout) ?? PanelLayout.Auto,
+            Format = FileFlags.Format(call),
+        };
+    }
+
+    public static PanelSource Open(Call call, PanelColumns columns) =>
+        new(FileFlags.Read(call, columns.Unit, columns.Time, columns.Outcome), columns);
+
+    /// <summary>The panel, transformed.</summary>
+    public static Panel Build(Call call, PanelSource source) => IsLog(call) ? source.Build().Log() : source.Build();
+
+    private static bool ParseTransform(string text) =>
+        text.ToLowerInvariant() switch
+        {
+            "log" => true,
+            "none" => false,
+            _ => throw ValueText.Needs(Log.Name, "log or none", text),
+        };
+}

@@ -1,0 +1,118 @@
+using RnnCounterfactual.Files.Keeping;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual;
+
+/// <summary>
+/// Runs many fits, and keeps each in a file named for its data, settings and seed. A killed run therefore resumes, and
+/// shards on other machines only need to fill the same folder. Add the jobs, call <see cref="Run"/>, and then call what
+/// each addition returned.
+/// </summary>
+/// <param name="folder">Where the fits are kept.</param>
+/// <param name="shard">Which share of the jobs to run, from 1.</param>
+/// <param name="shards">How many shares there are.</param>
+public sealed class FitStore(string folder, int shard = 1, int shards = 1)
+{
+    private static readonly string Version = typeof(Panel).Assembly.GetName().Version!.ToString(3);
+
+    private readonly FitFolder files = new(folder);
+    private readonly OrderedDictionary<string, Job> jobs = [];
+
+    /// <summary>The number of distinct jobs, in all shards.</summary>
+    public int Count => jobs.Count;
+
+    /// <summary>How many of them are this shard's.</summary>
+    public int ShareCount => Share.Length;
+
+    private int[] Share => Vec.Where(jobs.Count, job => job % shards == shard - 1);
+
+    /// <summary>A hash of a panel's labels, values and treatment, for keys.</summary>
+    public static string Fingerprint(Panel panel) => FitKeys.Of(panel.Grid, null);
+
+    /// <summary>Adds any computation, under a key that names all that its numbers depend on.</summary>
+    public Func<double[]> Add(string key, Func<CancellationToken, double[]> compute)
+    {
+        Func<FitOutcome> job = AddJob(key, cancellation => new FitOutcome(compute(cancellation), []));
+        return () => job().Numbers;
+    }
+
+    /// <summary>Adds an estimate, with its 95% intervals if a procedure is given.</summary>
+    public Func<KeptEstimate> AddEstimate(Panel panel, Method method, Inference? inference)
+    {
+        string key = $"estimate {FitKeys.Of(method)} {inference} {FitKeys.Of(panel.Grid, method)}";
+        Func<FitOutcome> job = AddJob(key, cancellation =>
+            KeptEstimate.Compute(panel, method, inference, cancellation)
+        );
+        return () => new KeptEstimate(panel, method, job());
+    }
+
+    /// <summary>
+    /// Adds a placebo trial, on an experiment that the key names and that is built only when it is needed.
+    /// </summary>
+    public Func<Trial> AddTrial(string key, Func<Panel> experiment, Method method)
+    {
+        FitOutcome Compute(CancellationToken cancellation)
+        {
+            var (rmse, bias, refusal) = Trial.Of(experiment(), method, cancellation);
+            return new FitOutcome([rmse, bias], refusal is null ? [] : [refusal]);
+        }
+        Func<FitOutcome> job = AddJob($"trial {FitKeys.Of(method)} {key}", Compute);
+        return () => new Trial(job().Numbers[0], job().Numbers[1], job().Notes.FirstOrDefault());
+    }
+
+    /// <summary>Adds every trial of a backtest.</summary>
+    public Func<BacktestResult> AddBacktest(Backtest backtest, Panel panel, IReadOnlyList<Method> methods)
+    {
+        Grid[] experiments = backtest.Experiments(backtest.Prepared(panel), methods);
+        Func<Trial>[] trials =
+        [
+            .. from experiment in experiments
+            from method in methods
+            select AddTrial(FitKeys.Of(experiment, method), () => new Panel(experiment), method),
+        ];
+        return () => new BacktestResult(methods, experiments[0], Array.ConvertAll(trials, trial => trial()));
+    }
+
+    /// <summary>
+    /// Reads what is kept, and returns the numbers of this shard's jobs that are still to run. Job k is in shard k mod
+    /// n + 1.
+    /// </summary>
+    public IReadOnlyList<int> Pending()
+    {
+        List<int> pending = [];
+        foreach (int number in Share)
+        {
+            var (key, job) = jobs.GetAt(number);
+            job.Outcome ??= files.Load(key);
+            if (job.Outcome is null)
+                pending.Add(number);
+        }
+        return pending;
+    }
+
+    /// <summary>Runs this shard's jobs that are not yet kept, side by side.</summary>
+    public void Run(IProgress<ProgressStep>? progress = null, CancellationToken cancellation = default)
+    {
+        IReadOnlyList<int> pending = Pending();
+        void RunJob(int k)
+        {
+            var (key, job) = jobs.GetAt(pending[k]);
+            job.Outcome = Work.OnOneThread(() => job.Compute(cancellation));
+            files.Save(key, job.Outcome);
+        }
+        new Work(progress, cancellation).For(pending.Count, RunJob, "fits");
+    }
+
+    private Func<FitOutcome> AddJob(string name, Func<CancellationToken, FitOutcome> compute)
+    {
+        string key = $"{Version} {name}";
+        jobs.TryAdd(key, new Job(compute));
+        return () => jobs[key].Outcome ?? throw new InvalidOperationException("This fit has not been run.");
+    }
+
+    private sealed record Job(Func<CancellationToken, FitOutcome> Compute)
+    {
+        public FitOutcome? Outcome { get; set; }
+    }
+}

@@ -1,0 +1,43 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Files.Keeping;
+
+/// <summary>What identifies a kept fit. A change to a key makes the fits that users have kept run again.</summary>
+internal static class FitKeys
+{
+    public static string Of(Method method)
+    {
+        IEnumerable<string> settings = Setting
+            .Of(method)
+            .Select(setting => $"{setting.Name}={Wording.Exact(setting.ValueIn(method))}");
+        string predictors = string.Concat((method as Scm)?.Predictors ?? []);
+        return $"{method.Name} seed={method.Seed} impute={method.Impute} {string.Join(' ', settings)} {predictors}";
+    }
+
+    /// <summary>A hash of all that a method reads.</summary>
+    public static string Of(Grid grid, Method? method)
+    {
+        Variable[] columns = method is Scm ? [.. grid.Covariates, .. grid.Predictors] : grid.Covariates;
+        string[] labels =
+        [
+            .. grid.Units,
+            .. grid.Periods.Select(period => Wording.Exact(period.Position)),
+            .. columns.Select(column => column.Name),
+        ];
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        hash.AppendData(Encoding.UTF8.GetBytes(string.Join('\0', labels)));
+        foreach (Matrix values in columns.Select(column => column.Values).Prepend(grid.Outcomes))
+        {
+            // NaN has many bit patterns.
+            double[] cells = values.Map(value => double.IsNaN(value) ? double.MaxValue : value).Data;
+            hash.AppendData(MemoryMarshal.AsBytes<double>(cells));
+        }
+        foreach (bool[] schedule in grid.Treated)
+            hash.AppendData(MemoryMarshal.AsBytes<bool>(schedule));
+        return Convert.ToHexStringLower(hash.GetHashAndReset());
+    }
+}

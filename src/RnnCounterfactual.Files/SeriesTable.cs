@@ -1,0 +1,116 @@
+using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Values;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual;
+
+/// <summary>
+/// A file's rows as time series: in time order, unit after unit, with an empty row for each period that a unit skips.
+/// </summary>
+public sealed class SeriesTable
+{
+    private const int NoRow = -1;
+
+    private readonly Sheet sheet;
+
+    /// <summary>The file's row behind each row of the series.</summary>
+    private readonly List<int> rows = [];
+
+    /// <summary>Orders a file's rows.</summary>
+    /// <param name="file">The file.</param>
+    /// <param name="unit">The column of units, in a pooled panel.</param>
+    /// <param name="time">The column of periods. Without it, rows are taken as consecutive.</param>
+    /// <param name="start">
+    /// The first period whose policy counts. Rows outside the range still supply leads and lags.
+    /// </param>
+    /// <param name="end">The last such period.</param>
+    public SeriesTable(DataFile file, string? unit, string? time, string? start, string? end)
+    {
+        sheet = file.Sheet;
+        string[] labels = unit is null ? Vec.Of(sheet.Rows.Count, _ => "") : sheet.Labels(unit);
+        var series = Vec.Range(labels.Length)
+            .GroupBy(row => labels[row])
+            .OrderBy(own => own.Key, StringComparer.Ordinal)
+            .ToArray();
+
+        Func<int[], int[]> arrange = own => own;
+        Func<int, bool> isInRange = _ => true;
+        if (time is not null)
+        {
+            var (periods, reader) = PeriodReader.Read(sheet, time);
+            var (first, last) = reader.Range(start, end);
+            double[] calendar = [.. periods.Select(period => period.Position).Distinct().Order()];
+            InputException.Unless(
+                (long)calendar.Length * series.Length <= Limits.PanelCells,
+                "The units and periods make more than 50 million cells. Check --unit and --time."
+            );
+            arrange = own => OnCalendar(own, periods, calendar, time);
+            isInRange = row => row != NoRow && periods[row].Position >= first && periods[row].Position <= last;
+        }
+
+        List<string> units = [];
+        foreach (IGrouping<string, int> own in series)
+        {
+            int[] arranged = arrange([.. own]);
+            rows.AddRange(arranged);
+            units.AddRange(arranged.Select(_ => own.Key));
+        }
+        Units = unit is null ? null : units;
+        InRange = [.. rows.Select(isInRange)];
+    }
+
+    /// <summary>Each row's unit; null for a single series.</summary>
+    public IReadOnlyList<string>? Units { get; }
+
+    /// <summary>Whether each row's policy counts.</summary>
+    public IReadOnlyList<bool> InRange { get; }
+
+    /// <summary>A column of numbers, with NaN for a gap.</summary>
+    public double[] Numbers(string column)
+    {
+        double[] values = sheet.Numbers(column);
+        return [.. rows.Select(row => row == NoRow ? double.NaN : values[row])];
+    }
+
+    /// <summary>A column as it stood some periods earlier, in the same unit.</summary>
+    public double[] Lagged(string column, int lag)
+    {
+        double[] values = Numbers(column);
+        bool HasLag(int row) => row >= lag && Units?[row - lag] == Units?[row];
+        return Vec.Of(values.Length, row => HasLag(row) ? values[row - lag] : double.NaN);
+    }
+
+    /// <summary>A column of categories, in which 1 and 1.0 are the same, with null for a gap.</summary>
+    public string?[] Levels(string column)
+    {
+        int position = sheet.Column(column);
+        string? Level(int row)
+        {
+            object? cell = row == NoRow ? null : sheet.Rows[row].Cells[position];
+            if (NumberColumn.IsMissing(cell))
+                return null;
+            string text = Sheet.TextOf(cell);
+            return NumberColumn.Parse(text, '.') is { } number ? Wording.Exact(number) : text;
+        }
+        return [.. rows.Select(Level)];
+    }
+
+    /// <summary>One unit's rows, with a place for every period from its first to its last.</summary>
+    private int[] OnCalendar(int[] own, Period[] periods, double[] calendar, string time)
+    {
+        int[] places = Array.ConvertAll(own, row => Array.BinarySearch(calendar, periods[row].Position));
+        int first = places.Min();
+        int[] slots = Vec.Of(places.Max() - first + 1, _ => NoRow);
+        foreach (var (row, place) in own.Zip(places))
+        {
+            if (slots[place - first] != NoRow)
+                throw sheet.Fault(
+                    row,
+                    sheet.Column(time),
+                    $"the period {periods[row]} appears twice in one series. For a pooled panel, give --unit."
+                );
+            slots[place - first] = row;
+        }
+        return slots;
+    }
+}

@@ -1,0 +1,56 @@
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Files.Values;
+
+/// <summary>Describes a table's columns to someone who has not seen it.</summary>
+internal static class ColumnSummary
+{
+    // Enough to tell a column's kind, and little enough to read.
+    private const int MostColumns = 100;
+    private const int ValuesTested = 2000;
+    private const int Examples = 3;
+    private const int LongestExample = 20;
+
+    public static Table Of(Sheet sheet)
+    {
+        object?[] Row(int column)
+        {
+            ILookup<bool, object?> byMissing = sheet
+                .Rows.Select(row => row.Cells[column])
+                .ToLookup(NumberColumn.IsMissing);
+            object?[] distinct = [.. byMissing[false].Distinct()];
+            string examples = string.Join(", ", distinct.Take(Examples).Select(Example));
+            return
+            [
+                sheet.Headers[column],
+                Kind([.. distinct.Take(ValuesTested)]),
+                distinct.Length,
+                byMissing[true].Count(),
+                examples,
+            ];
+        }
+        return Table.Of(
+            "columns",
+            "column,kind,distinct,missing,examples",
+            Vec.Range(sheet.Headers.Length).Take(MostColumns),
+            Row
+        );
+    }
+
+    private static string Kind(object?[] values)
+    {
+        if (values.Length == 0)
+            return "empty";
+        if (values.All(value => TreatmentReader.Flag(value) is not null))
+            return "yes/no";
+        if (values.All(value => value is not string text || NumberColumn.ParseEither(text) is not null))
+            return "number";
+        return values.All(value => PeriodReader.Recognises(Sheet.TextOf(value))) ? "period" : "text";
+    }
+
+    private static string Example(object? cell)
+    {
+        string text = Sheet.TextOf(cell);
+        return text.Length > LongestExample ? text[..LongestExample] + "..." : text;
+    }
+}

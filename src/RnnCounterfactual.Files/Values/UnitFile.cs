@@ -1,0 +1,51 @@
+using RnnCounterfactual.Files.Formats;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Files.Values;
+
+/// <summary>A file of covariates, with one row for each unit.</summary>
+internal sealed class UnitFile
+{
+    private readonly Sheet sheet;
+    private readonly Dictionary<string, int> rowOf = [];
+
+    public UnitFile(PanelColumns columns)
+    {
+        sheet = SheetReader.Read(
+            columns.CovariatesFile!,
+            new FileFormat { DecimalMark = columns.Format.DecimalMark },
+            columns.Unit
+        );
+        foreach (var (row, unit) in sheet.Labels(columns.Unit).Index())
+            InputException.Unless(
+                rowOf.TryAdd(unit, row),
+                $"{sheet.Name}: unit '{unit}' has more than one row. A covariates file has one row for each unit."
+            );
+
+        string[] chosen = [.. columns.Covariates.Where(Has)];
+        string unitHeader = sheet.Header(columns.Unit);
+        Covariates =
+            chosen.Length > 0 ? chosen : [.. sheet.Headers.Where(header => header != "" && header != unitHeader)];
+    }
+
+    /// <summary>The columns that the user named, or else all of them.</summary>
+    public string[] Covariates { get; }
+
+    public string[] Warnings => sheet.Warnings;
+
+    public bool Has(string column) => sheet.Find(column) >= 0;
+
+    /// <summary>A column as units by periods.</summary>
+    public double[,] Column(string name, CellIndex index)
+    {
+        string[] absent = [.. index.Units.Where(unit => !rowOf.ContainsKey(unit))];
+        InputException.Unless(
+            absent.Length == 0,
+            $"The covariate '{name}' has no row for {Wording.List(absent)}. Add them, or exclude those units."
+        );
+        double[] values = sheet.Numbers(name);
+        return Matrix
+            .Of(index.Units.Length, index.Periods.Length, (unit, _) => values[rowOf[index.Units[unit]]])
+            .ToArray();
+    }
+}

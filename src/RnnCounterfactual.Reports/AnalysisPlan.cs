@@ -1,0 +1,131 @@
+namespace RnnCounterfactual;
+
+/// <summary>What to do with a panel: the methods, their intervals and the checks.</summary>
+/// <param name="Methods">The methods. The first leads the report.</param>
+public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
+{
+    // With fewer controls, the placebo experiments on them say little about a reconciliation.
+    private const int ControlsForGeometry = 6;
+
+    /// <summary>Each method's inference, or null for none. By default <see cref="UsualInference"/>.</summary>
+    public Func<Method, Inference?> InferenceFor { get; init; } = UsualInference;
+
+    /// <summary>One less the level of the intervals.</summary>
+    public double Alpha { get; init; } = 0.05;
+
+    /// <summary>Seeds the bands.</summary>
+    public int Seed { get; init; } = 1;
+
+    /// <summary>The further checks.</summary>
+    public IReadOnlyList<AnalysisCheck> Checks { get; init; } = [];
+
+    /// <summary>How many periods the in-time and pre-trend checks hold out; by default each chooses.</summary>
+    public int? CheckPeriods { get; init; }
+
+    /// <summary>
+    /// Splits the effect of two treatments that start together: the position of the temporary one's last period.
+    /// </summary>
+    public double? TemporaryUntil { get; init; }
+
+    /// <summary>The randomization test, or the published interval for a method that reads treated outcomes.</summary>
+    public static Inference UsualInference(Method method) =>
+        method is Estimator ? new RandomizationTest() : new PublishedRandomization();
+
+    /// <summary>An analysis for each method. Every refusal comes before the first fit.</summary>
+    public IReadOnlyList<Analysis> Run(
+        Panel panel,
+        IProgress<ProgressStep>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        Panel[] prepared = [.. Methods.Select(method => Checked(method, panel))];
+        var work = new Work(progress, cancellation);
+        return
+        [
+            .. Methods.Zip(prepared, (method, usable) => Analyse(method.Run(usable, work), progress, cancellation)),
+        ];
+    }
+
+    /// <summary>An analysis for each method and series, reconciled. The top of the hierarchy comes first.</summary>
+    public IReadOnlyList<Analysis> RunGroups(
+        IReadOnlyDictionary<string, Panel> series,
+        Reconciler reconciler,
+        IProgress<ProgressStep>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        InputException.Unless(
+            Checks.Count == 0 && TemporaryUntil is null,
+            "The checks do not apply to groups. Run them on one series."
+        );
+        InputException.Unless(
+            Methods.All(method => InferenceFor(method) is null or RandomizationTest),
+            "With groups, the inference is 'randomization' or 'none'.",
+            "inference"
+        );
+
+        string top = reconciler.Hierarchy.Top;
+        List<Analysis> analyses = [];
+        foreach (Method method in Methods)
+        {
+            ReconciledEstimate fit = reconciler.Estimate(method, series, progress, cancellation);
+            var intervals = InferenceFor(method) is RandomizationTest test
+                ? fit.Infer(test, Alpha, progress, cancellation)
+                : null;
+            List<Table> diagnostics =
+                reconciler.Hierarchy.Constraints.Count > 0 ? [fit.Movement(), fit.Incoherence()] : [];
+            if (
+                diagnostics.Count > 0
+                && intervals is not null
+                && fit.Reconciled[top].ControlCount >= ControlsForGeometry
+            )
+                diagnostics.Add(fit.PlaceboGeometry(progress, cancellation));
+
+            IReadOnlyDictionary<string, Estimate> unreconciled = fit.Unreconciled;
+            foreach (var (name, estimate) in fit.Reconciled.OrderBy(own => own.Key != top))
+                analyses.Add(
+                    new Analysis(estimate, intervals?[name])
+                    {
+                        Group = name,
+                        Unreconciled = unreconciled[name],
+                        Checks = name == top ? diagnostics : [],
+                    }
+                );
+        }
+        return analyses;
+    }
+
+    private Panel Checked(Method method, Panel panel)
+    {
+        Inference? inference = InferenceFor(method);
+        InputException.Unless(
+            inference is not null || !Checks.Contains(AnalysisCheck.Bounds),
+            "The check 'bounds' needs an inference with draws, and not 'none'.",
+            "inference"
+        );
+        Panel usable = method.Prepare(panel);
+        var design = new UntreatedPanel(usable.Grid);
+        method.CheckDesign(design);
+        inference?.CheckDesign(method, design.TreatedUnits.Length, design.Controls.Length);
+        return usable;
+    }
+
+    private Analysis Analyse(Estimate estimate, IProgress<ProgressStep>? progress, CancellationToken cancellation)
+    {
+        InferenceResult? inference = InferenceFor(estimate.Method)?.Run(estimate, Alpha, progress, cancellation);
+        Table RunCheck(AnalysisCheck check) =>
+            check switch
+            {
+                AnalysisCheck.InTime => estimate.InTimePlacebo(CheckPeriods, Alpha, progress, cancellation),
+                AnalysisCheck.PreTrend => estimate.PreTrendTest(CheckPeriods, Alpha, progress, cancellation),
+                _ => estimate.LeaveOneDonorOut(progress, cancellation),
+            };
+        List<Table> tables = [.. Checks.Where(check => check != AnalysisCheck.Bounds).Select(RunCheck)];
+        if (TemporaryUntil is { } end)
+            tables.Add(estimate.SeparateTreatments(end, cancellation));
+        PathBounds? bounds = Checks.Contains(AnalysisCheck.Bounds)
+            ? inference!.Path().Bounds(Alpha, Seed, progress, cancellation)
+            : null;
+        return new Analysis(estimate, inference) { Checks = tables, Bounds = bounds };
+    }
+}

@@ -1,0 +1,94 @@
+namespace RnnCounterfactual;
+
+/// <summary>Sets the analyses of one panel together, in tables.</summary>
+public static class AnalysisTables
+{
+    /// <summary>The overall effects side by side, without the columns that are empty.</summary>
+    public static Table Summary(IReadOnlyList<Analysis> analyses)
+    {
+        static object?[] Row(Analysis analysis)
+        {
+            var (estimate, test) = analysis;
+            Interval? interval = test?.Interval;
+            double meanOfPeriods = estimate.Effects[1].Value;
+            return
+            [
+                estimate.Method.Name,
+                analysis.Group,
+                estimate.Att,
+                interval?.Lower,
+                interval?.Upper,
+                interval?.PValue,
+                meanOfPeriods,
+                test?.MinimumDetectableEffect,
+                test?.Procedure,
+            ];
+        }
+        Table table = Table.Of(
+            "estimates",
+            "method,group,att,lower,upper,p_value,mean_of_periods,detectable,inference",
+            analyses,
+            Row
+        );
+        bool HasValues(string name, int column) => table.Rows.Any(row => row[column] is not (null or double.NaN));
+        return table.Select(string.Join(',', table.Columns.Where(HasValues)));
+    }
+
+    /// <summary>Every warning once, with the methods that it concerns unless it concerns all.</summary>
+    public static IReadOnlyList<string> Warnings(IReadOnlyList<Analysis> analyses)
+    {
+        var labelsByWarning =
+            from analysis in analyses
+            from warning in analysis.Warnings.Distinct()
+            group analysis.Label by warning;
+        string Worded(IGrouping<string, string> labels) =>
+            labels.Count() == analyses.Count ? labels.Key : $"{Wording.List(labels, 4)}: {labels.Key}";
+        return [.. labelsByWarning.Select(Worded)];
+    }
+
+    /// <summary>
+    /// The counterfactuals, the effects, and each method's own tables. No name comes from a user's label.
+    /// </summary>
+    public static IEnumerable<Table> All(IReadOnlyList<Analysis> analyses)
+    {
+        yield return Table.Stack([.. analyses.Select(Counterfactuals)]);
+        yield return Table.Stack([.. analyses.Select(Effects)]);
+
+        var details =
+            from analysis in analyses
+            from table in analysis.Tables
+            let labelled = analysis.Checks.Contains(table) ? table : WithGroup(analysis, table)
+            group labelled by $"{analysis.Estimate.Method.Name}-{table.Name}";
+        foreach (IGrouping<string, Table> tables in details)
+        {
+            Table stacked = Table.Stack([.. tables]);
+            yield return new Table(tables.Key, stacked.Columns, stacked.Rows.Select(row => row.ToArray()));
+        }
+    }
+
+    private static Table WithGroup(Analysis analysis, Table table) =>
+        analysis.Group is null ? table : table.Prepend("group", analysis.Group);
+
+    private static Table Effects(Analysis analysis) =>
+        WithGroup(analysis, InferenceResult.TableOf(analysis.Effects)).Prepend("method", analysis.Estimate.Method.Name);
+
+    /// <summary>
+    /// In a hierarchy, the counterfactual is the series' own, and the effect is against the reconciled one, as att is.
+    /// </summary>
+    private static Table Counterfactuals(Analysis analysis)
+    {
+        Table reconciled = analysis.Estimate.CounterfactualTable();
+        if (analysis.Unreconciled is null)
+            return reconciled;
+
+        // Both tables end in the counterfactual and the effect.
+        Table own = analysis.Unreconciled.CounterfactualTable();
+        object?[] Row(IReadOnlyList<object?> before, IReadOnlyList<object?> after) =>
+            [.. before.SkipLast(1), after[^1], analysis.Group, after[^2], before[^1]];
+        return new Table(
+            own.Name,
+            [.. own.Columns, "group", "reconciled", "effect_unreconciled"],
+            own.Rows.Zip(reconciled.Rows, Row)
+        );
+    }
+}

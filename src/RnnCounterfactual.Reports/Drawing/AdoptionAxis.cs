@@ -1,0 +1,71 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+using ScottPlot;
+
+namespace RnnCounterfactual.Reports.Drawing;
+
+/// <summary>
+/// The horizontal axis for treated units: real time if they adopt together, and otherwise periods since adoption.
+/// </summary>
+internal sealed class AdoptionAxis
+{
+    private readonly Estimate estimate;
+    private readonly Grid grid;
+    private readonly int[] adoptions;
+    private readonly int[] events;
+    private readonly bool staggered;
+
+    public AdoptionAxis(Estimate estimate)
+    {
+        this.estimate = estimate;
+        grid = estimate.Panel.Grid;
+        adoptions = Array.ConvertAll(estimate.Layout.Slots, grid.Adoption);
+        staggered = adoptions.Min() != adoptions.Max();
+        // The history is shown as far back as half of the units have one.
+        int back = adoptions.Order().ElementAt(adoptions.Length / 2);
+        events = Vec.Of(back + grid.Periods.Length - adoptions.Min(), k => k - back);
+    }
+
+    public double[] X => Array.ConvertAll(events, At);
+
+    public string Note =>
+        staggered ? " Units adopt at different times, so the ends of the axis rest on fewer of them." : "";
+
+    public double At(int sinceAdoption) =>
+        staggered ? sinceAdoption : grid.Periods[adoptions[0] + sinceAdoption].Position;
+
+    public Plot Canvas(string y)
+    {
+        Plot plot = staggered
+            ? Style.Canvas("Periods since adoption", y).WholeNumbers()
+            : Style.Canvas("Period", y).Timed(grid.Periods);
+        plot.Upright(events[0] < 0 ? (At(-1) + At(0)) / 2 : At(0));
+        return plot;
+    }
+
+    /// <summary>
+    /// The mean over the treated units' cells that have both an outcome and a prediction, so that lines are comparable.
+    /// </summary>
+    public double[] Means(Func<int, int, double> value, bool needsPrediction = true)
+    {
+        double MeanAt(int sinceAdoption)
+        {
+            Cell[] cells = [.. CellsAt(sinceAdoption)];
+            Cell[] comparable = Array.FindAll(cells, cell => double.IsFinite(estimate.Gap(cell.Unit, cell.Period)));
+            Cell[] shown = comparable.Length > 0 || needsPrediction ? comparable : cells;
+            return Stats.Mean(shown.Select(cell => value(cell.Unit, cell.Period)));
+        }
+        return Array.ConvertAll(events, MeanAt);
+    }
+
+    /// <summary>The cells at some time since adoption, without those in which treatment has ended.</summary>
+    private IEnumerable<Cell> CellsAt(int sinceAdoption)
+    {
+        foreach (var (unit, adoption) in estimate.Layout.Slots.Zip(adoptions))
+        {
+            int period = adoption + sinceAdoption;
+            if (period >= 0 && period < grid.PeriodCount && grid.Treated[unit][period] == (sinceAdoption >= 0))
+                yield return new Cell(unit, period);
+        }
+    }
+}

@@ -1,0 +1,7 @@
+namespace RnnCounterfactual;
+
+/// <summary>One row of a figure of estimates.</summary>
+/// <param name="Label">What it estimates, or how.</param>
+/// <param name="Value">The estimate.</param>
+/// <param name="Interval">Its interval, if it has one.</param>
+public sealed record PlottedEstimate(string Label, double Value, Interval? Interval);

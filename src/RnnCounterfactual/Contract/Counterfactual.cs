@@ -1,0 +1,32 @@
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual;
+
+/// <summary>What an estimator returns: predicted untreated outcomes, and the tables that explain them.</summary>
+public sealed record Counterfactual
+{
+    /// <summary>
+    /// Wraps predictions of units by periods, in the order of the <see cref="UntreatedPanel"/>. Rows of controls are
+    /// ignored.
+    /// </summary>
+    public Counterfactual(double[,] predictions)
+        : this(Matrix.Of(predictions)) { }
+
+    internal Counterfactual(Matrix predictions) => Predictions = predictions;
+
+    /// <summary>What was filled in, approximated or left unconverged.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Weights, factors, a cross-validation curve or a training history.</summary>
+    public IReadOnlyList<Table> Tables { get; init; } = [];
+
+    internal Matrix Predictions { get; init; }
+
+    /// <summary>
+    /// What placebo fits use in the method's place: the method with its costly panel-wide tuning or training kept.
+    /// </summary>
+    internal Method? Refit { get; init; }
+
+    internal Counterfactual Noting(string? warning) =>
+        warning is null ? this : this with { Warnings = [warning, .. Warnings] };
+}

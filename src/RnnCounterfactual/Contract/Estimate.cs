@@ -1,0 +1,140 @@
+using RnnCounterfactual.Contract;
+using RnnCounterfactual.Gaps;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual;
+
+/// <summary>A method's counterfactual set against the observed outcomes.</summary>
+public sealed class Estimate
+{
+    internal Estimate(Method method, Panel panel, Counterfactual fit)
+    {
+        Grid grid = panel.Grid;
+        Matrix predictions = fit.Predictions;
+        InputException.Unless(
+            predictions.Rows == grid.UnitCount && predictions.Columns == grid.PeriodCount,
+            $"{method.Name} must predict {grid.UnitCount} units by {grid.PeriodCount} periods, and returned "
+                + $"{predictions.Rows} by {predictions.Columns}."
+        );
+
+        Method = method;
+        Panel = panel;
+        Fit = fit;
+        Layout = new EffectLayout(grid, predictions);
+        InputException.Unless(
+            Layout.Entries.Count > 0,
+            $"{method.Name} can predict no observed treated cell: "
+                + "no chain of untreated cells links the treated units to their treated periods."
+        );
+
+        double[] values = Layout.Summarise(grid.Outcomes, predictions, Layout.Slots);
+        Effects = [.. Layout.Entries.Select((entry, k) => new Effect(entry.Kind, entry.Label, values[k], entry.Cells))];
+        Warnings = [.. panel.Warnings, .. fit.Warnings, .. UnusedCells()];
+    }
+
+    /// <summary>The method, with its settings.</summary>
+    public Method Method { get; }
+
+    /// <summary>The panel that was fitted: the usable units, ordered by their data.</summary>
+    public Panel Panel { get; }
+
+    /// <summary>The labels of the units that are treated at some time, in the order of <see cref="Panel"/>.</summary>
+    public IReadOnlyList<string> TreatedUnits => Grid.Units.Pick(Layout.Slots);
+
+    /// <summary>The mean effect over the observed treated cells.</summary>
+    public double Att => Effects[0].Value;
+
+    /// <summary>The effects overall, by period, by time since adoption, by unit, and cumulated.</summary>
+    public IReadOnlyList<Effect> Effects { get; }
+
+    /// <summary>What was left out, filled in or approximated.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>
+    /// The tables that explain the fit: weights, factors, a cross-validation curve, a training history.
+    /// </summary>
+    public IReadOnlyList<Table> Tables => Fit.Tables;
+
+    internal Counterfactual Fit { get; }
+
+    internal EffectLayout Layout { get; }
+
+    internal Grid Grid => Panel.Grid;
+
+    internal int ControlCount => Grid.UnitCount - Layout.Slots.Length;
+
+    /// <summary>The method for placebo fits.</summary>
+    internal Method Refit => Fit.Refit ?? Method;
+
+    /// <summary>A treated unit's predicted untreated outcome, for every period.</summary>
+    public double[] Counterfactual(string unit)
+    {
+        int row = Panel.IndexOf(unit);
+        InputException.Unless(
+            !Grid.IsControl(row),
+            $"The unit '{unit}' is never treated, so it has no counterfactual."
+        );
+        return Fit.Predictions.Row(row);
+    }
+
+    /// <summary>One of <see cref="Tables"/>, by name.</summary>
+    public Table Table(string name) =>
+        Tables.FirstOrDefault(table => table.Name == name)
+        ?? throw new InputException(Wording.Unknown("table", name, Tables.Select(table => table.Name)));
+
+    /// <summary>Observed and counterfactual outcomes for every period of every treated unit.</summary>
+    public Table CounterfactualTable()
+    {
+        const string Columns = "method,unit,time,treated,observed,counterfactual,effect";
+        object?[] Row(Cell cell)
+        {
+            var (i, t) = cell;
+            int treated = Grid.Treated[i][t] ? 1 : 0;
+            return
+            [
+                Method.Name,
+                Grid.Units[i],
+                Grid.Periods[t].Label,
+                treated,
+                Grid.Outcomes[i, t],
+                Fit.Predictions[i, t],
+                Gap(i, t),
+            ];
+        }
+        return RnnCounterfactual.Table.Of("counterfactual", Columns, TreatedUnitCells(), Row);
+    }
+
+    /// <summary>Every period of every treated unit, as tables list them.</summary>
+    internal IEnumerable<Cell> TreatedUnitCells() =>
+        from unit in Layout.Slots.InLabelOrder(unit => Grid.Units[unit])
+        from period in Enumerable.Range(0, Grid.PeriodCount)
+        select new Cell(unit, period);
+
+    /// <summary>The untreated panel with its gaps filled, as a method that takes no gaps saw it.</summary>
+    internal UntreatedPanel Filled(Work work) =>
+        Imputer.Fill(new UntreatedPanel(Grid), Method.Impute ?? Imputation.TwoWay, Method.Seed, work).Panel;
+
+    /// <summary>Observed less predicted.</summary>
+    internal double Gap(int unit, int period) => Grid.Outcomes[unit, period] - Fit.Predictions[unit, period];
+
+    internal double[] Gaps(int unit) => Vec.Minus(Grid.Outcomes[unit], Fit.Predictions[unit]);
+
+    private IEnumerable<string> UnusedCells()
+    {
+        Cell[] treated = [.. Grid.TreatedCells()];
+        int observed = treated.Count(cell => Grid.IsObserved(cell.Unit, cell.Period));
+        int unpredicted = observed - Effects[0].Cells;
+        if (observed < treated.Length)
+        {
+            yield return $"Of {Wording.Count(treated.Length, "treated cell")}, {treated.Length - observed} have no "
+                + "observed outcome and enter no effect.";
+        }
+        if (unpredicted > 0)
+        {
+            yield return $"Left out {Wording.Count(unpredicted, "observed treated cell")} with no "
+                + "prediction, for want of "
+                + "an untreated unit in that period or of a covariate.";
+        }
+    }
+}

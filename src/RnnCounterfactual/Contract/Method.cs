@@ -1,0 +1,89 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual;
+
+/// <summary>A way to predict untreated outcomes. To add your own, derive from <see cref="Estimator"/>.</summary>
+public abstract record Method
+{
+    private protected Method() { }
+
+    /// <summary>The method's name on the command line and in outputs.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>Seeds every random choice of the fit.</summary>
+    public int Seed { get; init; } = 1;
+
+    /// <summary>
+    /// How to fill gaps. By default a method that takes gaps leaves them, and any other uses
+    /// <see cref="Imputation.TwoWay"/>.
+    /// </summary>
+    public Imputation? Impute { get; init; }
+
+    /// <summary>Whether the panel's covariates change this method's fit.</summary>
+    internal virtual bool UsesCovariates => false;
+
+    /// <summary>Whether the fit ignores the order of the untreated periods, as conformal inference needs.</summary>
+    internal virtual bool TreatsPeriodsAlike => false;
+
+    /// <summary>Predicts the treated units' untreated outcomes, and takes the effects.</summary>
+    /// <exception cref="InputException">The design or a setting does not suit the method.</exception>
+    public Estimate Estimate(
+        Panel panel,
+        IProgress<ProgressStep>? progress = null,
+        CancellationToken cancellation = default
+    ) => Run(Prepare(panel), new Work(progress, cancellation));
+
+    /// <summary>Whether a panel's covariates change this method's fit.</summary>
+    public bool TakesCovariates() => UsesCovariates;
+
+    /// <summary>Why the method cannot fit a panel's design, or null if it can. Nothing is fitted.</summary>
+    public string? Objection(Panel panel) => Objection(new UntreatedPanel(Prepare(panel).Grid));
+
+    /// <summary>The units that the method can use, in canonical order.</summary>
+    internal virtual Panel Prepare(Panel panel) => panel.Usable();
+
+    internal Estimate Run(Panel usable, Work work)
+    {
+        Setting.Check(this);
+        return new Estimate(this, usable, Predict(usable.Grid, work));
+    }
+
+    /// <summary>Refuses a design that the method cannot fit, without fitting it.</summary>
+    internal virtual void CheckDesign(UntreatedPanel panel) { }
+
+    /// <summary>Why the method cannot fit a design, or null if it can.</summary>
+    internal string? Objection(UntreatedPanel panel)
+    {
+        try
+        {
+            CheckDesign(panel);
+            return null;
+        }
+        catch (InputException e)
+        {
+            return e.Message;
+        }
+    }
+
+    /// <summary>
+    /// Predictions for a pretended design. A unit that it leaves without an untreated observation sits out, with NaN.
+    /// </summary>
+    internal Matrix PredictPlacebo(Grid grid, Work work)
+    {
+        int[] kept = Vec.Where(grid.UnitCount, grid.HasUntreatedObservation);
+        if (kept.Length == grid.UnitCount)
+            return Predict(grid, work).Predictions;
+
+        var predictions = Matrix.Filled(grid.UnitCount, grid.PeriodCount, double.NaN);
+        if (kept.All(grid.IsControl))
+            return predictions;
+
+        Matrix fitted = Predict(grid.PickUnits(kept), work).Predictions;
+        for (int k = 0; k < kept.Length; k++)
+            fitted[k].CopyTo(predictions[kept[k]]);
+        return predictions;
+    }
+
+    internal abstract Counterfactual Predict(Grid grid, Work work);
+}

@@ -1,0 +1,24 @@
+namespace RnnCounterfactual.Numerics;
+
+/// <summary>
+/// The stream of each random choice, so that choices under one seed are independent. A change here changes seeded
+/// results.
+/// </summary>
+internal static class Streams
+{
+    public const int PropensityFolds = 11;
+    public const int CompletionFolds = 12;
+    public const int NetworkFolds = 13;
+    public const int Placebos = 21;
+    public const int PublishedSubsets = 22;
+    public const int Bootstrap = 23;
+    public const int SupT = 31;
+    public const int SelectionTest = 41;
+
+    // Each of these starts a run of streams, one for each batch, member or date.
+    public const int SurrogateBatches = 100;
+    public const int InitialWeights = 100;
+    public const int Training = 200;
+    public const int PublishedTraining = 300;
+    public const int Episodes = 1000;
+}

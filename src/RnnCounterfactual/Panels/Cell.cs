@@ -1,0 +1,4 @@
+namespace RnnCounterfactual.Panels;
+
+/// <summary>One unit in one period, by position.</summary>
+internal readonly record struct Cell(int Unit, int Period);

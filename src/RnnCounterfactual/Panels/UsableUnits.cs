@@ -1,0 +1,57 @@
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Panels;
+
+/// <summary>
+/// Finds the units of a panel that an estimator can use, and refuses a panel that holds no comparison.
+/// </summary>
+internal static class UsableUnits
+{
+    /// <summary>
+    /// The units that have an untreated observation, in canonical order. The others are named in the warnings.
+    /// </summary>
+    public static Panel Of(Panel panel)
+    {
+        Grid grid = panel.Grid;
+        InputException.Unless(
+            grid.TreatedUnits().Length > 0,
+            "No unit is treated in any period. "
+                + "Check the treatment column, or name the treated units and their first period."
+        );
+
+        string?[] faults = Vec.Of(grid.UnitCount, unit => Fault(grid, unit));
+        string[] warnings = [.. LeftOut(grid, faults)];
+        int[] kept = [.. grid.CanonicalOrder().Where(unit => faults[unit] is null)];
+
+        bool HasTreatedObservation(int t) => kept.Any(i => grid.Treated[i][t] && grid.IsObserved(i, t));
+        bool HasUntreatedObservation(int t) => kept.Any(i => grid.IsUntreatedObservation(i, t));
+        int[] treatedPeriods = Vec.Where(grid.PeriodCount, HasTreatedObservation);
+        string noEffect = "No treated unit is observed both untreated and treated, so there is no effect to estimate.";
+        InputException.Unless(treatedPeriods.Length > 0, string.Join(' ', warnings.Prepend(noEffect)));
+        InputException.Unless(
+            treatedPeriods.Any(HasUntreatedObservation),
+            "There is no control unit: no unit is untreated and observed in a period in which another is "
+                + "treated. Add units that were not treated."
+        );
+        return panel.With(grid.PickUnits(kept), warnings);
+    }
+
+    private static string? Fault(Grid grid, int unit)
+    {
+        if (grid.HasUntreatedObservation(unit))
+            return null;
+        if (grid.IsControl(unit))
+            return "never observed";
+        return grid.Treated[unit].Contains(false) ? "with no observation before treatment" : "treated in every period";
+    }
+
+    private static IEnumerable<string> LeftOut(Grid grid, string?[] faults)
+    {
+        foreach (string fault in faults.OfType<string>().Distinct().Order(StringComparer.Ordinal))
+        {
+            string[] units = grid.Units.Pick(Vec.Where(faults.Length, unit => faults[unit] == fault));
+            string names = Wording.List(units.InLabelOrder(unit => unit), int.MaxValue);
+            yield return $"Left out {Wording.Count(units.Length, "unit")} {fault}: {names}.";
+        }
+    }
+}

@@ -1,0 +1,11 @@
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Panels;
+
+/// <summary>A covariate or a regressor.</summary>
+/// <param name="Name">Its name in outputs.</param>
+/// <param name="Values">Units by periods, with NaN for a gap.</param>
+internal sealed record Variable(string Name, Matrix Values)
+{
+    public Variable Map(Func<Matrix, Matrix> change) => this with { Values = change(Values) };
+}

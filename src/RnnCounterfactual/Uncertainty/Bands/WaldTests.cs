@@ -1,0 +1,51 @@
+using MathNet.Numerics.Distributions;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Uncertainty.Bands;
+
+/// <summary>
+/// Wald tests on an effect path: chi-squared for a known covariance, and Hotelling's F for an estimated one.
+/// </summary>
+internal static class WaldTests
+{
+    /// <summary>A horizon with less than this share of its variance left by the earlier ones depends on them.</summary>
+    public const double Singular = 1e-9;
+
+    /// <param name="path">The path.</param>
+    /// <param name="before">The positions of the horizons before treatment.</param>
+    /// <param name="after">And of those after it.</param>
+    public static Table Of(EffectPath path, int[] before, int[] after)
+    {
+        int n = path.Horizons.Count;
+        Matrix identity = Matrix.Identity(n);
+        Matrix effects = identity.PickRows(after);
+        Matrix changes = identity.PickRows(after[1..]).Minus(identity.PickRows(after[..^1]));
+        (string Name, Matrix Contrasts)[] hypotheses =
+        [
+            ("no effect", effects),
+            ("constant effect", changes),
+            ("no pre-trend", identity.PickRows(before)),
+        ];
+        object?[][] rows =
+        [
+            .. hypotheses.Where(h => h.Contrasts.Rows > 0).Select(h => Test(path, h.Name, h.Contrasts)),
+        ];
+        return new Table("wald-tests", ["hypothesis", "statistic", "df", "p_value"], rows);
+    }
+
+    /// <summary>Tests that each row of the contrasts, times the path, is zero.</summary>
+    private static object?[] Test(EffectPath path, string hypothesis, Matrix contrasts)
+    {
+        int k = contrasts.Rows;
+        var variance = new Cholesky(contrasts.Times(path.Variance).TimesTransposed(contrasts), Singular);
+        if (variance.Rank < k || path.Draws <= k)
+            return [hypothesis, null, k, null];
+
+        double[] values = contrasts.Times([.. path.Estimates]);
+        double statistic = Math.Max(0, Vec.Dot(values, variance.Solve(values)));
+        double below = path.Draws is { } m
+            ? FisherSnedecor.CDF(k, m - k, statistic * (m - k) / (k * (m - 1.0)))
+            : ChiSquared.CDF(k, statistic);
+        return [hypothesis, statistic, k, 1 - below];
+    }
+}

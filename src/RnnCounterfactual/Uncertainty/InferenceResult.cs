@@ -1,0 +1,121 @@
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual;
+
+/// <summary>An estimate's effects with their intervals.</summary>
+public sealed class InferenceResult
+{
+    private const double Power = 0.8;
+
+    // A covariance needs draws that have every horizon, so one that more than a fifth of them lack is left out.
+    private const int DrawsPerGap = 5;
+    private const int FewestDraws = 3;
+
+    /// <param name="procedure">The procedure's name.</param>
+    /// <param name="alpha">One less the level.</param>
+    /// <param name="estimate">The estimate.</param>
+    /// <param name="intervals">One for each effect, or null where the procedure gives none.</param>
+    /// <param name="errors">Draws of the estimation error by effect, if the procedure has them.</param>
+    /// <param name="warnings">What the procedure has to say.</param>
+    internal InferenceResult(
+        string procedure,
+        double alpha,
+        Estimate estimate,
+        Interval?[] intervals,
+        Matrix? errors,
+        IEnumerable<string> warnings
+    )
+    {
+        Procedure = procedure;
+        Alpha = alpha;
+        Errors = errors;
+        Effects = [.. estimate.Effects.Zip(intervals, (effect, interval) => effect with { Interval = interval })];
+        Warnings = [.. warnings];
+    }
+
+    /// <summary>The name of the procedure.</summary>
+    public string Procedure { get; }
+
+    /// <summary>One less the level of the intervals.</summary>
+    public double Alpha { get; }
+
+    /// <summary>The interval and p-value of the overall effect.</summary>
+    public Interval Interval => Effects[0].Interval!;
+
+    /// <summary>The estimate's effects, each with its pointwise interval where the procedure gives one.</summary>
+    public IReadOnlyList<Effect> Effects { get; }
+
+    /// <summary>Why a limit does not exist, and what else to bear in mind.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Placebo gaps and ranks, where the procedure has them.</summary>
+    public IReadOnlyList<Table> Tables { get; internal init; } = [];
+
+    /// <summary>The spread of the overall effect over the draws; NaN if the procedure has none.</summary>
+    public double StandardError => Errors is { Rows: > 1 } ? Stats.Sd(Errors.Column(0)) : double.NaN;
+
+    /// <summary>
+    /// The smallest constant effect that the test would detect four times in five; NaN if it has no bounded interval or
+    /// no draws.
+    /// </summary>
+    public double MinimumDetectableEffect
+    {
+        get
+        {
+            if (Errors is not { Rows: > 1 } || !Interval.IsBounded)
+                return double.NaN;
+            double[] errors = Errors.Column(0);
+            double halfWidth = (Interval.Upper - Interval.Lower) / 2;
+            return halfWidth + Stats.Quantile([.. errors, .. errors.Select(error => -error)], Power);
+        }
+    }
+
+    internal Matrix? Errors { get; }
+
+    /// <summary>The effects by time since adoption, with their covariance over the draws.</summary>
+    /// <exception cref="InputException">The procedure has no draws, or too few.</exception>
+    public EffectPath Path()
+    {
+        InputException.Unless(
+            Errors is not null,
+            $"The inference '{Procedure}' has no draws to estimate a covariance from. "
+                + "Use 'randomization' or 'bootstrap'."
+        );
+        int[] all = Vec.Where(Effects.Count, k => Effects[k].Kind == EffectKind.EventTime);
+        int[] kept = [.. all.Where(k => Errors.Column(k).Count(double.IsNaN) <= Errors.Rows / DrawsPerGap)];
+        Matrix draws = Errors.PickColumns(kept);
+        draws = draws.PickRows(Vec.Where(draws.Rows, draw => !draws[draw].Contains(double.NaN)));
+        InputException.Unless(
+            kept.Length > 0 && draws.Rows >= FewestDraws,
+            $"Only {Wording.Count(draws.Rows, "draw")} cover the effect path, which is too few to estimate "
+                + "its covariance."
+        );
+
+        Effect[] path = Effects.Pick(kept);
+        double[] horizons = Array.ConvertAll(path, effect =>
+            double.Parse(effect.Label, System.Globalization.CultureInfo.InvariantCulture)
+        );
+        double[] estimates = Array.ConvertAll(path, effect => effect.Value);
+        string leftOut =
+            $"Left {Wording.Count(all.Length - kept.Length, "horizon")} out of the bands, because many draws "
+            + "have no observation there.";
+        return new EffectPath(horizons, estimates, Stats.Covariance(draws).ToArray())
+        {
+            Draws = draws.Rows,
+            Warnings = kept.Length == all.Length ? [] : [leftOut],
+        };
+    }
+
+    /// <summary>The effects as a table.</summary>
+    public Table EffectsTable() => TableOf(Effects);
+
+    internal static Table TableOf(IEnumerable<Effect> effects) =>
+        Table.Of("effects", "kind,label,effect,lower,upper,p_value,cells", effects, Row);
+
+    private static object?[] Row(Effect effect)
+    {
+        string kind = Wording.Kebab(effect.Kind.ToString()).Replace('-', '_');
+        Interval? interval = effect.Interval;
+        return [kind, effect.Label, effect.Value, interval?.Lower, interval?.Upper, interval?.PValue, effect.Cells];
+    }
+}

@@ -1,0 +1,39 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Uncertainty;
+
+namespace RnnCounterfactual;
+
+/// <summary>
+/// The jackknife, for many treated units: each unit is left out in turn, and the variances of the two groups are added.
+/// </summary>
+public sealed record Jackknife : Inference
+{
+    /// <inheritdoc/>
+    public override string Name => "jackknife";
+
+    internal override void CheckDesign(Method method, int treated, int controls)
+    {
+        base.CheckDesign(method, treated, controls);
+        UnitResampling.CheckDesign(Name, treated, controls);
+    }
+
+    private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
+    {
+        int units = estimate.Panel.Units.Count;
+        int[][] samples = Vec.Of(units, left => Vec.RangeWithout(units, left));
+        Matrix errors = UnitResampling.Deviations(estimate, samples, work, Name);
+
+        // Centred and scaled so that the sample covariance of the rows is the jackknife's.
+        foreach (int[] stratum in UnitResampling.Strata(estimate))
+        {
+            double factor = Math.Sqrt((stratum.Length - 1.0) / stratum.Length * (units - 1));
+            for (int k = 0; k < errors.Columns; k++)
+            {
+                double mean = Stats.Mean(stratum.Select(left => errors[left, k]));
+                foreach (int left in stratum)
+                    errors[left, k] = (errors[left, k] - mean) * factor;
+            }
+        }
+        return UnitResampling.Result(Name, estimate, alpha, errors);
+    }
+}
