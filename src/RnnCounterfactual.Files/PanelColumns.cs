@@ -23,7 +23,24 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
     /// <summary>The first treated period of <see cref="TreatedUnits"/>.</summary>
     public string? From { get; init; }
 
-    /// <summary>Columns of covariates, in the table or in <see cref="CovariatesFile"/>.</summary>
+    /// <summary>
+    /// A column of weights, by unit or by cell. With <see cref="Aggregate"/>, "count" stands for each cell's number of
+    /// rows.
+    /// </summary>
+    public string? Weights { get; init; }
+
+    /// <summary>A column that groups the units that were assigned to treatment together.</summary>
+    public string? Cluster { get; init; }
+
+    /// <summary>How several rows of one unit and period become one cell. By default they are refused.</summary>
+    public Aggregation? Aggregate { get; init; }
+
+    /// <summary>How many periods before treatment to keep out of every fit.</summary>
+    public int Anticipation { get; init; }
+
+    /// <summary>
+    /// Columns of covariates, in the table or in <see cref="CovariatesFile"/>. One of text is a category.
+    /// </summary>
     public IReadOnlyList<string> Covariates { get; init; } = [];
 
     /// <summary>

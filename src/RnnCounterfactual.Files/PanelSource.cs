@@ -70,25 +70,77 @@ public sealed class PanelSource
 
     private Panel Build(int[] rows)
     {
+        var cells = new CellValues(sheet, index, columns, outcomes, rows);
+        UnitFile? unitFile = columns.CovariatesFile is null ? null : new UnitFile(columns);
         Panel panel = Panel.FromArrays(
             index.Units,
             index.Periods,
-            index.Spread(outcomes, rows),
+            cells.Outcomes(),
             treated,
             sheet.Header(columns.Outcome)
         );
-        UnitFile? unitFile = columns.CovariatesFile is null ? null : new UnitFile(columns);
-        double[,] Column(string name) =>
-            unitFile?.Has(name) == true ? unitFile.Column(name, index) : index.Spread(sheet.Numbers(name), rows);
-
-        foreach (string name in columns.Covariates.Where(name => unitFile?.Has(name) != true))
-            panel = panel.WithCovariate(sheet.Header(name), Column(name));
-        foreach (string name in unitFile?.Covariates ?? [])
-            panel = panel.WithCovariate(name, Column(name));
-        foreach (string name in columns.Predictors.Except(panel.Covariates, StringComparer.OrdinalIgnoreCase))
-            panel = panel.WithPredictor(sheet.Header(name), Column(name));
-        return panel.With(panel.Grid, [.. sheet.Warnings, .. unitFile?.Warnings ?? [], .. TwinLabels.Warnings(index)]);
+        panel = panel.With(
+            panel.Grid,
+            [.. sheet.Warnings, .. unitFile?.Warnings ?? [], .. TwinLabels.Warnings(index), .. cells.Warnings()]
+        );
+        panel = WithCovariates(panel, cells, unitFile);
+        panel = WithWeights(panel, cells, unitFile);
+        panel = WithClusters(panel, unitFile);
+        return panel.WithAnticipation(columns.Anticipation);
     }
+
+    private Panel WithCovariates(Panel panel, CellValues cells, UnitFile? unitFile)
+    {
+        IEnumerable<string> inTable = columns.Covariates.Where(name => unitFile?.Has(name) != true);
+        foreach (var (name, values, category) in inTable.SelectMany(column => CovariateColumn.Read(sheet, column)))
+            panel = panel.WithCovariate(name, cells.Means(values), category);
+        foreach (var (name, values, category) in unitFile?.Covariates.SelectMany(unitFile.Read) ?? [])
+            panel = panel.WithCovariate(name, unitFile!.Spread(name, values, index), category);
+        foreach (string name in columns.Predictors.Except(panel.Covariates, StringComparer.OrdinalIgnoreCase))
+        {
+            double[,] values =
+                unitFile?.Has(name) == true ? unitFile.Column(name, index) : cells.Means(sheet.Numbers(name));
+            panel = panel.WithPredictor(sheet.Header(name), values);
+        }
+        return panel;
+    }
+
+    private Panel WithWeights(Panel panel, CellValues cells, UnitFile? unitFile)
+    {
+        if (columns.Weights is not { } column)
+            return panel;
+        InputException.Unless(
+            sheet.Find(column) != sheet.Column(columns.Outcome),
+            $"The outcome '{column}' cannot also be the weight: its treated values would leak into the fit."
+        );
+        var (name, values) = IsOnlyIn(unitFile, column)
+            ? (column, unitFile!.Column(column, index))
+            : cells.Weights(column);
+        return panel.WithWeights(name, values);
+    }
+
+    private Panel WithClusters(Panel panel, UnitFile? unitFile)
+    {
+        if (columns.Cluster is { } column)
+        {
+            return IsOnlyIn(unitFile, column)
+                ? panel.WithClusters(column, unitFile!.Labels(column))
+                : panel.WithClusters(sheet.Header(column), ClusterColumn.Read(sheet, column, index));
+        }
+        string?[] used =
+        [
+            columns.Unit,
+            columns.Time,
+            columns.Outcome,
+            columns.Treated,
+            columns.FirstTreated,
+            columns.Weights,
+        ];
+        IEnumerable<int> unused = Vec.Range(sheet.Headers.Length).Except(used.OfType<string>().Select(sheet.Find));
+        return panel.With(panel.Grid, ClusterColumn.Suggestions(sheet, unused, index, panel.Grid));
+    }
+
+    private bool IsOnlyIn(UnitFile? unitFile, string column) => sheet.Find(column) < 0 && unitFile?.Has(column) == true;
 
     private Sheet Selected(Sheet rows)
     {

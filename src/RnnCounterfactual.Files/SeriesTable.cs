@@ -15,6 +15,7 @@ public sealed class SeriesTable
 
     /// <summary>The file's row behind each row of the series.</summary>
     private readonly List<int> rows = [];
+    private readonly List<int> periods = [];
 
     /// <summary>Orders a file's rows.</summary>
     /// <param name="file">The file.</param>
@@ -35,17 +36,20 @@ public sealed class SeriesTable
 
         Func<int[], int[]> arrange = own => own;
         Func<int, bool> isInRange = _ => true;
+        Func<int, int> placeOf = _ => 0;
         if (time is not null)
         {
-            var (periods, reader) = PeriodReader.Read(sheet, time);
+            var (byRow, reader) = PeriodReader.Read(sheet, time);
             var (first, last) = reader.Range(start, end);
-            double[] calendar = [.. periods.Select(period => period.Position).Distinct().Order()];
+            var calendar = new Calendar(byRow);
+            Warnings = calendar.Warnings;
             InputException.Unless(
                 (long)calendar.Length * series.Length <= Limits.PanelCells,
                 "The units and periods make more than 50 million cells. Check --unit and --time."
             );
-            arrange = own => OnCalendar(own, periods, calendar, time);
-            isInRange = row => row != NoRow && periods[row].Position >= first && periods[row].Position <= last;
+            placeOf = row => calendar.PlaceOf(byRow[row]);
+            arrange = own => OnCalendar(own, byRow, calendar, time);
+            isInRange = row => row != NoRow && byRow[row].Position >= first && byRow[row].Position <= last;
         }
 
         List<string> units = [];
@@ -53,6 +57,7 @@ public sealed class SeriesTable
         {
             int[] arranged = arrange([.. own]);
             rows.AddRange(arranged);
+            periods.AddRange(Enumerable.Range(placeOf(arranged[0]), arranged.Length));
             units.AddRange(arranged.Select(_ => own.Key));
         }
         Units = unit is null ? null : units;
@@ -61,6 +66,12 @@ public sealed class SeriesTable
 
     /// <summary>Each row's unit; null for a single series.</summary>
     public IReadOnlyList<string>? Units { get; }
+
+    /// <summary>Each row's place in the calendar that all units share.</summary>
+    public IReadOnlyList<int> Periods => periods;
+
+    /// <summary>What was assumed about periods that have no row.</summary>
+    public IReadOnlyList<string> Warnings { get; } = [];
 
     /// <summary>Whether each row's policy counts.</summary>
     public IReadOnlyList<bool> InRange { get; }
@@ -96,9 +107,9 @@ public sealed class SeriesTable
     }
 
     /// <summary>One unit's rows, with a place for every period from its first to its last.</summary>
-    private int[] OnCalendar(int[] own, Period[] periods, double[] calendar, string time)
+    private int[] OnCalendar(int[] own, Period[] byRow, Calendar calendar, string time)
     {
-        int[] places = Array.ConvertAll(own, row => Array.BinarySearch(calendar, periods[row].Position));
+        int[] places = Array.ConvertAll(own, row => calendar.PlaceOf(byRow[row]));
         int first = places.Min();
         int[] slots = Vec.Of(places.Max() - first + 1, _ => NoRow);
         foreach (var (row, place) in own.Zip(places))
@@ -107,7 +118,7 @@ public sealed class SeriesTable
                 throw sheet.Fault(
                     row,
                     sheet.Column(time),
-                    $"the period {periods[row]} appears twice in one series. For a pooled panel, give --unit."
+                    $"the period {byRow[row]} appears twice in one series. For a pooled panel, give --unit."
                 );
             slots[place - first] = row;
         }

@@ -86,7 +86,10 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     [Setting("Where the network runs; cuda is untested.")]
     public ComputeDevice Device { get; init; }
 
-    internal override bool UsesCovariates => OverlapWeights;
+    internal override bool FitsWithWeights => true;
+
+    /// <inheritdoc/>
+    protected override bool WantsAdjustedOutcomes => true;
 
     /// <summary>Trains on a panel's untreated cells, for a model to save or to apply to other panels.</summary>
     public RecurrentModel Train(

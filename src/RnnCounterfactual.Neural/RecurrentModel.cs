@@ -20,6 +20,12 @@ public sealed record RecurrentModel : Estimator
 
     internal float[][] Members { get; }
 
+    /// <summary>Whether it adjusts for a panel's covariates. A model of format 1 does not.</summary>
+    internal bool Adjusts { get; init; } = true;
+
+    /// <inheritdoc/>
+    protected override bool WantsAdjustedOutcomes => Adjusts;
+
     /// <summary>In placebo fits: the member that was trained without each unit.</summary>
     internal IReadOnlyDictionary<string, int>? HeldOutBy { get; init; }
 
@@ -51,6 +57,7 @@ public sealed record RecurrentModel : Estimator
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
         TorchRuntime.Ensure();
-        return new Forecaster(this, panel).Run(work);
+        const string Unadjusted = "A model of format 1 does not adjust for covariates. Train it again, and it will.";
+        return new Forecaster(this, panel).Run(work).Noting(!Adjusts && panel.Covariates.Count > 0 ? Unadjusted : null);
     }
 }

@@ -19,12 +19,17 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// </summary>
     public IReadOnlyList<Table> Checks { get; init; } = [];
 
+    /// <summary>
+    /// The table of <see cref="RnnCounterfactual.Checks.PreTrendTest"/>, for the plot of the effects.
+    /// </summary>
+    public Table? HeldOut { get; init; }
+
     internal string Label => Group is null ? Estimate.Method.Name : $"{Estimate.Method.Name}, {Group}";
 
     internal IReadOnlyList<Effect> Effects => Inference?.Effects ?? Estimate.Effects;
 
     internal IEnumerable<string> Warnings =>
-        [.. Estimate.Warnings, .. Inference?.Warnings ?? [], .. Bounds?.Warnings ?? []];
+        [.. Estimate.Warnings, .. Inference?.Warnings ?? [], .. Bounds?.Warnings ?? [], .. PreTrendWarnings()];
 
     internal IEnumerable<Table> Tables =>
         [
@@ -34,10 +39,42 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
             .. Checks,
         ];
 
-    /// <summary>
-    /// The finding in plain sentences. A percentage appears only under a log transform, where it has a meaning.
-    /// </summary>
-    public string Finding()
+    /// <summary>The effects in the periods of anticipation; null if there are none.</summary>
+    public Table? Anticipation()
+    {
+        Effect[] leads = [.. Effects.Where(effect => effect.Kind == EffectKind.Anticipation)];
+        object?[] Row(Effect lead) =>
+            [lead.Label, lead.Value, lead.Interval?.Lower, lead.Interval?.Upper, lead.Interval?.PValue];
+        return leads.Length == 0 ? null : Table.Of("anticipation", "event_time,effect,lower,upper,p_value", leads, Row);
+    }
+
+    /// <summary>The finding in plain sentences.</summary>
+    public string Finding() => InOwnUnits() + InPercent();
+
+    private IEnumerable<string> PreTrendWarnings()
+    {
+        if (HeldOut?.Numbers("p_value")[^1] is { } pValue && pValue <= Inference?.Alpha)
+        {
+            yield return $"The pre-trend test rejects (p = {Wording.Short(Math.Round(pValue, 3))}): "
+                + "the treated units already "
+                + "left their counterfactual in held-out periods before adoption. "
+                + "The estimate is probably biased, and its interval does not allow for that.";
+        }
+    }
+
+    /// <summary>Under a log transform, the finding is in percent already.</summary>
+    private string InPercent()
+    {
+        if (Estimate.Panel.IsLog || PercentEffect.Of(Estimate, Inference?.Interval) is not { } percent)
+            return "";
+        static string Worded(double value) => Wording.Percent(value / 100);
+        string limits = percent.Interval is { } interval
+            ? $" ({Worded(interval.Lower)} to {Worded(interval.Upper)})"
+            : "";
+        return $" The effect is {Worded(percent.Value)} of the counterfactual{limits}.";
+    }
+
+    private string InOwnUnits()
     {
         Panel panel = Estimate.Panel;
         int[] slots = Estimate.Layout.Slots;

@@ -14,4 +14,7 @@ public enum AnalysisCheck
 
     /// <summary>See <see cref="Checks.LeaveOneDonorOut"/>.</summary>
     LeaveOneOut,
+
+    /// <summary>See <see cref="Checks.CarryOverTest"/>.</summary>
+    CarryOver,
 }

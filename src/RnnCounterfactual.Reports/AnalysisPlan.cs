@@ -1,3 +1,5 @@
+using RnnCounterfactual.Uncertainty;
+
 namespace RnnCounterfactual;
 
 /// <summary>What to do with a panel: the methods, their intervals and the checks.</summary>
@@ -19,7 +21,15 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     /// <summary>The further checks.</summary>
     public IReadOnlyList<AnalysisCheck> Checks { get; init; } = [];
 
-    /// <summary>How many periods the in-time and pre-trend checks hold out; by default each chooses.</summary>
+    /// <summary>
+    /// Whether the first method gets <see cref="Analysis.HeldOut"/> for its plot, at the cost of a second set of
+    /// placebos. did always gets it, since its interval fails where trends differ.
+    /// </summary>
+    public bool HoldOutHistory { get; init; } = true;
+
+    /// <summary>
+    /// How many periods the in-time, pre-trend and carry-over checks hold out; by default each chooses.
+    /// </summary>
     public int? CheckPeriods { get; init; }
 
     /// <summary>
@@ -29,7 +39,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
 
     /// <summary>The randomization test, or the published interval for a method that reads treated outcomes.</summary>
     public static Inference UsualInference(Method method) =>
-        method is Estimator ? new RandomizationTest() : new PublishedRandomization();
+        method is Estimator ? RandomizationTest.Usual : new PublishedRandomization();
 
     /// <summary>An analysis for each method. Every refusal comes before the first fit.</summary>
     public IReadOnlyList<Analysis> Run(
@@ -60,7 +70,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         );
         InputException.Unless(
             Methods.All(method => InferenceFor(method) is null or RandomizationTest),
-            "With groups, the inference is 'randomization' or 'none'.",
+            "With groups, the inference is 'randomization', 'student', 'exact' or 'none'.",
             "inference"
         );
 
@@ -106,7 +116,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         Panel usable = method.Prepare(panel);
         var design = new UntreatedPanel(usable.Grid);
         method.CheckDesign(design);
-        inference?.CheckDesign(method, design.TreatedUnits.Length, design.Controls.Length);
+        inference?.CheckDesign(method, usable.Grid);
         return usable;
     }
 
@@ -118,6 +128,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             {
                 AnalysisCheck.InTime => estimate.InTimePlacebo(CheckPeriods, Alpha, progress, cancellation),
                 AnalysisCheck.PreTrend => estimate.PreTrendTest(CheckPeriods, Alpha, progress, cancellation),
+                AnalysisCheck.CarryOver => estimate.CarryOverTest(CheckPeriods, Alpha, progress, cancellation),
                 _ => estimate.LeaveOneDonorOut(progress, cancellation),
             };
         List<Table> tables = [.. Checks.Where(check => check != AnalysisCheck.Bounds).Select(RunCheck)];
@@ -126,6 +137,46 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         PathBounds? bounds = Checks.Contains(AnalysisCheck.Bounds)
             ? inference!.Path().Bounds(Alpha, Seed, progress, cancellation)
             : null;
-        return new Analysis(estimate, inference) { Checks = tables, Bounds = bounds };
+        Table? heldOut = tables.Find(table => table.Name == "pre-trend")
+            ?? HeldOutHistory(estimate, new Work(progress, cancellation));
+        return new Analysis(estimate, inference)
+        {
+            Checks = tables,
+            Bounds = bounds,
+            HeldOut = heldOut,
+        };
+    }
+
+    /// <summary>
+    /// The pre-trend test on the method as it was tuned; null where it is not wanted, or the history is too short.
+    /// </summary>
+    private Table? HeldOutHistory(Estimate estimate, Work work)
+    {
+        bool isWanted = estimate.Method is Did || (HoldOutHistory && estimate.Method == Methods[0]);
+        if (!isWanted || estimate.Method is not Estimator || InferenceFor(estimate.Method) is not { } inference)
+            return null;
+
+        // Other procedures may be chosen for being cheap, so they get few placebos here.
+        const int FewDraws = 39;
+        RandomizationTest test = RandomizationTest.Usual with
+        {
+            Seed = Seed,
+            Draws = (inference as RandomizationTest)?.Draws ?? FewDraws,
+        };
+        int periods = HeldOut.UsualLength(estimate);
+        try
+        {
+            InferenceResult early = test.Run(HeldOut.Backdated(estimate, periods, estimate.Refit, work), Alpha, work);
+            return RnnCounterfactual.Checks.ByEventTime(
+                "pre-trend",
+                "event_time",
+                early,
+                -periods - estimate.Panel.Anticipation
+            );
+        }
+        catch (InputException)
+        {
+            return null;
+        }
     }
 }

@@ -15,7 +15,11 @@ internal static class EstimateReport
     private static readonly Dictionary<string, string> Captions = new()
     {
         ["in-time"] = "In-time placebo: the effect when adoption is pretended earlier. It should be near zero.",
-        ["pre-trend"] = "Pre-trend test: gaps in held-out periods before adoption, and their joint p-value.",
+        ["pre-trend"] =
+            "Pre-trend test: gaps in held-out periods before adoption, and their joint p-value. "
+            + "The gaps are shown to stay within the equivalence bound.",
+        ["carry-over"] = "Carry-over: gaps in the first periods after treatment ended, and their joint p-value.",
+        ["t-test"] = "The t-test's debiased estimate.",
         ["leave-one-out"] = "The effect without each control, the most influential first.",
         ["separation"] = "The combined effect, split into the temporary and the lasting treatment.",
         ["reconciliation"] =
@@ -41,7 +45,10 @@ internal static class EstimateReport
         AddComparison(report, analyses);
         AddPlacebos(report, main);
         AddDonorsAndOverlap(report, main);
-        report.Heading("Treatment and missing cells").Add(Plots.Design(main.Estimate.Panel));
+        report.Heading("Treatment and missing cells");
+        foreach (string line in new PanelSummary(main.Estimate.Panel).Lines())
+            report.Paragraph(line);
+        report.Add(Plots.Design(main.Estimate.Panel));
         AddNetwork(report, main);
         AddDetails(report, analyses);
         return report;
@@ -53,7 +60,9 @@ internal static class EstimateReport
     private static void AddEffects(Report report, Analysis main)
     {
         report.Heading("Observed and counterfactual").Add(Plots.Counterfactual(main.Estimate));
-        report.Heading("The effect over time").Add(Plots.Effects(main.Estimate, main.Inference));
+        report.Heading("The effect over time").Add(EventStudyPlot.Of(main.Estimate, main.Inference, main.HeldOut));
+        if (main.Anticipation() is { } anticipation)
+            report.Add(anticipation, "Effects in the periods of anticipation, which enter no fit and no other effect.");
         if (main.Bounds is { } bounds)
             report.Add(Plots.Bounds(bounds)).Add(bounds.Tests, "Wald tests on the effect path.");
     }
@@ -80,7 +89,10 @@ internal static class EstimateReport
     {
         if (Find(main, "placebo-gaps") is { } gaps)
             report.Heading("Placebos").Add(DiagnosticPlots.PlaceboGaps(main.Estimate, gaps));
-        else if (main.Inference is { Procedure: "randomization", Errors: { Rows: > FewestPlacebos } placebos })
+        else if (
+            main.Inference is
+            { Procedure: "randomization" or "student" or "exact", Errors: { Rows: > FewestPlacebos } placebos }
+        )
             report.Heading("Placebos").Add(DiagnosticPlots.PlaceboEffects(main.Estimate, placebos.Column(0)));
         if (Find(main, "placebo-ranks") is { } ranks)
             report.Add(DiagnosticPlots.PlaceboRanks(ranks));
@@ -92,15 +104,30 @@ internal static class EstimateReport
         if (weights is not null && weights.Texts("donor").Any(donor => donor != "(intercept)"))
             report.Heading("Donors").Add(DiagnosticPlots.Donors(weights));
 
+        AddOverlap(report, main);
+    }
+
+    /// <summary>That of the covariates' adjustment if there is one, and otherwise that of the weighted loss.</summary>
+    private static void AddOverlap(Report report, Analysis main)
+    {
         // Scores that are all equal, up to rounding, show nothing.
         const double LeastSpread = 1e-9;
-        if (Find(main, "propensity") is not { } scores || Stats.Sd(scores.Numbers("score")) <= LeastSpread)
+        Table? scores = ((string[])["covariate-overlap", "propensity"])
+            .Select(name => Find(main, name))
+            .FirstOrDefault(table => table is not null && Stats.Sd(table.Numbers("score")) > LeastSpread);
+        Table? balance = Find(main, "covariate-balance") ?? (scores is null ? null : Find(main, "balance"));
+        if (scores is null && balance is null)
             return;
-        string[] groups = Array.ConvertAll(scores.Numbers("treated"), treated => treated == 1 ? "treated" : "control");
-        report
-            .Heading("Overlap and balance")
-            .Add(ComparisonPlots.Overlap(scores.Numbers("score"), groups, "Propensity score"));
-        if (Find(main, "balance") is { } balance)
+
+        report.Heading("Overlap and balance");
+        if (scores is not null)
+        {
+            string[] groups = Array.ConvertAll(scores.Numbers("treated"), treated =>
+                treated == 1 ? "treated" : "control"
+            );
+            report.Add(ComparisonPlots.Overlap(scores.Numbers("score"), groups, "Propensity score"));
+        }
+        if (balance is not null)
             report.Add(DiagnosticPlots.Balance(balance));
     }
 

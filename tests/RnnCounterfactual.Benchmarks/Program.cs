@@ -16,6 +16,12 @@ switch (args)
     case ["coverage", var folder, var draws, .. var rest]:
         Coverage.Run(new ReferenceData(folder), int.Parse(draws, null), rest);
         return 0;
+    case ["selection", var folder, var repeats, var method, .. var designs]:
+        Selection.Run(new ReferenceData(folder), int.Parse(repeats, null), method, designs);
+        return 0;
+    case ["applied", var folder, var part, var draws, .. var methods]:
+        Applied.Run(new ReferenceData(folder), part, int.Parse(draws, null), methods);
+        return 0;
     case ["calibration", var folder, .. var rest]:
         Calibration.Run(new ReferenceData(folder), rest);
         return 0;
@@ -34,6 +40,7 @@ switch (args)
         Console.Error.WriteLine(
             "Usage: accuracy DATA [suite] [fresh] [outside] [METHOD[:SETTING=VALUE]...] | ablation DATA | "
                 + "coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
+                + "selection DATA REPEATS METHOD DESIGN... | applied DATA PART DRAWS [METHOD...] | "
                 + "calibration DATA [PART...] | speed DATA [PART...] | kernels"
         );
         return 2;

@@ -27,6 +27,12 @@ internal sealed class ReferenceData(string root)
                 ),
         ];
 
+    /// <summary>The panels of the placebo suite and of the wider one.</summary>
+    public IEnumerable<Grid> BothSuites() =>
+        from suite in (string[])["placebo-suite", "wider-suite"]
+        from name in Table($"{suite}/cases.csv").Texts("panel").Distinct()
+        select PanelFile.Read(Path($"{suite}/{name}.csv"), new PanelColumns("unit", "time", "y")).Grid;
+
     /// <summary>Untreated panels that are not in the suite: complete, never-treated units only.</summary>
     public (string Name, Grid Grid)[] Outside()
     {

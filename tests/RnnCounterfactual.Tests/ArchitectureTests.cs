@@ -22,6 +22,7 @@ public partial class ArchitectureTests
         ["Numerics"],
         ["Panels", "Simulation"],
         ["Gaps", "Weighting"],
+        ["Adjustment"],
         ["Contract"],
         ["Estimators"],
         ["Uncertainty"],

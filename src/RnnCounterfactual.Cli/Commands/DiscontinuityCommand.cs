@@ -34,7 +34,12 @@ internal static class DiscontinuityCommand
         Table table = result.ToTable();
         results.Add(table, result.PlotPoints);
         results.Add(bounds is null ? [] : [bounds.Bands]);
-        results.Warnings.AddRange([.. file.Warnings, .. result.Warnings, .. bounds?.Warnings ?? []]);
+        results.Warnings.AddRange([
+            .. file.Warnings,
+            .. series.Warnings,
+            .. result.Warnings,
+            .. bounds?.Warnings ?? [],
+        ]);
         results.Summary["estimates"] = table;
         Jump first = result.Jumps[0];
         string finding =

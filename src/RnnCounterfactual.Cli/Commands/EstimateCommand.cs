@@ -30,6 +30,7 @@ internal static class EstimateCommand
 
     public static void Run(Call call, Method[] chosen, params string[] warnings)
     {
+        HierarchyFlags.RefuseColumnAsWeight(call);
         var results = new Results(
             call,
             PanelFlags.UnitFile(call),
@@ -39,7 +40,7 @@ internal static class EstimateCommand
         var flags = new MethodFlags(call, chosen);
         AnalysisPlan plan = InferenceFlags.Plan(call, chosen);
         PanelSource source = flags.Open();
-        plan = plan with { Methods = flags.Methods(source) };
+        plan = plan with { Methods = flags.Methods(source), HoldOutHistory = !call.Has(Flag.NoReport) };
         IReadOnlyList<Analysis> analyses = call.Get(HierarchyFlags.Group) is { } group
             ? RunGroups(call, plan, source.BuildGroups(group))
             : RunOne(call, plan, source);
@@ -81,6 +82,8 @@ internal static class EstimateCommand
     private static IEnumerable<object> PrintedChecks(Analysis analysis)
     {
         List<Table> tables = [.. analysis.Checks.Where(table => table.Name != "reconciliation-placebos")];
+        if (analysis.Anticipation() is { } anticipation)
+            tables.Insert(0, anticipation);
         if (analysis.Bounds is { } bounds)
             tables.Add(bounds.Tests);
         foreach (Table table in tables)
@@ -109,7 +112,10 @@ internal static class EstimateCommand
         fields["mean_of_periods"] = estimate.Effects[1].Value;
         fields["standard_error"] = test?.StandardError;
         fields["minimum_detectable_effect"] = test?.MinimumDetectableEffect;
-        fields["percent_effect"] = estimate.Panel.IsLog ? 100 * (Math.Exp(estimate.Att) - 1) : null;
+        PercentEffect? percent = PercentEffect.Of(estimate, test?.Interval);
+        fields["percent_effect"] = percent?.Value;
+        fields["percent_lower"] = percent?.Interval?.Lower;
+        fields["percent_upper"] = percent?.Interval?.Upper;
         fields["treated_units"] = estimate.TreatedUnits.Count;
         fields["control_units"] = estimate.Panel.Units.Count - estimate.TreatedUnits.Count;
         fields["treated_cells"] = estimate.Effects[0].Cells;

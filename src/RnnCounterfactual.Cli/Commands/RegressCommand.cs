@@ -29,7 +29,7 @@ internal static class RegressCommand
     public static Verb Verb =>
         new(
             "regress",
-            "Two-way fixed effects, first differences or two-stage least squares, with errors clustered by unit.",
+            "Two-way fixed effects, first differences or two-stage least squares, with clustered errors.",
             PanelFlags.GunsExample + " --transform log",
             "FILE",
             () => [.. PanelFlags.All, Estimator, Measured, Instrument, Factors, Flag.Alpha, Flag.Out],
@@ -72,6 +72,10 @@ internal static class RegressCommand
         results.Warnings.AddRange(result.Warnings);
         results.Summary["observations"] = result.Observations;
         results.Summary["estimates"] = table;
-        results.Finish(table, "", $"{Wording.Count(result.Observations, "cell")}; errors clustered by unit.");
+        results.Finish(
+            table,
+            "",
+            $"{Wording.Count(result.Observations, "cell")}; errors clustered by {panel.ClusterName ?? "unit"}."
+        );
     }
 }

@@ -84,7 +84,7 @@ internal static class ResponseCommand
         };
 
         results.Add(report.Estimates, result.Overlap, report.Bands(), result.CovarianceTable());
-        results.Warnings.AddRange([.. file.Warnings, .. report.Warnings]);
+        results.Warnings.AddRange([.. file.Warnings, .. series.Warnings, .. report.Warnings]);
         if (data.Covariates.Count == 0 && method.Estimator != ResponseEstimator.Means)
             results.Warnings.Add("Without --covariates, nothing corrects for what the policy responds to.");
         results.Summary["estimates"] = report.Estimates;
@@ -137,6 +137,7 @@ internal static class ResponseCommand
         return new PolicyData(SeriesFlags.Outcomes(call, series), policy, Columns(call.Get(Covariates)))
         {
             Units = series.Units,
+            Periods = series.Periods,
             Regimes = call.Get(Regime) is { } regime ? series.Levels(regime) : null,
             OutcomeCovariates = call.Has(OutcomeCovariates) ? Columns(call.Get(OutcomeCovariates)) : null,
         };

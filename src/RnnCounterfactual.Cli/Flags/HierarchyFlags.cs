@@ -42,6 +42,19 @@ internal static class HierarchyFlags
 
     public static Flag[] All => [Group, Sums, SumsFile, SumsColumns, Kind, SeriesWeights, NonNegative];
 
+    /// <summary>The two flags differ by one letter.</summary>
+    public static void RefuseColumnAsWeight(Call call)
+    {
+        string? column = call
+            .Given.GetValueOrDefault(SeriesWeights.Name)
+            ?.FirstOrDefault(text => !text.Contains('=', StringComparison.Ordinal));
+        InputException.Unless(
+            column is null,
+            "--weight is for a series of a hierarchy, as SERIES=X. "
+                + $"To weight units or cells by a column, use --weights {column}."
+        );
+    }
+
     public static bool HasSums(Call call) => call.Has(Sums) || call.Has(SumsFile);
 
     /// <summary>The reconciler; with no sum given, one that leaves these series as they are.</summary>

@@ -10,6 +10,9 @@ internal static class InferenceFlags
     private static readonly Inference[] Procedures =
     [
         new RandomizationTest(),
+        new RandomizationTest { Rule = PlaceboRule.Student },
+        new RandomizationTest { Rule = PlaceboRule.Exact },
+        new BlockTTest(),
         new InSpacePlacebo(),
         new Conformal(),
         new Bootstrap(),
@@ -35,11 +38,12 @@ internal static class InferenceFlags
     private static readonly Flag<string?> Name = Flag.Text(
         "inference",
         "NAME",
-        $"{string.Join(", ", ProcedureNames)} or none. Default: randomization (published for paper-*)."
+        $"{string.Join(", ", ProcedureNames)} or none. Default: "
+            + "randomization, with student where the placebos are too few (published for paper-*)."
     );
     private static readonly Flag<int?> CheckPeriods = Flag.Whole(
         "check-periods",
-        "How many periods the in-time and pre-trend checks hold out."
+        "How many periods the in-time, pre-trend and carry-over checks hold out."
     );
 
     public static IEnumerable<Flag> All => [Name, Flag.Alpha, .. Settings, Checks, CheckPeriods, TemporaryUntil];
@@ -57,8 +61,8 @@ internal static class InferenceFlags
             $"is not a setting of the inference '{call.Get(Name) ?? used[0].Name}'.",
             SettingFlags.Unused(Settings, used)
         );
-        if (!checks.Any(check => check is AnalysisCheck.InTime or AnalysisCheck.PreTrend))
-            call.Refuse("applies to --check in-time or pre-trend.", CheckPeriods);
+        if (!checks.Any(check => check is AnalysisCheck.InTime or AnalysisCheck.PreTrend or AnalysisCheck.CarryOver))
+            call.Refuse("applies to --check in-time, pre-trend or carry-over.", CheckPeriods);
         return new AnalysisPlan(methods)
         {
             InferenceFor = method => For(method, call),
@@ -75,13 +79,17 @@ internal static class InferenceFlags
         return (AnalysisCheck)Array.IndexOf(CheckNames, name);
     }
 
+    private static Inference Find(string name) =>
+        Array.Find(Procedures, candidate => candidate.Name == name)
+        ?? throw new InputException(Wording.Unknown("inference", name, [.. ProcedureNames, None]));
+
     private static Inference? For(Method method, Call call)
     {
         if (IsNone(call))
             return null;
-        string name = call.Get(Name)?.ToLowerInvariant() ?? AnalysisPlan.UsualInference(method).Name;
-        Inference procedure = Array.Find(Procedures, candidate => candidate.Name == name)
-            ?? throw new InputException(Wording.Unknown("inference", name, [.. ProcedureNames, None]));
+        Inference procedure = call.Get(Name) is { } name
+            ? Find(name.ToLowerInvariant())
+            : AnalysisPlan.UsualInference(method);
         return SettingFlags.Apply(procedure, call) with { Seed = call.Seed };
     }
 }

@@ -45,8 +45,7 @@ internal sealed class MethodFlags
             call.Refuse("applies to the method scm only.", Predictors);
         if (!methods.Any(method => method.TakesCovariates()))
             call.Refuse(
-                $"would have no effect on {names}. "
-                    + "Covariates serve did, gsc, ife and the overlap weights; scm takes --predictor.",
+                $"would have no effect on {names}. 'rnncf methods' says which methods take covariates.",
                 PanelFlags.ForCovariates
             );
     }

@@ -28,6 +28,25 @@ internal static class PanelFlags
     public static readonly Flag<string?> Start = Flag.Text("start", "PERIOD", "The first period to keep.");
     public static readonly Flag<string?> End = Flag.Text("end", "PERIOD", "The last period to keep.");
 
+    public static readonly Flag<string?> Weights = Flag.Text(
+        "weights",
+        "COL",
+        "A column of weights for units or cells. With --aggregate, 'count' is each cell's number of rows."
+    );
+    public static readonly Flag<string?> Cluster = Flag.Text(
+        "cluster",
+        "COL",
+        "A column that groups the units that were assigned together, such as the state of a county."
+    );
+    public static readonly Flag<int?> Anticipation = Flag.Whole(
+        "anticipation",
+        "Keep this many periods before adoption out of every fit, and report their effects apart."
+    );
+
+    private static readonly Flag<Aggregation?> Aggregate = Flag.Value<Aggregation>(
+        "aggregate",
+        "Combine several rows of one unit and period."
+    );
     private static readonly Flag<string?> FirstTreated = Flag.Text(
         "first-treated",
         "COL",
@@ -42,7 +61,7 @@ internal static class PanelFlags
     private static readonly Flag<string[]> Covariates = Flag.Repeated(
         "covariates",
         "A,B|FILE",
-        "Columns of covariates, or a file of them with one row for each unit."
+        "Columns of covariates, numbers or text, or a file of them with one row for each unit."
     );
     private static readonly Flag<string?> CovariatesFile = Flag.Text(
         "covariates-file",
@@ -61,7 +80,22 @@ internal static class PanelFlags
 
     /// <summary>The flags that need the panel's columns.</summary>
     public static Flag[] Columns =>
-        [Unit, Time, Outcome, .. Treatment, Log, .. ForCovariates, ExcludeUnits, Start, End, Layout];
+        [
+            Unit,
+            Time,
+            Outcome,
+            .. Treatment,
+            Log,
+            .. ForCovariates,
+            Weights,
+            Cluster,
+            Aggregate,
+            Anticipation,
+            ExcludeUnits,
+            Start,
+            End,
+            Layout,
+        ];
 
     public static Flag[] All => [.. Columns, .. FileFlags.All];
 
@@ -87,6 +121,10 @@ internal static class PanelFlags
             From = call.Get(From),
             Covariates = [.. covariates.Distinct(StringComparer.OrdinalIgnoreCase)],
             CovariatesFile = UnitFile(call),
+            Weights = call.Get(Weights) is { } weights ? WeightColumn(weights) : null,
+            Cluster = call.Get(Cluster),
+            Aggregate = call.Get(Aggregate),
+            Anticipation = call.Get(Anticipation) ?? 0,
             ExcludeUnits = call.Get(ExcludeUnits),
             Start = call.Get(Start),
             End = call.Get(End),
@@ -100,6 +138,18 @@ internal static class PanelFlags
 
     /// <summary>The panel, transformed.</summary>
     public static Panel Build(Call call, PanelSource source) => IsLog(call) ? source.Build().Log() : source.Build();
+
+    private static string WeightColumn(string text)
+    {
+        bool isForSeries =
+            text.Split('=') is [_, .., var last]
+            && double.TryParse(last, System.Globalization.CultureInfo.InvariantCulture, out _);
+        InputException.Unless(
+            !isForSeries,
+            $"--weights takes a column, and got '{text}'. To weight a series of a hierarchy, use --weight SERIES=X."
+        );
+        return text;
+    }
 
     private static bool ParseTransform(string text) =>
         text.ToLowerInvariant() switch

@@ -22,11 +22,17 @@ internal static class FitKeys
     public static string Of(Grid grid, Method? method)
     {
         Variable[] columns = method is Scm ? [.. grid.Covariates, .. grid.Predictors] : grid.Covariates;
+        if (grid.Weights is not null)
+            columns = [.. columns, grid.Weights with { Name = "\0weights" }];
         string[] labels =
         [
             .. grid.Units,
             .. grid.Periods.Select(period => Wording.Exact(period.Position)),
             .. columns.Select(column => column.Name),
+            .. grid.Clusters?.Labels ?? [],
+            .. grid.Anticipation > 0 ? (string[])[$"\0anticipation {grid.Anticipation}"] : [],
+            // A fit that was kept before its method adjusted for covariates must not stand in for one that does.
+            .. method is Estimator estimator && estimator.Adjusted(grid).Length > 0 ? (string[])["\0adjusted"] : [],
         ];
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         hash.AppendData(Encoding.UTF8.GetBytes(string.Join('\0', labels)));

@@ -84,8 +84,8 @@ internal sealed class CellIndex
                 throw new InputException(
                     $"{sheet.Name}: unit '{Units[UnitOf[r]]}' has duplicate rows for period "
                         + $"{Periods[PeriodOf[r]]} (rows {line[k]} and {sheet.Rows[r].Line}). "
-                        + "Delete one or, if the file holds several series, choose with --where COL=VALUE "
-                        + "or use --group."
+                        + "If they are people or transactions, combine them with --aggregate mean or --aggregate sum. "
+                        + "If the file holds several series, choose with --where COL=VALUE or use --group."
                 );
             }
             line[k] = sheet.Rows[r].Line;

@@ -76,7 +76,8 @@ internal static class TreatmentReader
                 throw sheet.Fault(
                     r,
                     column,
-                    "the treatment differs between the groups of this unit and period. It must be the same for all."
+                    "the treatment differs between the groups or rows of this unit and period. "
+                        + "It must be the same for all."
                 );
             slot = flag;
         }

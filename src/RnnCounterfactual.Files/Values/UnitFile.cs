@@ -23,9 +23,9 @@ internal sealed class UnitFile
             );
 
         string[] chosen = [.. columns.Covariates.Where(Has)];
-        string unitHeader = sheet.Header(columns.Unit);
-        Covariates =
-            chosen.Length > 0 ? chosen : [.. sheet.Headers.Where(header => header != "" && header != unitHeader)];
+        string?[] roles = [columns.Unit, columns.Weights, columns.Cluster];
+        IEnumerable<string> taken = roles.OfType<string>().Where(Has).Select(sheet.Header).Append("");
+        Covariates = chosen.Length > 0 ? chosen : [.. sheet.Headers.Except(taken)];
     }
 
     /// <summary>The columns that the user named, or else all of them.</summary>
@@ -36,14 +36,26 @@ internal sealed class UnitFile
     public bool Has(string column) => sheet.Find(column) >= 0;
 
     /// <summary>A column as units by periods.</summary>
-    public double[,] Column(string name, CellIndex index)
+    public double[,] Column(string name, CellIndex index) => Spread(name, sheet.Numbers(name), index);
+
+    /// <summary>The covariates that a column gives.</summary>
+    public IEnumerable<RowVariable> Read(string name) => CovariateColumn.Read(sheet, name);
+
+    /// <summary>A column of labels, by unit.</summary>
+    public Dictionary<string, string> Labels(string name)
+    {
+        string[] labels = sheet.Labels(name);
+        return rowOf.ToDictionary(unit => unit.Key, unit => labels[unit.Value]);
+    }
+
+    /// <summary>Values by row, as units by periods.</summary>
+    public double[,] Spread(string name, double[] values, CellIndex index)
     {
         string[] absent = [.. index.Units.Where(unit => !rowOf.ContainsKey(unit))];
         InputException.Unless(
             absent.Length == 0,
             $"The covariate '{name}' has no row for {Wording.List(absent)}. Add them, or exclude those units."
         );
-        double[] values = sheet.Numbers(name);
         return Matrix
             .Of(index.Units.Length, index.Periods.Length, (unit, _) => values[rowOf[index.Units[unit]]])
             .ToArray();

@@ -23,7 +23,7 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         Overlap? overlap = settings.OverlapWeights ? new Overlap(panel, settings.Seed) : null;
         bool canTrain = settings.Epochs > 0 && panel.Controls.Length >= FewestControls;
         Example[] examples = canTrain
-            ? TrainingSet.Draw(panel, overlap?.CellWeights(), settings.Episodes, settings.Window, settings.Seed, work)
+            ? TrainingSet.Draw(panel, LossWeights(overlap), settings.Episodes, settings.Window, settings.Seed, work)
             : [];
         Dictionary<string, int> folds = Folds(examples);
         int members = folds.Values.Distinct().Count();
@@ -44,6 +44,13 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         };
     }
 
+    /// <summary>The overlap weights times the panel's own; null if there are neither.</summary>
+    private Matrix? LossWeights(Overlap? overlap)
+    {
+        Matrix? own = panel.Grid.Weights?.Values;
+        return own is null ? overlap?.CellWeights() : overlap?.CellWeights().TimesCells(own) ?? own;
+    }
+
     private float[] Start(int member) =>
         pretrained ?? network.Initial(new Rng(settings.Seed, Streams.InitialWeights + member));
 
@@ -58,9 +65,15 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
                 .Intersect(examples.Select(example => example.Unit))
                 .OrderByDescending(unit => panel.Adoptions[unit]),
         ];
-        if (examples.Length < FewestEpisodes || deck.Length < 2)
+
+        // A cluster is held out whole, since its units share their shocks.
+        string[] blockOf = panel.Grid.Clusters?.Labels ?? panel.Grid.Units;
+        IGrouping<string, int>[] blocks = [.. deck.GroupBy(unit => blockOf[unit])];
+        if (examples.Length < FewestEpisodes || blocks.Length < 2)
             return [];
-        return deck.Select((unit, k) => (panel.Grid.Units[unit], k % settings.Members)).ToDictionary();
+        return blocks
+            .SelectMany((units, k) => units.Select(unit => (panel.Grid.Units[unit], k % settings.Members)))
+            .ToDictionary();
     }
 
     private Training TrainMember(int member, Example[] examples, Dictionary<string, int> folds)
@@ -104,9 +117,7 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         if (settings.Pretrained && pretrained is null)
             yield return "Pre-trained weights exist only for the default size and activation, so this network started "
                 + "from random weights.";
-        if (trained.Length > 0 && panel.Covariates.Count > 0 && trained.All(member => member.BestEpoch == 0))
-            yield return "Training on this panel did not lower the held-out error, so the network kept its starting "
-                + "weights. The covariates, which only weight that training, did not change the estimate.";
+
         if (trained.Length == 0 && settings.Epochs > 0)
         {
             string fallback = pretrained is null

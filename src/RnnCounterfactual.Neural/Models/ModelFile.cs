@@ -12,7 +12,10 @@ namespace RnnCounterfactual.Neural.Models;
 /// </summary>
 internal static class ModelFile
 {
-    private const int Format = 1;
+    // The two formats have one layout. A model of the second adjusts for covariates, which an older release would not
+    // do.
+    private const int FirstFormat = 1;
+    private const int Format = 2;
     private const int Prefix = 16;
     private const long MostBytes = 1L << 30;
     private const string Scaling = "episode-residuals";
@@ -51,7 +54,7 @@ internal static class ModelFile
         byte[] body =
         [
             .. Magic,
-            .. BitConverter.GetBytes(Format),
+            .. BitConverter.GetBytes(model.Adjusts ? Format : FirstFormat),
             .. BitConverter.GetBytes(header.Length),
             .. header,
             .. MemoryMarshal.AsBytes<float>(weights),
@@ -104,7 +107,10 @@ internal static class ModelFile
         );
         ReadOnlySpan<byte> body = bytes.AsSpan(..^SHA256.HashSizeInBytes);
         bool isIntact = bytes.AsSpan().EndsWith(SHA256.HashData(body));
-        InputException.Unless(format == Format && isIntact && length >= 0 && length <= body.Length - Prefix, damaged);
+        InputException.Unless(
+            format >= FirstFormat && isIntact && length >= 0 && length <= body.Length - Prefix,
+            damaged
+        );
         try
         {
             Header? header = JsonSerializer.Deserialize<Header>(body.Slice(Prefix, length), Json);
@@ -126,6 +132,7 @@ internal static class ModelFile
             {
                 Seed = settings.Seed,
                 Impute = settings.Impute,
+                Adjusts = format > FirstFormat,
             };
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException)

@@ -53,7 +53,9 @@ internal sealed class AdoptionAxis
             Cell[] cells = [.. CellsAt(sinceAdoption)];
             Cell[] comparable = Array.FindAll(cells, cell => double.IsFinite(estimate.Gap(cell.Unit, cell.Period)));
             Cell[] shown = comparable.Length > 0 || needsPrediction ? comparable : cells;
-            return Stats.Mean(shown.Select(cell => value(cell.Unit, cell.Period)));
+            Cell[] known = Array.FindAll(shown, cell => !double.IsNaN(value(cell.Unit, cell.Period)));
+            double Weight(Cell cell) => grid.Weight(cell.Unit, cell.Period);
+            return known.Sum(cell => Weight(cell) * value(cell.Unit, cell.Period)) / known.Sum(Weight);
         }
         return Array.ConvertAll(events, MeanAt);
     }

@@ -41,34 +41,8 @@ public static class Plots
     /// <summary>
     /// The effect by period, or by time since adoption if it is staggered, with its pointwise intervals.
     /// </summary>
-    public static Figure Effects(Estimate estimate, InferenceResult? inference = null)
-    {
-        var axis = new AdoptionAxis(estimate);
-        Plot plot = axis.Canvas(Style.EffectLabel(estimate.Panel));
-        int[] positions = estimate.Layout.PositionsOf(EffectKind.EventTime);
-        Effect[] path = (inference?.Effects ?? estimate.Effects).Pick(positions);
-        double[] x = Array.ConvertAll(positions, k => axis.At(estimate.Layout.Entries[k].Index));
-        string caption = "Observed less counterfactual outcomes.";
-        plot.Across(0);
-        if (inference is not null)
-        {
-            double[] lower = Array.ConvertAll(path, effect => effect.Interval?.Lower ?? double.NaN);
-            double[] upper = Array.ConvertAll(path, effect => effect.Interval?.Upper ?? double.NaN);
-            plot.Band(
-                x,
-                lower,
-                upper,
-                Style.Blue.WithAlpha(0.2),
-                $"{Wording.Percent(1 - inference.Alpha)} pointwise interval"
-            );
-            caption +=
-                $" Each {inference.Procedure} interval holds for its own period; there is no band where too "
-                + "few units bound it.";
-        }
-        plot.Line(axis.X.Where(time => time < axis.At(0)), axis.Means(estimate.Gap), Style.Grey, "Fit before adoption");
-        plot.Line(x, path.Select(effect => effect.Value), Style.Blue, "Effect");
-        return new Figure("effects", caption + axis.Note, plot.Keyed());
-    }
+    public static Figure Effects(Estimate estimate, InferenceResult? inference = null) =>
+        EventStudyPlot.Of(estimate, inference, null);
 
     /// <summary>
     /// An effect path with its pointwise and sup-t bands, and the restricted estimate with its plausible bounds.

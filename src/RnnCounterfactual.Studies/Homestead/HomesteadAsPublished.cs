@@ -14,7 +14,12 @@ internal sealed class HomesteadAsPublished
         new Did { NeverTreated = true },
         new PaperEncoderDecoder(),
         new PaperLstm(),
-        new McNnm { Penalty = 0, OverlapWeights = false },
+        new McNnm
+        {
+            Penalty = 0,
+            OverlapWeights = false,
+            AdjustOutcomes = false,
+        },
         new Scm(),
         new ScmL1Horizontal { CommonHistory = true },
         new PaperVar(),

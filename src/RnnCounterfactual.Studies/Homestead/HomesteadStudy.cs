@@ -48,7 +48,7 @@ internal sealed class HomesteadStudy
         published = new HomesteadAsPublished(run, carried);
 
         window = observed.Between(0, PublishedWindow.LastYear);
-        test = new RandomizationTest { Draws = run.Study.Full ? 999 : 99 };
+        test = RandomizationTest.Usual with { Draws = run.Study.Full ? 999 : 99 };
         Panel solid = window.Without(StatesWithHistory(length => length < ThinHistory));
         anyHistory = Array.ConvertAll(LeakFree, method => Fit(window, method, test));
         longHistory = Array.ConvertAll(LeakFree, method => Fit(solid, method, test));

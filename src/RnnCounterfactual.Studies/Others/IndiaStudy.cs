@@ -41,7 +41,7 @@ internal sealed class IndiaStudy
         }
             .Build()
             .Log();
-        jobs = Array.ConvertAll(Methods, method => run.Estimate(panel, method, new RandomizationTest()));
+        jobs = Array.ConvertAll(Methods, method => run.Estimate(panel, method, RandomizationTest.Usual));
     }
 
     public StudyResult WriteUp()

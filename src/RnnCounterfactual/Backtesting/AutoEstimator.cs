@@ -15,6 +15,8 @@ public sealed record AutoEstimator(IReadOnlyList<Estimator> Candidates) : Estima
 
     internal override bool UsesCovariates => Candidates.Any(c => c.UsesCovariates);
 
+    internal override bool FitsWithWeights => true;
+
     /// <inheritdoc/>
     protected override bool TakesGaps => true;
 

@@ -20,8 +20,11 @@ public sealed record Trial(double Rmse, double Bias, string? Refusal = null)
         try
         {
             Matrix errors = experiment.Outcomes.Minus(method.PredictPlacebo(experiment, work));
-            double[] treated = [.. experiment.TreatedCells().Select(cell => errors[cell.Unit, cell.Period])];
-            return new Trial(Stats.Rms(treated), Stats.Mean(treated));
+            Cell[] cells = [.. experiment.TreatedCells().Where(cell => !double.IsNaN(errors[cell.Unit, cell.Period]))];
+            double[] treated = Array.ConvertAll(cells, cell => errors[cell.Unit, cell.Period]);
+            double[] weights = Array.ConvertAll(cells, cell => experiment.Weight(cell.Unit, cell.Period));
+            double Mean(double[] values) => Vec.Dot(weights, values) / weights.Sum();
+            return new Trial(Math.Sqrt(Mean(Vec.Times(treated, treated))), Mean(treated));
         }
         catch (InputException refused)
         {

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Adjustment;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual;
@@ -26,6 +27,24 @@ public sealed record Counterfactual
     /// What placebo fits use in the method's place: the method with its costly panel-wide tuning or training kept.
     /// </summary>
     internal Method? Refit { get; init; }
+
+    /// <inheritdoc cref="CovariateAdjustment.DonorLeverage"/>
+    internal double DonorLeverage { get; init; } = 1;
+
+    /// <summary>A fit of adjusted outcomes, with what the covariates explain put back.</summary>
+    internal Counterfactual Restored(CovariateAdjustment adjustment)
+    {
+        // Predictions of the wrong shape are refused by name when the estimate is built.
+        bool hasShape =
+            (Predictions.Rows, Predictions.Columns) == (adjustment.Offsets.Rows, adjustment.Offsets.Columns);
+        return this with
+        {
+            Predictions = hasShape ? Predictions.Copy().Add(adjustment.Offsets) : Predictions,
+            DonorLeverage = adjustment.DonorLeverage,
+            Warnings = [.. adjustment.Warnings(), .. Warnings],
+            Tables = [.. Tables, .. adjustment.Tables()],
+        };
+    }
 
     internal Counterfactual Noting(string? warning) =>
         warning is null ? this : this with { Warnings = [warning, .. Warnings] };

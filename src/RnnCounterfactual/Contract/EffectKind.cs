@@ -20,4 +20,9 @@ public enum EffectKind
 
     /// <summary>The sum of the per-period means up to a period.</summary>
     Cumulative,
+
+    /// <summary>
+    /// One of the periods of <see cref="Panel.Anticipation"/>, from -1 back. It enters no other effect.
+    /// </summary>
+    Anticipation,
 }

@@ -4,8 +4,8 @@ using RnnCounterfactual.Panels;
 namespace RnnCounterfactual.Contract;
 
 /// <summary>
-/// Which treated cells each reported effect averages. Every treated unit is a slot, which a placebo unit can fill, so
-/// the real effects and their placebos go through the same sums.
+/// Which cells each reported effect averages. Every treated unit is a slot, which a placebo unit can fill, so the real
+/// effects and their placebos go through the same sums.
 /// </summary>
 internal sealed class EffectLayout
 {
@@ -14,31 +14,49 @@ internal sealed class EffectLayout
     private const int MeanOfPeriodsEntry = 1;
     private const int FirstPeriodEntry = 2;
 
+    private readonly Grid grid;
     private readonly List<Entry> entries = [];
-    private readonly List<Member> members = [];
     private readonly int periodCount;
+
+    /// <summary>The cells of each row; none for a control.</summary>
+    private readonly List<Member>[] members;
+
+    /// <summary>The entry of each treated row's own effect.</summary>
+    private readonly Dictionary<int, int> unitEntries;
 
     /// <param name="grid">The panel.</param>
     /// <param name="predictions">Cells without a prediction are left out, as are unobserved ones.</param>
     public EffectLayout(Grid grid, Matrix predictions)
     {
+        this.grid = grid;
         Slots = grid.TreatedUnits();
-        List<SlotCell> cells = UsableCells(grid, predictions);
+        RealSeats = Array.ConvertAll(Slots, unit => new Seat(unit, unit));
+        ILookup<bool, TimedCell> isTreated = UsableCells(predictions).ToLookup(cell => cell.EventTime >= 0);
+        TimedCell[] cells = [.. isTreated[true]];
+        TimedCell[] anticipating = cells.Length > 0 ? [.. isTreated[false]] : [];
 
         AddEntries(EffectKind.Overall, cells, _ => 0, _ => "");
         AddEntries(EffectKind.MeanOfPeriods, cells, _ => 0, _ => "");
         var byPeriod = AddEntries(EffectKind.Period, cells, cell => cell.Period, t => grid.Periods[t].Label);
         var byEventTime = AddEntries(EffectKind.EventTime, cells, cell => cell.EventTime, e => Wording.Exact(e));
-        var bySlot = AddEntries(EffectKind.Unit, cells, cell => cell.Slot, slot => grid.Units[Slots[slot]]);
+        unitEntries = AddEntries(EffectKind.Unit, cells, cell => cell.Unit, unit => grid.Units[unit]);
+        var byLead = AddEntries(EffectKind.Anticipation, anticipating, cell => cell.EventTime, e => Wording.Exact(e));
         periodCount = byPeriod.Count;
         AddCumulativeEntries();
 
-        foreach (SlotCell cell in cells)
-            members.Add(new Member(cell, byPeriod[cell.Period], byEventTime[cell.EventTime], bySlot[cell.Slot]));
+        members = Vec.Of(grid.UnitCount, _ => new List<Member>());
+        foreach (var (unit, period, eventTime) in cells)
+            members[unit]
+                .Add(new Member(period, [OverallEntry, byPeriod[period], byEventTime[eventTime], unitEntries[unit]]));
+        foreach (var (unit, period, eventTime) in anticipating)
+            members[unit].Add(new Member(period, [byLead[eventTime]]));
     }
 
     /// <summary>The row of each treated unit.</summary>
     public int[] Slots { get; }
+
+    /// <summary>Every treated unit in its own place.</summary>
+    public Seat[] RealSeats { get; }
 
     /// <summary>The effects, the overall one first.</summary>
     public IReadOnlyList<Entry> Entries => entries;
@@ -46,28 +64,50 @@ internal sealed class EffectLayout
     /// <summary>Where the effects of one kind stand among the entries.</summary>
     public int[] PositionsOf(EffectKind kind) => Vec.Where(entries.Count, k => entries[k].Kind == kind);
 
+    /// <summary>How many cells a treated unit has in the overall effect.</summary>
+    public int CellsOf(int unit) => unitEntries.TryGetValue(unit, out int entry) ? entries[entry].Cells : 0;
+
     /// <summary>
-    /// Every effect, from observed less predicted outcomes in the rows that fill the slots. NaN where it has no cell.
+    /// Every effect in a real or pretended design, in which each unit has its own weights. NaN where an effect has no
+    /// cell.
     /// </summary>
+    public double[] Summarise(Grid design, Matrix predictions, Seat[] seats) =>
+        Summarise(design.Outcomes, predictions, seats, (seat, period) => design.Weight(seat.Unit, period));
+
+    /// <summary>Every effect, from other series in the place of the slots', one row for each.</summary>
     public double[] Summarise(Matrix outcomes, Matrix predictions, int[] rows)
     {
+        Seat[] seats = Vec.Of(Slots.Length, slot => new Seat(Slots[slot], rows[slot]));
+        return Summarise(outcomes, predictions, seats, (seat, period) => grid.Weight(seat.Model, period));
+    }
+
+    private double[] Summarise(Matrix outcomes, Matrix predictions, Seat[] seats, Func<Seat, int, double> weightOf)
+    {
         double[] sums = new double[entries.Count];
-        double[] counts = new double[entries.Count];
-        foreach (Member member in members)
+        double[] totals = new double[entries.Count];
+        HashSet<int> imitated = [];
+        foreach (Seat seat in seats)
         {
-            int row = rows[member.Cell.Slot];
-            double gap = outcomes[row, member.Cell.Period] - predictions[row, member.Cell.Period];
-            if (!double.IsFinite(gap))
-                continue;
-            ReadOnlySpan<int> own = [OverallEntry, member.PeriodEntry, member.EventTimeEntry, member.UnitEntry];
-            foreach (int entry in own)
+            // A large cluster seats several units for one model. The model's own effect is stood in for by the first
+            // alone.
+            bool isFirst = imitated.Add(seat.Model);
+            foreach (var (period, own) in members[seat.Model])
             {
-                sums[entry] += gap;
-                counts[entry]++;
+                double gap = outcomes[seat.Unit, period] - predictions[seat.Unit, period];
+                if (!double.IsFinite(gap))
+                    continue;
+                double weight = weightOf(seat, period);
+                foreach (int entry in own)
+                {
+                    if (!isFirst && entries[entry].Kind == EffectKind.Unit)
+                        continue;
+                    sums[entry] += weight * gap;
+                    totals[entry] += weight;
+                }
             }
         }
 
-        double[] effects = Vec.Of(sums.Length, k => sums[k] / counts[k]);
+        double[] effects = Vec.Of(sums.Length, k => sums[k] / totals[k]);
         Cumulate(effects);
         return effects;
     }
@@ -91,38 +131,36 @@ internal sealed class EffectLayout
         effects[MeanOfPeriodsEntry] = total / observed;
     }
 
-    private List<SlotCell> UsableCells(Grid grid, Matrix predictions)
+    /// <summary>The treated cells, and those that anticipate the first adoption.</summary>
+    private IEnumerable<TimedCell> UsableCells(Matrix predictions)
     {
-        List<SlotCell> cells = [];
-        foreach (var (slot, unit) in Slots.Index())
+        foreach (int unit in Slots)
         {
             int adoption = grid.Adoption(unit);
-            for (int t = adoption; t < grid.PeriodCount; t++)
+            for (int t = grid.FirstWithheld(unit); t < grid.PeriodCount; t++)
             {
-                if (grid.Treated[unit][t] && double.IsFinite(grid.Outcomes[unit, t] - predictions[unit, t]))
-                    cells.Add(new SlotCell(slot, t, t - adoption));
+                bool counts = t < adoption || grid.Treated[unit][t];
+                if (counts && double.IsFinite(grid.Outcomes[unit, t] - predictions[unit, t]))
+                    yield return new TimedCell(unit, t, t - adoption);
             }
         }
-        return cells;
     }
 
     /// <summary>Adds an entry for each key that some cell has, and returns where each stands.</summary>
     private Dictionary<int, int> AddEntries(
         EffectKind kind,
-        List<SlotCell> cells,
-        Func<SlotCell, int> keyOf,
+        TimedCell[] cells,
+        Func<TimedCell, int> keyOf,
         Func<int, string> label
     )
     {
-        ILookup<int, int> slotsByKey = cells.ToLookup(keyOf, cell => cell.Slot);
-        IEnumerable<int> keys = slotsByKey.Select(group => group.Key).Order();
+        ILookup<int, int> unitsByKey = cells.ToLookup(keyOf, cell => cell.Unit);
+        IEnumerable<int> keys = unitsByKey.Select(group => group.Key).Order();
         Dictionary<int, int> positions = [];
         foreach (int key in kind == EffectKind.Unit ? keys.InLabelOrder(label) : keys)
         {
-            int[] slots = [.. slotsByKey[key]];
-            int? onlySlot = slots.AsSpan().ContainsAnyExcept(slots[0]) ? null : slots[0];
             positions[key] = entries.Count;
-            entries.Add(new Entry(kind, label(key), slots.Length, onlySlot, key));
+            entries.Add(NewEntry(kind, label(key), unitsByKey[key].Count(), unitsByKey[key], key));
         }
         return positions;
     }
@@ -130,26 +168,42 @@ internal sealed class EffectLayout
     private void AddCumulativeEntries()
     {
         int cells = 0;
-        int? onlySlot = null;
+        SortedSet<int> units = [];
         for (int p = 0; p < periodCount; p++)
         {
             Entry period = entries[FirstPeriodEntry + p];
             cells += period.Cells;
-            onlySlot = p == 0 || onlySlot == period.OnlySlot ? period.OnlySlot : null;
-            entries.Add(new Entry(EffectKind.Cumulative, period.Label, cells, onlySlot, period.Index, Response: p + 1));
+            units.UnionWith(period.Units);
+            entries.Add(
+                NewEntry(EffectKind.Cumulative, period.Label, cells, units, period.Index) with
+                {
+                    Response = p + 1,
+                }
+            );
         }
+    }
+
+    private Entry NewEntry(EffectKind kind, string label, int cells, IEnumerable<int> units, int index)
+    {
+        int[] distinct = [.. units.Distinct()];
+        int blocks = grid.Clusters?.Labels.Pick(distinct).Distinct().Count() ?? distinct.Length;
+        return new Entry(kind, label, cells, distinct, blocks, index);
     }
 
     /// <param name="Kind">Which cells it averages.</param>
     /// <param name="Label">Its label in outputs.</param>
     /// <param name="Cells">How many cells.</param>
-    /// <param name="OnlySlot">The slot, if it rests on one unit alone.</param>
-    /// <param name="Index">The period, event time or slot.</param>
-    /// <param name="Response">How far it moves when every cell's effect moves by one.</param>
-    public sealed record Entry(EffectKind Kind, string Label, int Cells, int? OnlySlot, int Index, int Response = 1);
+    /// <param name="Units">The rows that it rests on, in order.</param>
+    /// <param name="Blocks">How many clusters those are in; without clusters, their number.</param>
+    /// <param name="Index">The period, event time or row.</param>
+    public sealed record Entry(EffectKind Kind, string Label, int Cells, int[] Units, int Blocks, int Index)
+    {
+        /// <summary>How far it moves when every cell's effect moves by one.</summary>
+        public int Response { get; init; } = 1;
+    }
 
-    private readonly record struct SlotCell(int Slot, int Period, int EventTime);
+    private readonly record struct TimedCell(int Unit, int Period, int EventTime);
 
-    /// <summary>A cell, with the entries that it counts in beside the overall one.</summary>
-    private readonly record struct Member(SlotCell Cell, int PeriodEntry, int EventTimeEntry, int UnitEntry);
+    /// <summary>One period of a unit, with the entries that it counts in.</summary>
+    private readonly record struct Member(int Period, int[] Entries);
 }

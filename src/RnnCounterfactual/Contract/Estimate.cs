@@ -1,5 +1,4 @@
 using RnnCounterfactual.Contract;
-using RnnCounterfactual.Gaps;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
@@ -28,9 +27,9 @@ public sealed class Estimate
                 + "no chain of untreated cells links the treated units to their treated periods."
         );
 
-        double[] values = Layout.Summarise(grid.Outcomes, predictions, Layout.Slots);
+        double[] values = Layout.Summarise(grid, predictions, Layout.RealSeats);
         Effects = [.. Layout.Entries.Select((entry, k) => new Effect(entry.Kind, entry.Label, values[k], entry.Cells))];
-        Warnings = [.. panel.Warnings, .. fit.Warnings, .. UnusedCells()];
+        Warnings = [.. panel.Warnings, .. fit.Warnings, .. UnusedCells(), .. UnusedWeights()];
     }
 
     /// <summary>The method, with its settings.</summary>
@@ -42,7 +41,7 @@ public sealed class Estimate
     /// <summary>The labels of the units that are treated at some time, in the order of <see cref="Panel"/>.</summary>
     public IReadOnlyList<string> TreatedUnits => Grid.Units.Pick(Layout.Slots);
 
-    /// <summary>The mean effect over the observed treated cells.</summary>
+    /// <summary>The mean effect over the observed treated cells, under the panel's weights.</summary>
     public double Att => Effects[0].Value;
 
     /// <summary>The effects overall, by period, by time since adoption, by unit, and cumulated.</summary>
@@ -111,14 +110,24 @@ public sealed class Estimate
         from period in Enumerable.Range(0, Grid.PeriodCount)
         select new Cell(unit, period);
 
-    /// <summary>The untreated panel with its gaps filled, as a method that takes no gaps saw it.</summary>
-    internal UntreatedPanel Filled(Work work) =>
-        Imputer.Fill(new UntreatedPanel(Grid), Method.Impute ?? Imputation.TwoWay, Method.Seed, work).Panel;
+    /// <summary>What an estimator was fitted on.</summary>
+    internal FitInput Input(Work work) => ((Estimator)Method).InputFrom(new UntreatedPanel(Grid), work);
+
+    /// <summary>The mean of some values over the cells behind <see cref="Att"/>.</summary>
+    internal double MeanOverTreatedCells(Matrix values) =>
+        Layout.Summarise(values, new Matrix(values.Rows, values.Columns), Layout.Slots)[0];
 
     /// <summary>Observed less predicted.</summary>
     internal double Gap(int unit, int period) => Grid.Outcomes[unit, period] - Fit.Predictions[unit, period];
 
     internal double[] Gaps(int unit) => Vec.Minus(Grid.Outcomes[unit], Fit.Predictions[unit]);
+
+    private IEnumerable<string> UnusedWeights()
+    {
+        if (Grid.Weights is { } weights && !Method.FitsWithWeights)
+            yield return $"The weights '{weights.Name}' enter the averages of the effects, and not the fit of "
+                + $"{Method.Name}.";
+    }
 
     private IEnumerable<string> UnusedCells()
     {

@@ -1,3 +1,5 @@
+using RnnCounterfactual.Adjustment;
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Gaps;
 using RnnCounterfactual.Panels;
 
@@ -13,16 +15,54 @@ public abstract record Estimator : Method
     /// <summary>Whether <see cref="Fit"/> accepts missing untreated cells. If not, they are filled first.</summary>
     protected virtual bool TakesGaps => false;
 
+    /// <summary>
+    /// Whether <see cref="Fit"/> gets the outcomes net of what the covariates explain, which is then added to its
+    /// predictions.
+    /// </summary>
+    protected virtual bool WantsAdjustedOutcomes => false;
+
+    internal override bool UsesCovariates => WantsAdjustedOutcomes;
+
     /// <summary>Predicts every period of every treated unit.</summary>
     protected abstract Counterfactual Fit(UntreatedPanel panel, Work work);
 
     internal sealed override Counterfactual Predict(Grid grid, Work work)
     {
-        var panel = new UntreatedPanel(grid);
-        CheckDesign(panel);
-        if (TakesGaps && Impute is null)
-            return Fit(panel, work);
-        var (filled, warning) = Imputer.Fill(panel, Impute ?? Imputation.TwoWay, Seed, work);
-        return Fit(filled, work).Noting(warning);
+        var untreated = new UntreatedPanel(grid);
+        CheckDesign(untreated);
+        var (panel, adjustment, warnings) = InputFrom(untreated, work);
+        Counterfactual fit = Fit(panel, work);
+        fit = fit with { Warnings = [.. warnings, .. fit.Warnings] };
+        return adjustment is null ? fit : fit.Restored(adjustment);
     }
+
+    /// <summary>The panel as <see cref="Fit"/> gets it: adjusted for covariates, and then filled.</summary>
+    internal FitInput InputFrom(UntreatedPanel panel, Work work)
+    {
+        List<string> warnings = [];
+        if (NeedsCompleteCovariates && panel.Covariates.Count > 0)
+        {
+            var (complete, counts) = CovariateGaps.Fill(panel.Grid, panel.Grid.Covariates);
+            panel = new UntreatedPanel(panel.Grid with { Covariates = complete });
+            warnings.AddRange(counts);
+        }
+
+        Variable[] covariates = Adjusted(panel.Grid);
+        CovariateAdjustment? adjustment = covariates.Length > 0 ? new CovariateAdjustment(panel, covariates) : null;
+        panel = adjustment?.Net ?? panel;
+        if (TakesGaps && Impute is null)
+            return new FitInput(panel, adjustment, warnings);
+
+        var (filled, warning) = Imputer.Fill(panel, Impute ?? Imputation.TwoWay, Seed, work);
+        return new FitInput(filled, adjustment, warning is null ? warnings : [.. warnings, warning]);
+    }
+
+    /// <summary>The covariates that are taken out before the fit.</summary>
+    internal Variable[] Adjusted(Grid grid) => WantsAdjustedOutcomes ? [.. grid.Covariates.Where(AdjustsFor)] : [];
+
+    /// <summary>Whether the method models the covariates itself, and needs them in every cell.</summary>
+    internal virtual bool NeedsCompleteCovariates => false;
+
+    /// <summary>False for a covariate that the method uses in another way.</summary>
+    internal virtual bool AdjustsFor(Variable covariate) => true;
 }

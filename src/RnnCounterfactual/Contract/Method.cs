@@ -23,6 +23,11 @@ public abstract record Method
     /// <summary>Whether the panel's covariates change this method's fit.</summary>
     internal virtual bool UsesCovariates => false;
 
+    /// <summary>
+    /// Whether the panel's weights enter this method's fit, and not only the averages of its effects.
+    /// </summary>
+    internal virtual bool FitsWithWeights => false;
+
     /// <summary>Whether the fit ignores the order of the untreated periods, as conformal inference needs.</summary>
     internal virtual bool TreatsPeriodsAlike => false;
 
@@ -39,6 +44,11 @@ public abstract record Method
 
     /// <summary>Why the method cannot fit a panel's design, or null if it can. Nothing is fitted.</summary>
     public string? Objection(Panel panel) => Objection(new UntreatedPanel(Prepare(panel).Grid));
+
+    /// <summary>
+    /// A placebo's method without its shortcuts, for refits whose small differences from the estimate matter.
+    /// </summary>
+    internal virtual Method InFull() => this;
 
     /// <summary>The units that the method can use, in canonical order.</summary>
     internal virtual Panel Prepare(Panel panel) => panel.Usable();

@@ -62,7 +62,12 @@ public abstract record PublishedProtocol : Method
         string leak =
             $"{Name} reads treated outcomes, as the published code does, so it cannot recover a known effect. "
             + "Use it only to reproduce the paper.";
-        return (fit with { Predictions = inPanelOrder }).Noting(gaps == 0 ? null : filled).Noting(leak);
+        string? unadjusted =
+            grid.Covariates.Length > 0 && !UsesCovariates ? $"The covariates have no effect on {Name}." : null;
+        return (fit with { Predictions = inPanelOrder })
+            .Noting(unadjusted)
+            .Noting(gaps == 0 ? null : filled)
+            .Noting(leak);
     }
 
     /// <summary>Predictions for the controls, then for the treated units.</summary>

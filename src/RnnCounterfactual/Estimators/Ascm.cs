@@ -19,6 +19,9 @@ public sealed record Ascm : Estimator
     [Setting("Fix the ridge penalty, in squared units of the outcome.", 0)]
     public double? Penalty { get; init; }
 
+    /// <inheritdoc/>
+    protected override bool WantsAdjustedOutcomes => true;
+
     internal override bool TreatsPeriodsAlike => true;
 
     internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name);

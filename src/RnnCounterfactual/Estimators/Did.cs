@@ -1,3 +1,4 @@
+using RnnCounterfactual.Adjustment;
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Estimators;
 using RnnCounterfactual.Numerics;
@@ -21,6 +22,8 @@ public sealed record Did : Estimator
 
     internal override bool UsesCovariates => true;
 
+    internal override bool FitsWithWeights => true;
+
     /// <inheritdoc/>
     protected override bool TakesGaps => true;
 
@@ -38,22 +41,17 @@ public sealed record Did : Estimator
         Matrix weights = FittedCells(panel, warnings);
         var effects = new TwoWayEffects(weights);
 
-        // Frisch-Waugh: the slopes come from what the effects leave of the outcome and of each covariate.
         Variable[] covariates = panel.Grid.Covariates;
         var explained = new Matrix(panel.UnitCount, panel.PeriodCount);
         double[] slopes = [];
         if (covariates.Length > 0)
         {
-            Matrix x = Matrix.OfRows([.. covariates.Select(covariate => effects.Residuals(covariate.Values))]);
-            var normal = new Cholesky(x.Gram());
-            slopes = normal.Solve(x.Times(effects.Residuals(panel.Y)));
-            for (int k = 0; k < slopes.Length; k++)
-            {
-                if (normal.Keeps(k))
-                    explained.Add(covariates[k].Values, slopes[k]);
-                else
-                    warnings.Add(FactorReport.Absorbed(covariates[k].Name));
-            }
+            slopes = CovariateSlopes
+                .LeastSquares(panel.Y, [.. covariates.Select(covariate => covariate.Values)], weights)
+                .Slopes;
+            foreach (int k in Vec.Where(slopes.Length, k => slopes[k] != 0))
+                explained.Add(covariates[k].Values, slopes[k]);
+            warnings.AddRange(FactorReport.AbsorbedWarnings(panel, slopes));
         }
 
         Matrix net = covariates.Length > 0 ? panel.Y.Minus(explained) : panel.Y;
@@ -77,11 +75,14 @@ public sealed record Did : Estimator
         foreach (int unit in panel.TreatedUnits)
         {
             path.CopyTo(predictions[unit]);
-            Vec.Shift(predictions[unit], Stats.Mean(Vec.Minus(net[unit], path)));
+            double[] gaps = Vec.Minus(net[unit], path);
+            int[] seen = Vec.Where(gaps.Length, t => !double.IsNaN(gaps[t]));
+            double level = seen.Sum(t => panel.Weight(unit, t) * gaps[t]) / seen.Sum(t => panel.Weight(unit, t));
+            Vec.Shift(predictions[unit], level);
         }
     }
 
-    /// <summary>One in each cell that the effects are fitted on, and zero elsewhere.</summary>
+    /// <summary>The weight of each cell that the effects are fitted on, and zero elsewhere.</summary>
     private Matrix FittedCells(UntreatedPanel panel, List<string> warnings)
     {
         Matrix weights = panel.Mask();

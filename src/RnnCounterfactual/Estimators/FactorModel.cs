@@ -87,21 +87,6 @@ internal sealed record FactorModel(
         return net;
     }
 
-    /// <summary>The covariates of a method that needs them in every cell.</summary>
-    public static Matrix[] CompleteCovariates(UntreatedPanel panel, string method)
-    {
-        foreach (var (name, values) in panel.Grid.Covariates)
-        {
-            int gap = Array.FindIndex(values.Data, double.IsNaN);
-            if (gap >= 0)
-                throw new InputException(
-                    $"{method} needs covariates without gaps, but '{name}' is missing for "
-                        + $"{panel.Grid.Describe(gap)}. Fill it, or leave that covariate out."
-                );
-        }
-        return Array.ConvertAll(panel.Grid.Covariates, covariate => covariate.Values);
-    }
-
     /// <summary>The same model with its leading factors only.</summary>
     public FactorModel Truncated(int rank) => this with { Factors = Factors.With([.. Factors.Values.Take(rank)]) };
 

@@ -10,7 +10,9 @@ internal static class FactorReport
         + "the unit and period effects or earlier covariates absorb it.";
 
     public static IEnumerable<string> AbsorbedWarnings(UntreatedPanel panel, double[] slopes) =>
-        panel.Covariates.Where((_, k) => slopes[k] == 0).Select(Absorbed);
+        panel
+            .Covariates.Where((_, k) => slopes[k] == 0)
+            .Select(name => $"{Absorbed(name)} The networks, sdid and mc-nnm do adjust for a fixed trait.");
 
     public static Table[] SlopeTables(UntreatedPanel panel, double[] slopes)
     {

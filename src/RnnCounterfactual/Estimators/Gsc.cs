@@ -24,7 +24,7 @@ public sealed record Gsc : FactorEstimator
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
-        Matrix[] covariates = FactorModel.CompleteCovariates(panel, Name);
+        Matrix[] covariates = Array.ConvertAll(panel.Grid.Covariates, covariate => covariate.Values);
         Matrix[] donorCovariates = Array.ConvertAll(covariates, covariate => covariate.PickRows(panel.Controls));
         Matrix donors = panel.Y.PickRows(panel.Controls);
 

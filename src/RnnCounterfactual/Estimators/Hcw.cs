@@ -47,6 +47,9 @@ public sealed record Hcw : Estimator
     )]
     public int KernelDonors { get; init; }
 
+    /// <inheritdoc/>
+    protected override bool WantsAdjustedOutcomes => true;
+
     internal override bool TreatsPeriodsAlike => true;
 
     internal override void CheckDesign(UntreatedPanel panel)

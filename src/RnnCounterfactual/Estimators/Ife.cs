@@ -20,6 +20,8 @@ public sealed record Ife : FactorEstimator
     /// <inheritdoc/>
     public override string Name => "ife";
 
+    internal override bool FitsWithWeights => true;
+
     /// <inheritdoc/>
     protected override bool TakesGaps => true;
 
@@ -41,7 +43,10 @@ public sealed record Ife : FactorEstimator
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
-        Matrix[] covariates = Array.ConvertAll(FactorModel.CompleteCovariates(panel, Name), FactorModel.Variation);
+        Matrix[] covariates = Array.ConvertAll(
+            Array.ConvertAll(panel.Grid.Covariates, covariate => covariate.Values),
+            FactorModel.Variation
+        );
         Matrix weights = panel.Mask();
         int[] ranks = Ranks(feasible: Support(panel) - 2);
         double[] errors =

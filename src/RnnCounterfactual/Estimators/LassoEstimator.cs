@@ -24,4 +24,7 @@ public abstract record LassoEstimator : Estimator
         int[] folds = new Rng(Seed, response.Length).Folds(response.Length, Lasso.UsualFolds);
         return Lasso.Of(predictors, response, folds, Penalty, Mixing);
     }
+
+    /// <inheritdoc/>
+    protected override bool WantsAdjustedOutcomes => true;
 }

@@ -26,6 +26,7 @@ public sealed record McNnm : Estimator
 
     // A placebo's effect is needed to far fewer digits than the estimate.
     private const double PlaceboTolerance = 1e-4;
+    private const double FullTolerance = 1e-6;
     private const int AnyRank = int.MaxValue;
 
     /// <inheritdoc/>
@@ -43,14 +44,26 @@ public sealed record McNnm : Estimator
     [Setting("Weight the loss by propensity overlap.")]
     public bool OverlapWeights { get; init; } = true;
 
+    /// <summary>
+    /// Whether the outcomes are adjusted for covariates. If not, covariates enter the weights alone, as in the paper.
+    /// </summary>
+    public bool AdjustOutcomes { get; init; } = true;
+
+    internal override bool UsesCovariates => AdjustOutcomes || OverlapWeights;
+
     internal override bool TreatsPeriodsAlike => true;
 
-    internal override bool UsesCovariates => OverlapWeights;
+    internal override bool FitsWithWeights => true;
+
+    /// <inheritdoc/>
+    protected override bool WantsAdjustedOutcomes => AdjustOutcomes;
 
     /// <inheritdoc/>
     protected override bool TakesGaps => true;
 
-    private double Tolerance { get; init; } = 1e-6;
+    private double Tolerance { get; init; } = FullTolerance;
+
+    internal override Method InFull() => this with { Tolerance = FullTolerance };
 
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)

@@ -1,6 +1,7 @@
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Estimators;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual;
 
@@ -28,6 +29,12 @@ public sealed record Scm : Estimator
     public IReadOnlyList<double> PredictorWeights { get; init; } = [];
 
     internal override bool TreatsPeriodsAlike => Predictors.Count == 0;
+
+    /// <inheritdoc/>
+    protected override bool WantsAdjustedOutcomes => true;
+
+    internal override bool AdjustsFor(Variable covariate) =>
+        Predictors.All(predictor => predictor.Column != covariate.Name);
 
     internal override void CheckDesign(UntreatedPanel panel)
     {

@@ -29,6 +29,11 @@ public sealed record Sdid : Estimator
     )]
     public double? Penalty { get; init; }
 
+    internal override bool FitsWithWeights => true;
+
+    /// <inheritdoc/>
+    protected override bool WantsAdjustedOutcomes => true;
+
     internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name, FewestPrePeriods);
 
     /// <inheritdoc/>
@@ -81,23 +86,27 @@ public sealed record Sdid : Estimator
 
         // Unit weights: the donors that follow a history, up to a constant. The time-weighted gap then sets the level.
         var simplex = new Simplex(donorsBefore, intercept: true);
-        LinearFit Match(double[] history, int unitCount)
+        LinearFit Match(double[] history, double unitCount)
         {
             double zeta = (Penalty ?? Math.Pow(unitCount * postPeriods, 0.25)) * noise;
             double[] weights = simplex.Weights(history, ridge: zeta * zeta * prePeriods);
             double[] gaps = Vec.Minus(history, donorsBefore.Combine(weights));
             return new LinearFit(Vec.Dot(timeWeights, gaps), weights);
         }
-        LinearFit cohortFit = Match(histories.ColumnMeans(), units.Length);
+
+        // Under weights, the cohort is their weighted mean, and counts as fewer units.
+        double[] shares = Array.ConvertAll(units, panel.Grid.Weight);
+        Vec.Scale(shares, 1 / shares.Sum());
+        LinearFit cohortFit = Match(histories.Combine(shares), 1 / Vec.SumOfSquares(shares));
         double[] meanPath = cohortFit.Predict(donors);
         if (units.Length == 1)
             return new CohortFit(panel.Grid.Units[units[0]], cohortFit, timeWeights, Matrix.OfRows([meanPath]));
 
         // The units' own fits are moved together, so that their mean is the cohort's.
         Matrix paths = Matrix.OfRows(work.Map(units.Length, k => Match(histories.Row(k), 1).Predict(donors)));
-        paths.CentreColumns();
+        double[] move = Vec.Minus(meanPath, paths.Combine(shares));
         for (int k = 0; k < units.Length; k++)
-            Vec.AddScaled(paths[k], 1, meanPath);
+            Vec.AddScaled(paths[k], 1, move);
         return new CohortFit($"cohort {panel.Grid.Periods[prePeriods]}", cohortFit, timeWeights, paths);
     }
 

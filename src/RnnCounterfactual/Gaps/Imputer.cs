@@ -42,7 +42,8 @@ internal static class Imputer
         return how == Imputation.TwoWay ? twoWay : new NeighbourImputer(y, wanted, twoWay, seed, work).Fill(how);
     }
 
-    private static Matrix FillTwoWay(Matrix y, Period[] periods)
+    /// <summary>Unit and period effects, plus each unit's own deviation, interpolated.</summary>
+    public static Matrix FillTwoWay(Matrix y, Period[] periods)
     {
         Matrix effects = new TwoWayEffects(y.Observed()).Fit(y);
         Matrix deviations = Interpolate(y.Minus(effects), periods, carry: false);

@@ -23,6 +23,15 @@ internal sealed record Grid(
     /// <summary>Columns that a synthetic control may match on, and that are no covariates.</summary>
     public Variable[] Predictors { get; init; } = [];
 
+    /// <summary>Every cell's weight, positive and with mean one; null where all cells count alike.</summary>
+    public Variable? Weights { get; init; }
+
+    /// <summary>Each unit's cluster; null where every unit is its own.</summary>
+    public Clusters? Clusters { get; init; }
+
+    /// <summary>How many periods before treatment are kept out of every fit.</summary>
+    public int Anticipation { get; init; }
+
     public int UnitCount => Units.Length;
 
     public int PeriodCount => Periods.Length;
@@ -66,7 +75,45 @@ internal sealed record Grid(
 
     public bool IsObserved(int unit, int period) => !double.IsNaN(Outcomes[unit, period]);
 
-    public bool IsUntreatedObservation(int unit, int period) => !Treated[unit][period] && IsObserved(unit, period);
+    /// <summary>Whether a cell is treated, or anticipates treatment. No fit may read such a cell.</summary>
+    public bool IsWithheld(int unit, int period)
+    {
+        if (Anticipation == 0)
+            return Treated[unit][period];
+        int reach = Math.Min(Anticipation + 1, PeriodCount - period);
+        return Treated[unit].AsSpan(period, reach).Contains(true);
+    }
+
+    /// <summary>The first period that is withheld, or the number of periods for a control.</summary>
+    public int FirstWithheld(int unit) => IsControl(unit) ? PeriodCount : Math.Max(0, Adoption(unit) - Anticipation);
+
+    /// <summary>The design as a fit sees it, in which anticipation is part of the treatment.</summary>
+    public Grid Anticipated()
+    {
+        if (Anticipation == 0)
+            return this;
+        bool[] Withheld(int unit) => Vec.Of(PeriodCount, t => IsWithheld(unit, t));
+        return this with { Treated = Vec.Of(UnitCount, Withheld), Anticipation = 0 };
+    }
+
+    public double Weight(int unit, int period) => Weights is null ? 1 : Weights.Values[unit, period];
+
+    /// <summary>The mean weight of a unit's cells.</summary>
+    public double Weight(int unit) => Weights is null ? 1 : Vec.Mean(Weights.Values[unit]);
+
+    /// <summary>The units that are assigned together: the members of each cluster, or else each unit alone.</summary>
+    public int[][] Blocks() =>
+        Clusters is null
+            ? Vec.Of(UnitCount, unit => new[] { unit })
+            : [.. Vec.Range(UnitCount).GroupBy(unit => Clusters.Labels[unit]).Select(units => units.ToArray())];
+
+    /// <summary>The blocks in which no unit is ever treated.</summary>
+    public int[][] ControlBlocks() => [.. Blocks().Where(block => block.All(IsControl))];
+
+    /// <summary>The blocks with a treated unit.</summary>
+    public int[][] TreatedBlocks() => [.. Blocks().Where(block => !block.All(IsControl))];
+
+    public bool IsUntreatedObservation(int unit, int period) => !IsWithheld(unit, period) && IsObserved(unit, period);
 
     public bool HasUntreatedObservation(int unit)
     {
@@ -86,6 +133,8 @@ internal sealed record Grid(
             Treated = Treated.Pick(units),
             Covariates = Map(Covariates, values => values.PickRows(units)),
             Predictors = Map(Predictors, values => values.PickRows(units)),
+            Weights = Weights?.Map(values => values.PickRows(units)),
+            Clusters = Clusters?.Pick(units),
         };
 
     public Grid PickPeriods(IReadOnlyList<int> periods) =>
@@ -96,6 +145,7 @@ internal sealed record Grid(
             Treated = Array.ConvertAll(Treated, row => row.Pick(periods)),
             Covariates = Map(Covariates, values => values.PickColumns(periods)),
             Predictors = Map(Predictors, values => values.PickColumns(periods)),
+            Weights = Weights?.Map(values => values.PickColumns(periods)),
         };
 
     /// <summary>
@@ -113,8 +163,9 @@ internal sealed record Grid(
     /// <summary>One in each treated cell, and zero elsewhere.</summary>
     public Matrix Treatment() => Matrix.Of(UnitCount, PeriodCount, (i, t) => Treated[i][t] ? 1 : 0);
 
-    /// <summary>The outcomes with NaN in every treated cell.</summary>
-    public Matrix Erased() => Matrix.Of(UnitCount, PeriodCount, (i, t) => Treated[i][t] ? double.NaN : Outcomes[i, t]);
+    /// <summary>The outcomes with NaN in every withheld cell.</summary>
+    public Matrix Erased() =>
+        Matrix.Of(UnitCount, PeriodCount, (i, t) => IsWithheld(i, t) ? double.NaN : Outcomes[i, t]);
 
     /// <summary>The outcomes with a constant added to every treated cell.</summary>
     public Grid Shifted(double effect)
@@ -129,7 +180,8 @@ internal sealed record Grid(
     /// </summary>
     public int[] CanonicalOrder()
     {
-        Matrix[] keys = [Erased(), .. Covariates.Concat(Predictors).Select(covariate => covariate.Values)];
+        IEnumerable<Variable> columns = Covariates.Concat(Predictors).Append(Weights).OfType<Variable>();
+        Matrix[] keys = [Erased(), .. columns.Select(column => column.Values)];
         int Compare(int a, int b)
         {
             int order = 0;

@@ -24,6 +24,15 @@ public sealed class Panel
     /// <summary>The periods, in order.</summary>
     public IReadOnlyList<Period> Periods => Grid.Periods.AsReadOnly();
 
+    /// <summary>What the weights are called; null if all cells count alike.</summary>
+    public string? WeightName => Grid.Weights?.Name;
+
+    /// <summary>What the clusters are called; null if every unit is its own.</summary>
+    public string? ClusterName => Grid.Clusters?.Name;
+
+    /// <summary>How many periods before treatment are kept out of every fit.</summary>
+    public int Anticipation => Grid.Anticipation;
+
     /// <summary>The names of the covariates.</summary>
     public IReadOnlyList<string> Covariates => [.. Grid.Covariates.Select(covariate => covariate.Name)];
 
@@ -78,27 +87,60 @@ public sealed class Panel
     public double Covariate(string name, int unit, int period) => CovariateNamed(name).Values[unit][period];
 
     /// <summary>Adds a covariate that varies over units and periods. NaN marks a gap.</summary>
-    public Panel WithCovariate(string name, double[,] values)
-    {
-        InputException.Unless(
-            name != OutcomeName,
-            $"The outcome '{name}' cannot also be a covariate: its treated values would leak into the fit."
-        );
-        InputException.Unless(!Covariates.Contains(name), $"The covariate '{name}' is given twice.");
-        var covariate = new Variable(name, Checked(name, values, Units, Periods));
-        return With(Grid with { Covariates = [.. Grid.Covariates, covariate] });
-    }
+    public Panel WithCovariate(string name, double[,] values) => WithCovariate(name, values, category: null);
 
     /// <summary>Adds a covariate with one value for each unit label.</summary>
-    public Panel WithCovariate(string name, IReadOnlyDictionary<string, double> byUnit)
+    public Panel WithCovariate(string name, IReadOnlyDictionary<string, double> byUnit) =>
+        WithCovariate(name, Constant(ForEachUnit($"covariate '{name}'", byUnit)));
+
+    /// <summary>Adds a covariate of text, as an indicator for each value but the first. Null marks a gap.</summary>
+    public Panel WithCategory(string name, string?[,] values)
     {
-        string[] absent = [.. Grid.Units.Where(unit => !byUnit.ContainsKey(unit))];
+        CheckShape(name, values, Units.Count, Periods.Count);
+        Panel panel = this;
+        foreach (var (level, cells) in Categories.Indicators(name, [.. values.Cast<string?>()]))
+            panel = panel.WithCovariate(level, new Matrix(Units.Count, Periods.Count, cells).ToArray(), name);
+        return panel;
+    }
+
+    /// <summary>
+    /// Weights each cell, in every average of effects and in the fits that pool units. A cell of weight zero counts as
+    /// missing.
+    /// </summary>
+    /// <exception cref="InputException">A weight is negative, an outcome has none, or all are zero.</exception>
+    public Panel WithWeights(string name, double[,] values)
+    {
+        var (grid, warnings) = CellWeights.Apply(Grid, name, Checked(name, values, Units, Periods));
+        return With(grid, warnings);
+    }
+
+    /// <summary>Weights each unit, by its label.</summary>
+    public Panel WithWeights(string name, IReadOnlyDictionary<string, double> byUnit) =>
+        WithWeights(name, Constant(ForEachUnit($"weight '{name}'", byUnit)));
+
+    /// <summary>
+    /// Groups the units that were assigned to treatment together. Placebos, resamples and folds then keep each group
+    /// whole.
+    /// </summary>
+    public Panel WithClusters(string name, IReadOnlyDictionary<string, string> byUnit)
+    {
+        string[] labels = ForEachUnit($"cluster '{name}'", byUnit);
+        int count = labels.Distinct().Count();
         InputException.Unless(
-            absent.Length == 0,
-            $"The covariate '{name}' has no row for {Wording.List(absent)}. Add them, or exclude those units."
+            count > 1 || labels.Length == 1,
+            $"All units are in one cluster of '{name}', which leaves no other to compare it with."
         );
-        Matrix values = Matrix.Of(Units.Count, Periods.Count, (i, _) => byUnit[Grid.Units[i]]);
-        return WithCovariate(name, values.ToArray());
+        return With(Grid with { Clusters = count < labels.Length ? new Clusters(name, labels) : null });
+    }
+
+    /// <summary>Keeps some periods before treatment out of every fit. Their effects are reported apart.</summary>
+    public Panel WithAnticipation(int periods)
+    {
+        InputException.Unless(
+            periods >= 0 && periods < Periods.Count,
+            $"The anticipation must be from 0 to {Periods.Count - 1} periods in this panel; it is {periods}."
+        );
+        return With(Grid with { Anticipation = periods });
     }
 
     /// <summary>Adds a column that a synthetic control's predictors may name, and that no method adjusts for.</summary>
@@ -117,7 +159,8 @@ public sealed class Panel
             throw new InputException(
                 $"Cannot take the log of {Wording.Short(Grid.Outcomes.Data[fault])}, the value of "
                     + $"'{OutcomeName}' for {Grid.Describe(fault)}. The log needs positive values: "
-                    + "drop the transform, or exclude that unit."
+                    + "drop the transform, or exclude that unit. Without the transform, the effect is still given in "
+                    + "percent of the counterfactual (percent_effect)."
             );
         }
         return new Panel(Grid with { Outcomes = Grid.Outcomes.Map(Math.Log) }, Warnings, isLog: true);
@@ -170,6 +213,29 @@ public sealed class Panel
         ?? throw new InputException(Wording.Unknown("covariate", name, Covariates));
 
     internal Panel With(Grid grid, params IEnumerable<string> warnings) => new(grid, [.. Warnings, .. warnings], IsLog);
+
+    internal Panel WithCovariate(string name, double[,] values, string? category)
+    {
+        InputException.Unless(
+            name != OutcomeName,
+            $"The outcome '{name}' cannot also be a covariate: its treated values would leak into the fit."
+        );
+        InputException.Unless(!Covariates.Contains(name), $"The covariate '{name}' is given twice.");
+        var covariate = new Variable(name, Checked(name, values, Units, Periods)) { Category = category };
+        return With(Grid with { Covariates = [.. Grid.Covariates, covariate] });
+    }
+
+    private T[] ForEachUnit<T>(string what, IReadOnlyDictionary<string, T> byUnit)
+    {
+        string[] absent = [.. Grid.Units.Where(unit => !byUnit.ContainsKey(unit))];
+        InputException.Unless(
+            absent.Length == 0,
+            $"The {what} has no row for {Wording.List(absent)}. Add them, or exclude those units."
+        );
+        return Array.ConvertAll(Grid.Units, unit => byUnit[unit]);
+    }
+
+    private double[,] Constant(double[] byUnit) => Matrix.Of(Units.Count, Periods.Count, (i, _) => byUnit[i]).ToArray();
 
     private static void CheckShape(string name, Array values, int units, int periods) =>
         InputException.Unless(

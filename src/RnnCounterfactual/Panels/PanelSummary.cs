@@ -25,6 +25,10 @@ public sealed class PanelSummary(Panel panel)
             .OrderByDescending(unit => gaps[unit]);
         if (gaps.Sum() > 0)
             yield return $"Most gaps: {Wording.List(worst.Select(unit => $"{grid.Units[unit]} ({gaps[unit]})"), 8)}.";
+
+        string?[] further = [LateEntry(), CovariateGaps(), Clusters(), Weights(), Anticipation()];
+        foreach (string line in further.OfType<string>())
+            yield return line;
     }
 
     /// <summary>The units by their first treated period.</summary>
@@ -39,4 +43,70 @@ public sealed class PanelSummary(Panel panel)
             [Date(cohort.Key), cohort.Count(), Wording.List(cohort, 6)]
         );
     }
+
+    private string? LateEntry()
+    {
+        int Entry(int unit) => grid.Outcomes[unit].IndexOfAnyExcept(double.NaN);
+        int[] late = [.. Vec.Where(grid.UnitCount, unit => Entry(unit) > 0).OrderByDescending(Entry)];
+        if (late.Length == 0)
+            return null;
+
+        string who = Wording.List(late.Select(unit => $"{grid.Units[unit]} ({grid.Periods[Entry(unit)]})"), 8);
+        int[] treated = [.. late.Where(unit => !grid.IsControl(unit))];
+        int History(int unit) => Vec.Where(grid.Adoption(unit), t => grid.IsUntreatedObservation(unit, t)).Length;
+        string histories =
+            treated.Length == 0
+                ? "None of them is treated."
+                : $"Treated among them: {treated.Length}, with as few as "
+                    + $"{Wording.Count(treated.Min(History), "period")} before treatment.";
+        return $"Late entry, for {Wording.Count(late.Length, "unit")}: {who}. {histories}";
+    }
+
+    private string? CovariateGaps()
+    {
+        int Gaps(Variable covariate) =>
+            grid.Cells()
+                .Count(cell =>
+                    grid.IsObserved(cell.Unit, cell.Period) && double.IsNaN(covariate.Values[cell.Unit, cell.Period])
+                );
+        string[] counts =
+        [
+            .. from covariate in grid.Covariates.DistinctBy(covariate => covariate.Category ?? covariate.Name)
+            let gaps = Gaps(covariate)
+            where gaps > 0
+            select $"{covariate.Category ?? covariate.Name} ({gaps})",
+        ];
+        return counts.Length == 0 ? null : $"Gaps in covariates: {Wording.List(counts, 8)}.";
+    }
+
+    private string? Clusters()
+    {
+        if (grid.Clusters is null)
+            return null;
+        int[] sizes = [.. grid.Blocks().Select(block => block.Length)];
+        return $"{Wording.Count(sizes.Length, "cluster")} in '{grid.Clusters.Name}', of {sizes.Min()} to {sizes.Max()} "
+            + $"units each. Treated clusters: {grid.TreatedBlocks().Length}.";
+    }
+
+    private string? Weights()
+    {
+        if (grid.Weights is not { Values.Data: var cells })
+            return null;
+        string range =
+            $"The weights '{grid.Weights.Name}' run from {Wording.Short(cells.Min())} to "
+            + $"{Wording.Short(cells.Max())} times their mean.";
+        double[] treated = Array.ConvertAll(grid.TreatedUnits(), grid.Weight);
+        if (treated.Length < 2)
+            return range;
+
+        // Kish's effective sample size.
+        double effective = Math.Pow(treated.Sum(), 2) / Vec.SumOfSquares(treated);
+        return $"{range} The {treated.Length} treated units count as "
+            + $"{Wording.Short(Math.Round(effective, 1))} equal ones.";
+    }
+
+    private string? Anticipation() =>
+        grid.Anticipation == 0
+            ? null
+            : $"Anticipation: {Wording.Count(grid.Anticipation, "period")} before treatment, kept out of every fit.";
 }

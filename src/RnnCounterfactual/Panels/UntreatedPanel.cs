@@ -11,6 +11,7 @@ public sealed class UntreatedPanel
 {
     internal UntreatedPanel(Grid grid, Matrix? unfilled = null)
     {
+        grid = grid.Anticipated();
         Grid = grid with { Outcomes = grid.Erased() };
         Unfilled = unfilled ?? Grid.Outcomes;
         Adoptions = Vec.Of(grid.Units.Length, grid.Adoption);
@@ -64,6 +65,9 @@ public sealed class UntreatedPanel
     /// <summary>A covariate's value, by position; NaN if it is missing.</summary>
     public double Covariate(string name, int unit, int period) => CovariateValues(name)[unit][period];
 
+    /// <summary>A cell's weight, by position. Weights have a mean of about one.</summary>
+    public double Weight(int unit, int period) => Grid.Weight(unit, period);
+
     /// <summary>A covariate, or a column for predictors.</summary>
     internal Matrix CovariateValues(string name)
     {
@@ -73,8 +77,8 @@ public sealed class UntreatedPanel
             ?? throw new InputException(Wording.Unknown("covariate", name, known));
     }
 
-    /// <summary>One for each observed untreated cell, and zero elsewhere.</summary>
-    internal Matrix Mask() => Y.Observed();
+    /// <summary>The weight of each observed untreated cell, and zero elsewhere.</summary>
+    internal Matrix Mask() => Grid.Weights is null ? Y.Observed() : Y.Observed().TimesCells(Grid.Weights.Values);
 
     /// <summary>Some units in the order in which tables list them.</summary>
     internal int[] InLabelOrder(IEnumerable<int> units) => [.. units.InLabelOrder(unit => Grid.Units[unit])];

@@ -42,7 +42,11 @@ internal static class UsableUnits
             return null;
         if (grid.IsControl(unit))
             return "never observed";
-        return grid.Treated[unit].Contains(false) ? "with no observation before treatment" : "treated in every period";
+        if (!grid.Treated[unit].Contains(false))
+            return "treated in every period";
+        return grid.Anticipation > 0
+            ? "with no observation before anticipation"
+            : "with no observation before treatment";
     }
 
     private static IEnumerable<string> LeftOut(Grid grid, string?[] faults)

@@ -7,5 +7,8 @@ namespace RnnCounterfactual.Panels;
 /// <param name="Values">Units by periods, with NaN for a gap.</param>
 internal sealed record Variable(string Name, Matrix Values)
 {
+    /// <summary>For an indicator, the column of text that it comes from.</summary>
+    public string? Category { get; init; }
+
     public Variable Map(Func<Matrix, Matrix> change) => this with { Values = change(Values) };
 }

@@ -28,7 +28,7 @@ public sealed class ReconciledEstimate
         solve = reconciler.Solver(reconciler.NeedsErrors ? PlaceboCell.ErrorsByUnit(Placebos(work)) : null);
 
         Matrix[] predictions = Array.ConvertAll(before, estimate => estimate.Fit.Predictions);
-        Matrix[] reconciled = Reconcile(panels[0].Grid, predictions, treatedOnly: false, work);
+        Matrix[] reconciled = Reconcile(panels[0].Grid, predictions, work);
         after = Vec.Of(names.Length, s => new Estimate(
             method,
             panels[s],
@@ -48,8 +48,9 @@ public sealed class ReconciledEstimate
     public IReadOnlyDictionary<string, Estimate> Unreconciled => names.Zip(before).ToDictionary();
 
     /// <summary>
-    /// Intervals that cohere: every series gets the same placebos, and each placebo is reconciled before its effects
-    /// are taken.
+    /// Intervals that cohere: the series of the sums get the same placebos, and each placebo is reconciled before its
+    /// effects are taken. Each part has its own scale, and in levels a total's placebos are the sums of its parts'. A
+    /// series that is in no sum gets the interval that it would get alone.
     /// </summary>
     public IReadOnlyDictionary<string, InferenceResult> Infer(
         RandomizationTest test,
@@ -61,16 +62,28 @@ public sealed class ReconciledEstimate
         Stats.CheckAlpha(alpha);
         Setting.Check(test);
         Estimate first = after[0];
-        test.CheckDesign(first.Method, first.Layout.Slots.Length, first.ControlCount);
-        var plan = new PlaceboPlan(first.Grid, first.Layout.Slots, test);
+        test.CheckDesign(first.Method, first.Grid);
+        var work = new Work(progress, cancellation);
 
-        // A lone placebo unit is scaled by its fit before adoption, which must then be reconciled as the real one is.
-        Matrix[] PredictCoherently(Grid[] series, Work work) =>
-            Reconcile(series[0], Predict(series, work), treatedOnly: !plan.IsScaled, work);
-        var draws = new PlaceboDraws(after, plan, PredictCoherently, CoherentSteps, new Work(progress, cancellation));
-        return names
-            .Index()
-            .ToDictionary(series => series.Item, series => draws.Result(test.Name, series.Index, alpha, []));
+        Matrix[] PredictCoherently(Grid[] series, Work inner) => Reconcile(series[0], Predict(series, inner), inner);
+        PlaceboDraws? shared =
+            reconciler.Hierarchy.Constraints.Count == 0
+                ? null
+                : new PlaceboDraws(
+                    after,
+                    new PlaceboPlan(first.Grid, test),
+                    PredictCoherently,
+                    new Coherence(CoherentSteps, Sums),
+                    work
+                );
+        InferenceResult ResultOf(int s)
+        {
+            bool isInSum = reconciler.Hierarchy.Constraints.Any(terms => terms.Any(term => term.Series == s));
+            return isInSum
+                ? new PlaceboIntervals(shared!, s, alpha).Result([])
+                : new PlaceboIntervals(PlaceboDraws.Of(InOwnOrder(after[s]), test, work), 0, alpha).Result([]);
+        }
+        return names.Index().ToDictionary(series => series.Item, series => ResultOf(series.Index));
     }
 
     /// <summary>
@@ -143,14 +156,28 @@ public sealed class ReconciledEstimate
     }
 
     /// <summary>
+    /// The same estimate in its own canonical order, which decides the placebos that it would get alone.
+    /// </summary>
+    private static Estimate InOwnOrder(Estimate estimate)
+    {
+        int[] order = estimate.Grid.CanonicalOrder();
+        Counterfactual fit = estimate.Fit with { Predictions = estimate.Fit.Predictions.PickRows(order) };
+        return new Estimate(estimate.Method, estimate.Panel.With(estimate.Grid.PickUnits(order)), fit);
+    }
+
+    /// <summary>
     /// A step in the null must keep the series adding up: the same in logs, and the sum of the parts' in levels.
     /// </summary>
     private double[] CoherentSteps(double[] steps)
     {
         if (reconciler.Transform.IsLog && reconciler.Hierarchy.Constraints.Count > 0)
             return Vec.Filled(steps.Length, Stats.Median(steps));
-        return reconciler.Transform.IsNone ? reconciler.Hierarchy.BottomUp(steps) : steps;
+        return Sums(steps);
     }
+
+    /// <summary>Effects add up in levels only.</summary>
+    private double[] Sums(double[] effects) =>
+        reconciler.Transform.IsNone ? reconciler.Hierarchy.BottomUp(effects) : effects;
 
     private Matrix[] Predict(Grid[] grids, Work work) =>
         Vec.Of(grids.Length, s => before[s].Refit.PredictPlacebo(grids[s], work));
@@ -173,14 +200,14 @@ public sealed class ReconciledEstimate
     }
 
     /// <summary>A cell that some series cannot predict has no reconciled value in any.</summary>
-    private Matrix[] Reconcile(Grid grid, Matrix[] predictions, bool treatedOnly, Work work)
+    private Matrix[] Reconcile(Grid grid, Matrix[] predictions, Work work)
     {
         if (reconciler.Hierarchy.Constraints.Count == 0)
             return predictions;
         Matrix[] result = Array.ConvertAll(predictions, p => Matrix.Filled(p.Rows, p.Columns, double.NaN));
         void ReconcileUnit(int unit)
         {
-            for (int t = treatedOnly ? grid.Adoption(unit) : 0; t < grid.PeriodCount; t++)
+            for (int t = 0; t < grid.PeriodCount; t++)
             {
                 double[] values = Array.ConvertAll(predictions, series => series[unit, t]);
                 if (!double.IsFinite(values.Sum()))

@@ -5,34 +5,44 @@ using RnnCounterfactual.Panels;
 namespace RnnCounterfactual.Regressions;
 
 /// <summary>
-/// Least squares or two-stage least squares after absorbing fixed effects, with errors clustered by unit.
+/// Weighted least squares or two-stage least squares after absorbing fixed effects, with clustered errors.
 /// </summary>
 internal sealed class AbsorbedRegression
 {
     private readonly Matrix y;
     private readonly Variable[] regressors;
     private readonly Matrix? instrument;
+    private readonly int[][] clusters;
 
-    /// <summary>One in each cell that has every variable.</summary>
+    /// <summary>The weight of each cell that has every variable, and zero elsewhere.</summary>
     private readonly Matrix used;
+    private readonly double[] roots;
     private readonly TwoWayEffects? twoWay;
 
+    /// <param name="design">
+    /// The weights and clusters. Where it has more periods than the outcome, its first are dropped.
+    /// </param>
     /// <param name="y">Units by periods.</param>
     /// <param name="regressors">The one of interest first.</param>
     /// <param name="unitEffects">Whether there are unit effects beside the period effects.</param>
     /// <param name="instrument">An instrument for the first regressor.</param>
-    public AbsorbedRegression(Matrix y, Variable[] regressors, bool unitEffects, Matrix? instrument = null)
+    public AbsorbedRegression(Grid design, Matrix y, Variable[] regressors, bool unitEffects, Matrix? instrument = null)
     {
         this.y = y;
         this.regressors = regressors;
         this.instrument = instrument;
-        used = y.Observed();
+        int dropped = design.PeriodCount - y.Columns;
+        used = y.Observed().TimesCells(Matrix.Of(y.Rows, y.Columns, (i, t) => design.Weight(i, t + dropped)));
         foreach (Matrix values in regressors.Select(regressor => regressor.Values).Append(instrument ?? y))
             used = used.TimesCells(values.Observed());
+        roots = Array.ConvertAll(used.Data, Math.Sqrt);
+        clusters = [.. design.Blocks().Where(units => units.Any(unit => used[unit].ContainsAnyExcept(0)))];
         twoWay = unitEffects ? new TwoWayEffects(used) : null;
     }
 
-    public RegressionResult Fit(double alpha)
+    /// <param name="alpha">One less the level.</param>
+    /// <param name="fewClusters">Whether to use <see cref="SmallSampleErrors"/> in place of Stata's.</param>
+    public RegressionResult Fit(double alpha, bool fewClusters = false)
     {
         Stats.CheckAlpha(alpha);
         Matrix x = Matrix.OfRows([.. regressors.Select(regressor => Absorb(regressor.Values))]);
@@ -46,25 +56,18 @@ internal sealed class AbsorbedRegression
         double[] slopes = normal.Solve(projected.Times(outcome));
         double[] residuals = Vec.Minus(outcome, x.Combine(slopes));
 
-        // The sandwich: each unit's score, through the inverse of the normal equations.
-        double Score(int unit, int k) =>
-            Vec.Dot(projected[k].Slice(unit * y.Columns, y.Columns), residuals.AsSpan(unit * y.Columns));
-        Matrix influence = normal.SolveRows(Matrix.Of(y.Rows, x.Rows, Score));
-
-        // Stata's small-sample factor. Unit effects are nested in the clusters, and do not count.
-        double cells = used.Data.Sum();
-        double clusters = Vec.Where(y.Rows, unit => used[unit].Contains(1)).Length;
-        double parameters = normal.Rank + Vec.Where(y.Columns, t => used.Column(t).Contains(1)).Length;
-        double factor =
-            cells > parameters ? clusters / (clusters - 1) * (cells - 1) / (cells - parameters) : double.NaN;
+        int cells = used.Data.Count(weight => weight > 0);
+        Func<int, (double Error, double Degrees)> errorOf = fewClusters
+            ? Corrected(projected, residuals).Of
+            : Sandwich(projected, normal, residuals, cells);
         Coefficient CoefficientOf(int k)
         {
-            double error = Math.Sqrt(factor * Vec.SumOfSquares(influence.Column(k)));
+            var (error, degrees) = errorOf(k);
             return new Coefficient(
                 regressors[k].Name,
                 slopes[k],
                 error,
-                Interval.FromError(slopes[k], error, alpha, clusters - 1)
+                Interval.FromError(slopes[k], error, alpha, degrees)
             );
         }
 
@@ -72,10 +75,10 @@ internal sealed class AbsorbedRegression
         [
             .. regressors.Where((_, k) => !normal.Keeps(k)).Select(regressor => FactorReport.Absorbed(regressor.Name)),
         ];
-        int lost = y.Data.Count(double.IsFinite) - (int)cells;
+        int lost = y.Data.Count(double.IsFinite) - cells;
         if (lost > 0)
             warnings.Add($"Left out {Wording.Count(lost, "cell")} in which a regressor is missing.");
-        return new RegressionResult([.. Vec.Where(x.Rows, normal.Keeps).Select(CoefficientOf)], (int)cells, warnings);
+        return new RegressionResult([.. Vec.Where(x.Rows, normal.Keeps).Select(CoefficientOf)], cells, warnings);
     }
 
     /// <summary>The regressors, with the first replaced by its fit on the instrument and the others.</summary>
@@ -88,13 +91,59 @@ internal sealed class AbsorbedRegression
         return z;
     }
 
-    /// <summary>What the fixed effects leave, cell by cell, and zero in cells that are not used.</summary>
+    /// <summary>Each cluster's score, through the inverse of the normal equations.</summary>
+    private Func<int, (double Error, double Degrees)> Sandwich(Matrix x, Cholesky normal, double[] residuals, int cells)
+    {
+        double Score(int unit, int k) =>
+            Vec.Dot(x[k].Slice(unit * y.Columns, y.Columns), residuals.AsSpan(unit * y.Columns));
+        Matrix influence = normal.SolveRows(
+            Matrix.Of(clusters.Length, x.Rows, (g, k) => clusters[g].Sum(unit => Score(unit, k)))
+        );
+
+        // Stata's small-sample factor. Unit effects are nested in the clusters, and do not count.
+        double count = clusters.Length;
+        double parameters = normal.Rank + Vec.Where(y.Columns, t => used.Column(t).Sum() > 0).Length;
+        double factor = cells > parameters ? count / (count - 1) * (cells - 1) / (cells - parameters) : double.NaN;
+        return k => (Math.Sqrt(factor * Vec.SumOfSquares(influence.Column(k))), count - 1);
+    }
+
+    /// <summary>The period effects cut across clusters, so here they are regressors like the others.</summary>
+    private SmallSampleErrors Corrected(Matrix x, double[] residuals)
+    {
+        int[] CellsOf(int[] units) =>
+            [
+                .. units
+                    .SelectMany(unit => Enumerable.Range(unit * y.Columns, y.Columns))
+                    .Where(cell => used.Data[cell] > 0),
+            ];
+        double[] totals = Vec.Of(y.Rows, unit => used.Row(unit).Sum());
+        double PeriodDummy(int cell, int period)
+        {
+            var (unit, own) = Math.DivRem(cell, y.Columns);
+            double unitMean = twoWay is null ? 0 : used[unit, period] / totals[unit];
+            return roots[cell] * ((own == period ? 1 : 0) - unitMean);
+        }
+        Matrix Design(int[] cells) =>
+            Matrix.Of(cells.Length, x.Rows + y.Columns, (row, k) =>
+                k < x.Rows ? x[k, cells[row]] : PeriodDummy(cells[row], k - x.Rows)
+            );
+        int[][] byCluster = Array.ConvertAll(clusters, CellsOf);
+        return new SmallSampleErrors(
+            Array.ConvertAll(byCluster, Design),
+            Array.ConvertAll(byCluster, cells => residuals.Pick(cells))
+        );
+    }
+
+    /// <summary>
+    /// What the fixed effects leave, cell by cell, times the root of the weight. Zero in cells that are not used.
+    /// </summary>
     private double[] Absorb(Matrix values)
     {
         if (twoWay is not null)
-            return twoWay.Residuals(values);
-        Matrix kept = Matrix.Of(y.Rows, y.Columns, (i, t) => used[i, t] > 0 ? values[i, t] : double.NaN);
-        double[] periodMeans = Vec.Of(y.Columns, t => Stats.Mean(kept.Column(t)));
-        return Matrix.Of(y.Rows, y.Columns, (i, t) => kept[i, t] - periodMeans[t]).ZeroFilled().Data;
+            return Vec.Times(twoWay.Residuals(values), roots);
+        Matrix known = values.ZeroFilled();
+        double[] periodMeans = Vec.Of(y.Columns, t => Vec.Dot(used.Column(t), known.Column(t)) / used.Column(t).Sum());
+        Matrix rest = Matrix.Of(y.Rows, y.Columns, (i, t) => used[i, t] > 0 ? known[i, t] - periodMeans[t] : 0);
+        return Vec.Times(rest.Data, roots);
     }
 }

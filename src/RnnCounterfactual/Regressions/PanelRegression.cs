@@ -12,20 +12,22 @@ public static class PanelRegression
 {
     // Staiger and Stock's rule of thumb for the first-stage F.
     private const double StrongInstrument = 10;
-    private const int EnoughTreatedUnits = 10;
+
+    // With fewer clusters on either side, Stata's errors are too small.
+    private const int EnoughClusters = 10;
 
     // Beside one for each factor: for the unit effect, the lag, its coefficient and the error.
     private const int FewestPeriods = 4;
 
     /// <summary>The outcome on the treatment and any covariates, with unit and period effects.</summary>
     public static RegressionResult TwoWay(Panel panel, double alpha = 0.05) =>
-        OnTreatment(panel.Usable(), differences: false, alpha);
+        OnTreatment(panel, differences: false, alpha);
 
     /// <summary>
     /// The change in the outcome on the change in the treatment and any covariates, with period effects.
     /// </summary>
     public static RegressionResult FirstDifferences(Panel panel, double alpha = 0.05) =>
-        OnTreatment(panel.Usable(), differences: true, alpha);
+        OnTreatment(panel, differences: true, alpha);
 
     /// <summary>
     /// Two-stage least squares with unit and period effects, for a treatment that is measured with error. The panel's
@@ -40,19 +42,26 @@ public static class PanelRegression
         Variable measured = panel.CovariateNamed(treatment);
         Variable excluded = panel.CovariateNamed(instrument);
         Variable[] controls = [.. panel.Grid.Covariates.Except([measured, excluded])];
+        Grid grid = panel.Grid;
+        int clusters = grid.Blocks().Length;
+        bool areFew = clusters < 2 * EnoughClusters;
         RegressionResult second = new AbsorbedRegression(
-            panel.Grid.Outcomes,
+            grid,
+            grid.Outcomes,
             [measured, .. controls],
             unitEffects: true,
             excluded.Values
-        ).Fit(alpha);
+        ).Fit(alpha, areFew);
         RegressionResult first = new AbsorbedRegression(
+            grid,
             measured.Values,
             [excluded, .. controls],
             unitEffects: true
-        ).Fit(alpha);
+        ).Fit(alpha, areFew);
 
         List<string> warnings = [.. panel.Warnings, .. second.Warnings];
+        if (areFew)
+            warnings.Add(FewClusters(Wording.Count(clusters, "cluster")));
         double firstStageF = Math.Pow(first.Coefficients[0].Value / first.Coefficients[0].StandardError, 2);
         if (firstStageF < StrongInstrument)
             warnings.Add($"The instrument is weak: the first-stage F is {Wording.Short(firstStageF)}.");
@@ -68,7 +77,7 @@ public static class PanelRegression
     {
         Grid grid = panel.Grid;
         int periods = Vec.Where(grid.UnitCount, grid.HasUntreatedObservation)
-            .Select(grid.Adoption)
+            .Select(grid.FirstWithheld)
             .DefaultIfEmpty()
             .Min();
         InputException.Unless(
@@ -81,28 +90,70 @@ public static class PanelRegression
         Matrix rest = y.Minus(new TwoWayEffects(y.Observed()).Fit(y));
         Svd.Of(rest.ZeroFilled(), factors).AddTo(rest, -1);
         var lag = new Variable("lag", rest.Slice(0, periods - 1));
-        return new AbsorbedRegression(rest.Slice(1, periods), [lag], unitEffects: false).Fit(alpha);
+        return new AbsorbedRegression(
+            grid.PickPeriods(Vec.Range(periods)),
+            rest.Slice(1, periods),
+            [lag],
+            unitEffects: false
+        ).Fit(alpha);
     }
 
     private static RegressionResult OnTreatment(Panel panel, bool differences, double alpha)
     {
-        Grid grid = panel.Grid;
+        // Unlike an estimator, the classic regression keeps the units that are always treated.
+        Grid grid = panel.Grid.PickUnits(panel.Grid.CanonicalOrder());
+        InputException.Unless(
+            grid.TreatedUnits().Length > 0,
+            "No unit is treated in any period. "
+                + "Check the treatment column, or name the treated units and their first period."
+        );
         Matrix Changed(Matrix values) => differences ? values.Differences() : values;
-        Variable[] levels = [new Variable("treated", grid.Treatment()), .. grid.Covariates];
+        Variable[] levels = [new Variable("treated", grid.Treatment()), .. Leads(grid), .. grid.Covariates];
         Variable[] regressors = Array.ConvertAll(levels, regressor => regressor.Map(Changed));
+
+        var (changing, comparing) = CountSides(grid);
+        bool areFew = Math.Min(changing, comparing) < EnoughClusters;
         RegressionResult result = new AbsorbedRegression(
+            grid,
             Changed(grid.Outcomes),
             regressors,
             unitEffects: !differences
-        ).Fit(alpha);
+        ).Fit(alpha, areFew);
 
         List<string> warnings = [.. panel.Warnings, .. result.Warnings];
-        int treated = grid.TreatedUnits().Length;
-        if (treated < EnoughTreatedUnits)
+        string block = grid.Clusters is null ? "unit" : "cluster";
+        if (areFew)
             warnings.Add(
-                $"Clustered errors are far too small with {Wording.Count(treated, "treated unit")}. "
-                    + "Use did with randomization inference."
+                FewClusters(
+                    $"{Wording.Count(changing, $"treated {block}")} and {Wording.Count(comparing, $"control {block}")}"
+                )
             );
         return result with { Warnings = warnings };
+    }
+
+    private static string FewClusters(string count) =>
+        $"With {count}, the usual clustered errors are far too small. These are corrected (CR2, with Satterthwaite's "
+        + "degrees of freedom), which leans on the clusters being about equally noisy. "
+        + "Compare with did and its randomization interval.";
+
+    /// <summary>An indicator of the periods of anticipation, which keeps them out of the comparison.</summary>
+    private static Variable[] Leads(Grid grid) =>
+        grid.Anticipation == 0
+            ? []
+            : [new Variable("anticipation", grid.Anticipated().Treatment().Minus(grid.Treatment()))];
+
+    /// <summary>How many clusters change their treatment, and how many do not share the commonest change.</summary>
+    private static (int Changing, int Comparing) CountSides(Grid grid)
+    {
+        bool Changes(int unit) => grid.Treated[unit].Distinct().Count() > 1;
+        int[][] blocks = grid.Blocks();
+        int[][] changing = [.. blocks.Where(units => units.Any(Changes))];
+        int largestCohort = changing
+            .CountBy(units => units.Min(grid.Adoption))
+            .Select(cohort => cohort.Value)
+            .DefaultIfEmpty()
+            .Max();
+        bool varyWithin = changing.All(units => !units.All(Changes));
+        return (changing.Length, varyWithin ? blocks.Length : blocks.Length - largestCohort);
     }
 }

@@ -20,6 +20,10 @@ internal sealed class CrossFittedPropensity
     private const int SmallestLeaf = 5;
     private const double LeastForestChance = 0.005;
 
+    // A machine's decision values are calibrated on rows that it has not seen, in this many runs of its training rows.
+    private const int CalibrationFolds = 3;
+    private const double CalibrationRidge = 1e-3;
+
     private readonly Matrix x;
     private readonly int[] level;
     private readonly int levels;
@@ -44,6 +48,19 @@ internal sealed class CrossFittedPropensity
 
     public PolicyPropensity Forest(int seed, Work work) =>
         Gather(work.Map(blocks.Length, b => ForestChances(blocks[b], new Rng(seed, b)), "propensity"));
+
+    /// <summary>A support vector machine for each level against the rest, with Platt's calibration.</summary>
+    public PolicyPropensity Svm(int seed, Work work)
+    {
+        Matrix features = SupportVectorMachine.Features(x, new Rng(seed, BlockCount));
+        Matrix Chances(int b)
+        {
+            var rng = new Rng(seed, b);
+            double[][] byLevel = Vec.Of(levels, j => SvmChances(features, blocks[b], j, rng));
+            return PolicyPropensity.Softmax(Matrix.OfRows(byLevel).Transpose().Map(Math.Log));
+        }
+        return Gather(work.Map(blocks.Length, Chances, "propensity"));
+    }
 
     /// <summary>The penalised logit, at the penalty with the best held-out likelihood.</summary>
     public PolicyPropensity Penalised(bool lasso, Work work)
@@ -78,6 +95,35 @@ internal sealed class CrossFittedPropensity
         double LogChance(int k, int j) =>
             Math.Log(Math.Max(forests[j].Predict(covariates[block.Held[k]]), LeastForestChance));
         return PolicyPropensity.Softmax(Matrix.Of(block.Held.Length, levels, LogChance));
+    }
+
+    private double[] SvmChances(Matrix features, TimeBlock block, int ofLevel, Rng rng)
+    {
+        double[] Decisions(int[] training, int[] held)
+        {
+            var machine = new SupportVectorMachine(
+                features.PickRows(training),
+                [.. training.Select(row => level[row] == ofLevel)],
+                rng
+            );
+            return Array.ConvertAll(held, row => machine.Decision(features[row]));
+        }
+        int[] rows = block.Training;
+        int runLength = (rows.Length + CalibrationFolds - 1) / CalibrationFolds;
+        double[] unseen = [.. rows.Chunk(runLength).SelectMany(run => Decisions([.. rows.Except(run)], run))];
+
+        // Platt's targets stop short of 0 and 1, as Laplace's rule does.
+        double positives = rows.Count(row => level[row] == ofLevel);
+        double Target(int row) =>
+            level[row] == ofLevel ? (positives + 1) / (positives + 2) : 1 / (rows.Length - positives + 2);
+        double[] sigmoid = Logit.Fit(
+            Matrix.OfRows([Vec.Ones(rows.Length), unseen]),
+            Array.ConvertAll(rows, Target),
+            CalibrationRidge
+        );
+        return Array.ConvertAll(Decisions(rows, block.Held), decision =>
+            Logit.Probability(sigmoid[0] + sigmoid[1] * decision)
+        );
     }
 
     private PolicyPropensity Gather(Matrix[] byBlock)

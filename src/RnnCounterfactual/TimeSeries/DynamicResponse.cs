@@ -13,6 +13,10 @@ public sealed record DynamicResponse
     private const int EnoughClusters = 10;
     private const int FewestRowsPerLevel = 3;
 
+    // A heavy row raises the estimate and its error together, so t's tails are lighter than Satterthwaite's count
+    // implies. This multiple gives about 95% in simulated series of 100 to 600 periods.
+    private const double DegreesPerEffectiveRow = 3;
+
     /// <summary>How the levels are compared.</summary>
     [Setting("How policy levels are compared.")]
     public ResponseEstimator Estimator { get; init; }
@@ -21,8 +25,10 @@ public sealed record DynamicResponse
     [Setting("The model of the policy's level.")]
     public PropensityModel Propensity { get; init; }
 
-    /// <summary>Leaves out rows whose observed level had a smaller chance than this.</summary>
-    [Setting("Leave out rows whose observed level had a smaller chance than this.", 0, 0.5)]
+    /// <summary>
+    /// Leaves out rows in which some level had a smaller chance than this. For a rare level it is scaled down.
+    /// </summary>
+    [Setting("Leave out rows in which some level had a smaller chance than this; less for a rare level.", 0, 0.5)]
     public double Trim { get; init; } = 0.025;
 
     /// <summary>Adds a dummy for each unit to both models.</summary>
@@ -39,7 +45,7 @@ public sealed record DynamicResponse
 
     /// <summary>
     /// Takes the fitted models as known, as Jordà and Taylor (2016) do. By default the errors allow for their
-    /// estimation.
+    /// estimation, and for a short series.
     /// </summary>
     [Setting("Take the fitted models as known in the standard errors.")]
     public bool SimpleErrors { get; init; }
@@ -47,7 +53,7 @@ public sealed record DynamicResponse
     /// <summary>The level that the others are compared with. By default "0", "false", "no" or "none".</summary>
     public string? Baseline { get; init; }
 
-    /// <summary>Seeds the forest.</summary>
+    /// <summary>Seeds the forest and the support vector machine.</summary>
     public int Seed { get; init; } = 1;
 
     /// <summary>Estimates the response to each level at each horizon.</summary>
@@ -76,30 +82,54 @@ public sealed record DynamicResponse
             );
 
         var work = new Work(progress, cancellation);
+
+        // Weighting alone must know how each regime sets the policy. AIPW has an outcome model for each.
+        Matrix design = Estimator == ResponseEstimator.Ipw ? sample.PolicyDesignByRegime() : sample.PolicyDesign;
         PolicyPropensity? propensity =
             Estimator == ResponseEstimator.Means
                 ? null
-                : PolicyPropensity.Fit(Propensity, sample.PolicyDesign, sample.Level, sample.Time, Seed, work);
+                : PolicyPropensity.Fit(Propensity, design, sample.Level, sample.Time, Seed, work);
         int[] kept = propensity is null
             ? Vec.Range(sample.Rows.Length)
             : PolicyOverlap.KeptRows(sample, propensity.Chances, Trim, warnings);
+        bool isCommon = ResponseVariance.IsPolicyCommon(sample);
+        if (isCommon)
+        {
+            warnings.Add(
+                AllowsForCommonPolicy
+                    ? "The units tend to have the policy in the same periods, so the errors allow for shocks "
+                        + "that they share."
+                    : "The units tend to have the policy in the same periods. "
+                        + "These errors take the units as independent, and are too small if they share shocks."
+            );
+        }
         var scores = new ResponseScores(this, sample, propensity);
         ResponsePath[] responses =
         [
             .. from level in Enumerable.Range(1, sample.Levels.Length - 1)
             from regime in sample.Regimes
-            select PathOf(sample, scores, kept, level, regime),
+            select PathOf(sample, scores, kept, level, regime, isCommon),
         ];
         return new ResponseResult(responses, PolicyOverlap.ToTable(sample, propensity?.Chances, kept), warnings);
     }
 
-    private ResponsePath PathOf(PolicySample sample, ResponseScores scores, int[] kept, int level, string regime)
+    private bool AllowsForCommonPolicy => Errors == ResponseErrors.Auto && !SimpleErrors;
+
+    private ResponsePath PathOf(
+        PolicySample sample,
+        ResponseScores scores,
+        int[] kept,
+        int level,
+        string regime,
+        bool isCommon
+    )
     {
         bool isClustered =
             Errors == ResponseErrors.Clustered || (Errors == ResponseErrors.Auto && sample.UnitCount >= EnoughClusters);
         int horizons = sample.Horizons.Count;
         double[] effects = new double[horizons];
         int[] observations = new int[horizons];
+        double fewestRows = double.PositiveInfinity;
         var influences = new Matrix(horizons, sample.Rows.Length);
         for (int h = 0; h < horizons; h++)
         {
@@ -107,7 +137,8 @@ public sealed record DynamicResponse
             int[] rows = [.. observed.Where(row => sample.Regime[row] == regime)];
             RequireRows(sample, rows, h, level: 0, regime);
             RequireRows(sample, rows, h, level, regime);
-            var (effect, influence) = scores.Of(rows, sample.Outcomes.Row(h), level);
+            var (effect, influence, effectiveRows) = scores.Of(rows, sample.Outcomes.Row(h), level);
+            fewestRows = Math.Min(fewestRows, DegreesPerEffectiveRow * effectiveRows);
             effects[h] = effect;
             observations[h] = rows.Length;
 
@@ -117,13 +148,24 @@ public sealed record DynamicResponse
             Vec.AddScaled(influences[h], Math.Sqrt(factor), influence);
         }
 
-        int lags = ResponseVariance.Lags((double)sample.Rows.Length / sample.UnitCount, sample.Horizons[^1]);
-        Matrix covariance = isClustered
-            ? ResponseVariance.Clustered(influences.Transpose(), sample)
-            : ResponseVariance.NeweyWest(influences.Transpose(), sample, lags);
-        var path = new EffectPath([.. sample.Horizons], effects, covariance.ToArray())
+        Matrix byRow = influences.Transpose();
+        ResponseVariance variance = isClustered
+            ? ResponseVariance.Clustered(byRow, sample)
+            : ResponseVariance.NeweyWest(byRow, sample);
+        if (isCommon && AllowsForCommonPolicy)
         {
-            Draws = isClustered ? sample.UnitCount : null,
+            ResponseVariance[] both = [variance, ResponseVariance.AcrossUnits(byRow, sample)];
+            variance = both.MaxBy(candidate => candidate.Covariance.Diagonal().Sum())!;
+        }
+
+        // A variance is no better known than its windows or clusters allow, nor than the rows that carry the estimate.
+        double degrees = isClustered
+            ? Math.Min(variance.Degrees, fewestRows)
+            : 1 / (1 / variance.Degrees + 1 / fewestRows);
+        int? asPublished = isClustered ? sample.UnitCount : null;
+        var path = new EffectPath([.. sample.Horizons], effects, variance.Covariance.ToArray())
+        {
+            Draws = SimpleErrors ? asPublished : 1 + (int)Math.Ceiling(degrees),
         };
         return new ResponsePath(sample.Levels[level], regime, path, observations);
     }

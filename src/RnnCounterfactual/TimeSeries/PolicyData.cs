@@ -16,6 +16,12 @@ public sealed record PolicyData(
     public IReadOnlyList<string>? Units { get; init; }
 
     /// <summary>
+    /// In a pooled panel, each row's place in a calendar that all units share. By default every unit starts in the same
+    /// period.
+    /// </summary>
+    public IReadOnlyList<int>? Periods { get; init; }
+
+    /// <summary>
     /// Each row's regime, such as boom or slump. Outcome models and effects are then separate for each.
     /// </summary>
     public IReadOnlyList<string?>? Regimes { get; init; }

@@ -37,11 +37,22 @@ internal static class PolicyOverlap
                     + "below 1%, and the effect there is extrapolated."
             );
 
-        int[] kept = Vec.Where(n, row => lowest[row] > NoChance && chances[row, sample.Level[row]] >= trim);
-        string trimmed = trim > 0 ? $"the observed level had a chance below {Wording.Short(trim)}, or " : "";
+        // A row is trimmed by its covariates alone. Trimming by the observed level would drop rare choices and keep
+        // their counterparts, which biases the effect. A rare level is unlikely everywhere, so its threshold falls with
+        // its share.
+        int levels = chances.Columns;
+        double[] thresholds = Vec.Of(levels, j =>
+            trim * Math.Min(1, levels * sample.Level.AsSpan().Count(j) / (double)n)
+        );
+        bool IsKept(int row) =>
+            lowest[row] > NoChance && thresholds.Index().All(level => chances[row, level.Index] >= level.Item);
+        int[] kept = Vec.Where(n, IsKept);
+        string chance =
+            trim > 0 ? $"a chance below {Wording.Short(trim)}, or less for a rare level" : "no chance at all";
         if (kept.Length < n)
             warnings.Add(
-                $"Trimmed {Wording.Count(n - kept.Length, "row")} in which {trimmed}another level had no chance at all."
+                $"Trimmed {Wording.Count(n - kept.Length, "row")} in which some level had {chance}. "
+                    + "The effects are those in the other rows."
             );
         return kept;
     }

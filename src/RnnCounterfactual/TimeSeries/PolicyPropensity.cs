@@ -12,7 +12,7 @@ internal sealed record PolicyPropensity(Matrix Chances, Matrix? Scores = null, C
     /// <param name="x">Rows by a constant and standardised covariates.</param>
     /// <param name="level">Each row's level, from 0.</param>
     /// <param name="time">Each row's place in its unit's span, from 0 up to 1.</param>
-    /// <param name="seed">Seeds the forest.</param>
+    /// <param name="seed">Seeds the forest and the support vector machine.</param>
     /// <param name="work">Progress and cancellation.</param>
     public static PolicyPropensity Fit(PropensityModel model, Matrix x, int[] level, double[] time, int seed, Work work)
     {
@@ -26,6 +26,7 @@ internal sealed record PolicyPropensity(Matrix Chances, Matrix? Scores = null, C
             PropensityModel.Logit => new PolicyLikelihood(x, level, levels, probit: false).Maximise(work),
             PropensityModel.Probit => new PolicyLikelihood(x, level, levels, probit: true).Maximise(work),
             PropensityModel.Forest => new CrossFittedPropensity(x, level, time).Forest(seed, work),
+            PropensityModel.Svm => new CrossFittedPropensity(x, level, time).Svm(seed, work),
             _ => new CrossFittedPropensity(x, level, time).Penalised(lasso: model == PropensityModel.Lasso, work),
         };
     }

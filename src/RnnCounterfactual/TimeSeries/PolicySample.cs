@@ -19,6 +19,7 @@ internal sealed class PolicySample
             data.Outcomes.Values.Columns,
             data.Units?.Count ?? n,
             data.Regimes?.Count ?? n,
+            data.Periods?.Count ?? n,
             .. covariates.Select(column => column.Count),
         ];
         InputException.Unless(
@@ -53,6 +54,7 @@ internal sealed class PolicySample
                 Time[row] = (double)k / own.Count();
         }
 
+        Period = (data.Periods ?? PlacesInUnits(data)).Pick(Rows);
         PolicyDesign = Design(forPolicy, unitEffects);
         OutcomeDesign = Design(forOutcome, unitEffects);
     }
@@ -79,11 +81,30 @@ internal sealed class PolicySample
     /// <summary>Each row's place in its unit's span, from 0 up to 1.</summary>
     public double[] Time { get; }
 
+    /// <summary>Each row's place in the calendar.</summary>
+    public int[] Period { get; }
+
     public Matrix PolicyDesign { get; }
 
     public Matrix OutcomeDesign { get; }
 
     public Matrix Outcomes { get; }
+
+    /// <summary>The policy's design, with a constant and slopes of its own for each regime beyond the first.</summary>
+    public Matrix PolicyDesignByRegime()
+    {
+        int width = PolicyDesign.Columns;
+        double Cell(int row, int k) =>
+            k < width || Regime[row] == Regimes[k / width] ? PolicyDesign[row, k % width] : 0;
+        return Matrix.Of(Rows.Length, width * Regimes.Length, Cell);
+    }
+
+    private static int[] PlacesInUnits(PolicyData data)
+    {
+        Dictionary<string, int> seen = [];
+        int Next(string unit) => seen[unit] = seen.GetValueOrDefault(unit, -1) + 1;
+        return Vec.Of(data.Treatment.Count, row => Next(data.Units?[row] ?? ""));
+    }
 
     private static string[] BaselineFirst(string[] byRow, string? baseline)
     {

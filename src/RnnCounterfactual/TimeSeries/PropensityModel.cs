@@ -1,6 +1,6 @@
 namespace RnnCounterfactual;
 
-/// <summary>The model of the policy's level. The last three are cross-fitted in five blocks of time.</summary>
+/// <summary>The model of the policy's level. All but the first two are cross-fitted in five blocks of time.</summary>
 public enum PropensityModel
 {
     /// <summary>The multinomial logit.</summary>
@@ -17,4 +17,7 @@ public enum PropensityModel
 
     /// <summary>A random forest.</summary>
     Forest,
+
+    /// <summary>A support vector machine, with calibrated probabilities.</summary>
+    Svm,
 }

@@ -8,11 +8,14 @@ internal sealed class ResponseScores(DynamicResponse settings, PolicySample samp
     // Inverse weights can differ a thousandfold, so a column counts as collinear sooner than usual.
     private const double Collinear = 1e-9;
 
-    /// <summary>The effect of a level against the baseline, and each sample row's share of its error.</summary>
+    // A row that its model fits all but exactly has no residual to learn from, and is not inflated without limit.
+    private const double HighestLeverage = 0.9;
+
+    /// <summary>The effect of a level against the baseline.</summary>
     /// <param name="rows">The sample rows that take part.</param>
     /// <param name="y">The outcome of every sample row.</param>
     /// <param name="level">The level.</param>
-    public (double Effect, double[] Influence) Of(int[] rows, double[] y, int level)
+    public ScoredEffect Of(int[] rows, double[] y, int level)
     {
         int n = rows.Length;
         int[] levels = sample.Level.Pick(rows);
@@ -28,14 +31,20 @@ internal sealed class ResponseScores(DynamicResponse settings, PolicySample samp
         double effect = Vec.Mean(parts.Scores);
         double[] influence = new double[y.Length];
         for (int k = 0; k < n; k++)
-            influence[rows[k]] = (parts.Scores[k] - effect + (settings.SimpleErrors ? 0 : parts.Correction[k])) / n;
+        {
+            // A fit draws its residuals in, most where a few rows carry it. HC3 undoes that.
+            double residual = parts.Residuals[k] / (1 - Math.Min(parts.Leverages[k], HighestLeverage));
+            double correction = parts.Pulls[k] * residual - parts.Weights[k] * parts.Residuals[k];
+            influence[rows[k]] = (parts.Scores[k] - effect + (settings.SimpleErrors ? 0 : correction)) / n;
+        }
         if (!settings.SimpleErrors && propensity?.Scores is { } gradients)
         {
             // The weights fall with the fitted chance of the observed level, whose log has these gradients.
             double[] slope = gradients.PickRows(rows).Combine(Vec.Of(n, k => -weights[k] * parts.Residuals[k] / n));
             Vec.AddScaled(influence, 1, gradients.Times(propensity.Information!.Solve(slope)));
         }
-        return (effect, influence);
+        double[] variances = Vec.Times(parts.Pulls, parts.Pulls);
+        return new ScoredEffect(effect, influence, Math.Pow(variances.Sum(), 2) / Vec.SumOfSquares(variances));
     }
 
     /// <summary>
@@ -46,7 +55,12 @@ internal sealed class ResponseScores(DynamicResponse settings, PolicySample samp
         Matrix z = sample.PolicyDesign.PickRows(rows).Transpose();
         double[] Rest(double[] values) => Vec.Minus(values, LinearFit.LeastSquares(z, values).Predict(z));
         double[] residuals = Rest(y);
-        return new Parts(Vec.Times(Rest(weights), residuals), residuals, new double[rows.Length]);
+        double[] pulls = Rest(weights);
+
+        // Each row's share of the effect's variance is its leverage on the effect.
+        double[] leverages = Vec.Times(pulls, pulls);
+        Vec.Scale(leverages, 1 / leverages.Sum());
+        return new Parts(Vec.Times(pulls, residuals), residuals, pulls, pulls, leverages);
     }
 
     /// <summary>
@@ -69,8 +83,9 @@ internal sealed class ResponseScores(DynamicResponse settings, PolicySample samp
 
         // How the sum of the scores moves with the slopes, and through them with each row's residual.
         double[] bySlopes = Vec.Minus(contrast.Combine(Vec.Ones(x.Rows)), observed.Combine(weights));
-        double[] leverage = weighted.Times(normal.Solve(bySlopes));
-        return new Parts(scores, residuals, Vec.Times(leverage, residuals));
+        double[] pulls = Vec.Plus(weights, weighted.Times(normal.Solve(bySlopes)));
+        double[] leverages = Vec.Of(rows.Length, k => Vec.Dot(weighted[k], normal.Solve(observed[k])));
+        return new Parts(scores, residuals, weights, pulls, leverages);
     }
 
     /// <summary>
@@ -94,8 +109,16 @@ internal sealed class ResponseScores(DynamicResponse settings, PolicySample samp
         return design;
     }
 
-    /// <summary>
-    /// For each row: its score, its outcome's residual, and its correction for the estimated outcome model.
-    /// </summary>
-    private sealed record Parts(double[] Scores, double[] Residuals, double[] Correction);
+    /// <param name="Scores">Each row's score.</param>
+    /// <param name="Residuals">Its outcome's residual.</param>
+    /// <param name="Weights">The weight of that residual in its score.</param>
+    /// <param name="Pulls">How far its outcome moves the sum of all scores, through the outcome model too.</param>
+    /// <param name="Leverages">How far its outcome moves its own fitted value.</param>
+    private sealed record Parts(
+        double[] Scores,
+        double[] Residuals,
+        double[] Weights,
+        double[] Pulls,
+        double[] Leverages
+    );
 }

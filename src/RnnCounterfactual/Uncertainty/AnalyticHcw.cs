@@ -27,7 +27,7 @@ public sealed record AnalyticHcw : Inference
 
     private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
     {
-        UntreatedPanel panel = estimate.Filled(work);
+        var (panel, adjustment, _) = estimate.Input(work);
         int unit = panel.TreatedUnits[0];
         int prePeriods = panel.Adoptions[unit];
         int periods = panel.PeriodCount;
@@ -40,7 +40,10 @@ public sealed record AnalyticHcw : Inference
         double Regressor(int t, int k) => k == 0 ? 1 : donors[chosen[k - 1], t] - donors[chosen[k - 1], 0];
         Matrix x = Matrix.Of(periods, chosen.Length + 1, Regressor);
 
-        double[] residuals = Vec.Minus(history, estimate.Fit.Predictions[unit]);
+        Matrix fitted = adjustment is null
+            ? estimate.Fit.Predictions
+            : estimate.Fit.Predictions.Minus(adjustment.Offsets);
+        double[] residuals = Vec.Minus(history, fitted[unit]);
         double degrees = prePeriods - x.Columns;
         double variance = Vec.SumOfSquares(residuals) / degrees;
         double persistence = Math.Clamp(Stats.Autocorrelation(residuals), 0, HighestPersistence);
@@ -54,8 +57,9 @@ public sealed record AnalyticHcw : Inference
             return RnnCounterfactual.Interval.FromError(estimate.Effects[k].Value, error, alpha, degrees);
         }
         const string Warning =
-            "The analytic interval ignores that the donors were chosen on the same data, so it is too narrow "
-            + "when they were chosen from many.";
+            "The analytic interval ignores that the donors were chosen on the same data, so it is too narrow: for "
+            + "untreated US states' cigarette sales, its 95% interval covers 44% of the time. "
+            + "Compare with 'randomization'.";
         return new InferenceResult(Name, alpha, estimate, Vec.Of(estimate.Effects.Count, IntervalOf), null, [Warning]);
     }
 

@@ -7,8 +7,8 @@ namespace RnnCounterfactual;
 /// <summary>Checks of an estimate's credibility. Each refits the method, and returns a table.</summary>
 public static class Checks
 {
-    // Holding out more would turn a test of the last periods into a long forecast.
-    private const int MostHeldOutPeriods = 5;
+    // Effects that linger mostly show at once.
+    private const int UsualCarryOver = 3;
 
     /// <summary>
     /// Pretends that every unit adopted earlier, and estimates the effect on the untreated periods in between, with a
@@ -27,7 +27,7 @@ public static class Checks
         CancellationToken cancellation = default
     )
     {
-        int shift = periods ?? ShortestHistory(estimate) / 2;
+        int shift = periods ?? HeldOut.ShortestHistory(estimate) / 2;
         InferenceResult test = Backdated(estimate, shift, alpha, new Work(progress, cancellation));
         var (lower, upper, pValue) = test.Interval;
         return Table.OneRow(
@@ -43,7 +43,9 @@ public static class Checks
 
     /// <summary>
     /// Holds out the last periods before adoption and predicts them. The last row tests them jointly, by the rank of
-    /// the largest standardised gap among the placebos'.
+    /// the largest standardised gap among the placebos'. A large p-value may only mean a weak test, so each row also
+    /// has its equivalence bound: the smallest size that the gap is shown to stay within, by two one-sided tests at
+    /// alpha.
     /// </summary>
     /// <param name="estimate">The estimate.</param>
     /// <param name="periods">
@@ -60,23 +62,32 @@ public static class Checks
         CancellationToken cancellation = default
     )
     {
-        int shift = periods ?? Math.Clamp(ShortestHistory(estimate) / 4, 1, MostHeldOutPeriods);
+        int shift = periods ?? HeldOut.UsualLength(estimate);
         InferenceResult test = Backdated(estimate, shift, alpha, new Work(progress, cancellation));
-        int[] held = Vec.Where(test.Effects.Count, k => test.Effects[k].Kind == EffectKind.EventTime);
-        Effect[] effects = test.Effects.Pick(held);
+        return ByEventTime("pre-trend", "event_time", test, first: -shift - estimate.Grid.Anticipation);
+    }
 
-        object?[] Row(Effect effect)
-        {
-            int eventTime = int.Parse(effect.Label, System.Globalization.CultureInfo.InvariantCulture) - shift;
-            var (lower, upper, pValue) = effect.Interval!;
-            return [Wording.Exact(eventTime), effect.Value, lower, upper, pValue];
-        }
-        double joint = JointPValue([.. effects.Select(effect => effect.Value)], test.Errors!.PickColumns(held));
-        return new Table(
-            "pre-trend",
-            ["event_time", "effect", "lower", "upper", "p_value"],
-            [.. effects.Select(Row), ["joint", null, null, null, joint]]
-        );
+    /// <summary>
+    /// For treatment that switches off: the gaps in the first periods after it ends, which the estimate takes as
+    /// untreated. The table is laid out as that of <see cref="PreTrendTest"/>.
+    /// </summary>
+    /// <param name="estimate">The estimate.</param>
+    /// <param name="periods">How many periods to test; by default three.</param>
+    /// <param name="alpha">One less the level.</param>
+    /// <param name="progress">Hears of the placebos.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static Table CarryOverTest(
+        this Estimate estimate,
+        int? periods = null,
+        double alpha = 0.05,
+        IProgress<ProgressStep>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        RequireLeakFree(estimate);
+        var work = new Work(progress, cancellation);
+        InferenceResult test = Test(HeldOut.AfterExit(estimate, periods ?? UsualCarryOver, work), alpha, work);
+        return ByEventTime("carry-over", "periods_after", test, first: 1);
     }
 
     /// <summary>The overall effect without each control in turn, the most influential first.</summary>
@@ -96,7 +107,10 @@ public static class Checks
 
         int[][] samples = Array.ConvertAll(controls, left => Vec.RangeWithout(grid.UnitCount, left));
         var work = new Work(progress, cancellation);
-        double[] changes = UnitResampling.Deviations(estimate, samples, work, "leave one out").Column(0);
+
+        // The changes are small, so the refits must be as exact as the estimate.
+        Method method = estimate.Refit.InFull();
+        double[] changes = UnitResampling.Deviations(estimate, method, samples, work, "leave one out").Column(0);
         IEnumerable<int> byInfluence = Vec.Range(controls.Length).OrderByDescending(k => Math.Abs(changes[k]));
         object?[] Row(int k) => [grid.Units[controls[k]], estimate.Att + changes[k], changes[k]];
         return Table.Of("leave-one-out", "donor,att,change", byInfluence, Row);
@@ -108,43 +122,41 @@ public static class Checks
             $"{estimate.Method.Name} reads treated outcomes, so this check is not valid for it."
         );
 
-    private static int ShortestHistory(Estimate estimate) => estimate.Layout.Slots.Min(estimate.Grid.Adoption);
-
-    /// <summary>
-    /// The share of the placebos, and of the real gaps among them, whose largest standardised gap is at least the real
-    /// one.
-    /// </summary>
-    private static double JointPValue(double[] gaps, Matrix placebos)
-    {
-        Matrix all = Matrix.OfRows([gaps, .. Vec.Of(placebos.Rows, placebos.Row)]);
-        double[] spreads = Vec.Of(all.Columns, k => Stats.Rms(all.Column(k)));
-        double Largest(int row)
-        {
-            double[] sizes = Vec.Of(all.Columns, k => Math.Abs(all[row, k]) / spreads[k]);
-            return Stats.Observed(sizes).DefaultIfEmpty().Max();
-        }
-        double[] largest = Vec.Of(all.Rows, Largest);
-        return largest.Count(size => size >= largest[0]) / (double)largest.Length;
-    }
-
-    /// <summary>The test of an adoption that is pretended some periods earlier.</summary>
     private static InferenceResult Backdated(Estimate estimate, int shift, double alpha, Work work)
     {
         RequireLeakFree(estimate);
-        Grid grid = estimate.Grid;
-        int[] treated = estimate.Layout.Slots;
-        int history = ShortestHistory(estimate);
-        InputException.Unless(
-            shift >= 1 && shift < history,
-            $"Moving adoption {Wording.Count(Math.Max(shift, 1), "period")} earlier needs a longer history; "
-                + $"the shortest is {history}."
-        );
+        return Test(HeldOut.Backdated(estimate, shift, estimate.Method, work), alpha, work);
+    }
 
-        // Really treated cells are gone, and nothing after the last real adoption is needed.
-        Grid untreated = grid with { Outcomes = grid.Erased() };
-        bool[] EarlySchedule(int slot) => Grid.Schedule(grid.PeriodCount, grid.Adoption(treated[slot]) - shift);
-        Grid early = untreated.Assign(treated, EarlySchedule).PickPeriods(Vec.Range(treated.Max(grid.Adoption)));
-        Estimate pretended = estimate.Method.Run(new Panel(early).Usable(), work);
-        return new RandomizationTest { Seed = estimate.Method.Seed }.Run(pretended, alpha, work);
+    private static InferenceResult Test(Estimate pretended, double alpha, Work work) =>
+        (RandomizationTest.Usual with { Seed = pretended.Method.Seed }).Run(pretended, alpha, work);
+
+    /// <summary>
+    /// A row for each held-out period, counted from <paramref name="first"/>, and one for all together.
+    /// </summary>
+    internal static Table ByEventTime(string name, string timeColumn, InferenceResult test, int first)
+    {
+        int[] held = Vec.Where(test.Effects.Count, k => test.Effects[k].Kind == EffectKind.EventTime);
+
+        // Two one-sided tests at alpha are the interval at twice alpha.
+        double narrowing = Stats.Critical(Math.Min(2 * test.Alpha, 1 - test.Alpha)) / Stats.Critical(test.Alpha);
+        double Bound(Effect effect) =>
+            Math.Max(
+                Math.Abs(effect.Value - narrowing * (effect.Value - effect.Interval!.Lower)),
+                Math.Abs(effect.Value + narrowing * (effect.Interval.Upper - effect.Value))
+            );
+        object?[] Row(Effect effect)
+        {
+            int time = first + int.Parse(effect.Label, System.Globalization.CultureInfo.InvariantCulture);
+            var (lower, upper, pValue) = effect.Interval!;
+            return [Wording.Exact(time), effect.Value, lower, upper, pValue, Bound(effect), effect.Cells];
+        }
+        Effect[] effects = test.Effects.Pick(held);
+        object?[] joint = ["joint", null, null, null, HeldOut.JointPValue(test, held), effects.Max(Bound), null];
+        return new Table(
+            name,
+            [timeColumn, "effect", "lower", "upper", "p_value", "equivalence_bound", "units"],
+            [.. effects.Select(Row), joint]
+        );
     }
 }

@@ -50,13 +50,15 @@ public sealed record Conformal : Inference
 
         // The first test is of all treated periods together, and each of the others is of one.
         int[][] tested = [treated, .. treated.Select(period => new[] { period })];
+        double MeanGap(int[] periods) =>
+            periods.Sum(t => grid.Weight(unit, t) * estimate.Gap(unit, t)) / periods.Sum(t => grid.Weight(unit, t));
         Interval Test(int[] periods)
         {
-            Grid part = grid.PickPeriods([.. untreated.Concat(periods).Order()]);
+            Grid part = grid.PickPeriods([.. untreated.Concat(periods).Order()]) with { Anticipation = 0 };
             double PValueOf(double effect) => PValue(estimate.Refit, part, unit, effect, work.Inner);
             bool canReject = 1.0 / part.PeriodCount <= alpha;
             return canReject
-                ? LimitSearch.Invert(Vec.Mean(estimate.Gaps(unit).Pick(periods)), PValueOf, scale, alpha)
+                ? LimitSearch.Invert(MeanGap(periods), PValueOf, scale, alpha)
                 : RnnCounterfactual.Interval.Unbounded with
                 {
                     PValue = PValueOf(0),
@@ -69,7 +71,7 @@ public sealed record Conformal : Inference
         Interval? For(EffectLayout.Entry entry) =>
             entry.Kind switch
             {
-                EffectKind.Cumulative => null,
+                EffectKind.Cumulative or EffectKind.Anticipation => null,
                 EffectKind.Period => InPeriod(entry.Index),
                 EffectKind.EventTime => InPeriod(grid.Adoption(unit) + entry.Index),
                 _ => found[0],
@@ -80,6 +82,8 @@ public sealed record Conformal : Inference
 
     private static IEnumerable<string> Warnings(Interval[] intervals, double[] gaps, int periods, double alpha)
     {
+        yield return "Conformal intervals are known to be too narrow on real panels: in placebo runs, the 95% interval "
+            + "covers 75% of the time. Compare with 'randomization'.";
         int open = intervals.Count(interval => !interval.IsBounded);
         if (1.0 / periods > alpha)
             yield return TestInversion.TooFew(periods - 1, alpha, "shift");
@@ -91,7 +95,7 @@ public sealed record Conformal : Inference
         if (gaps.Length > 2 && persistence > MostPersistence)
             yield return "The gaps before adoption have an autocorrelation of "
                 + $"{Wording.Short(Math.Round(persistence, 2))}. "
-                + "Conformal intervals are too narrow where gaps drift like this; compare with 'randomization'.";
+                + "Conformal intervals are at their worst where gaps drift like this.";
     }
 
     private static double PValue(Method method, Grid grid, int unit, double effect, Work work)
@@ -105,7 +109,7 @@ public sealed record Conformal : Inference
         double[] residuals = Vec.Minus(underNull.Outcomes[unit], method.Predict(extended, work).Predictions[unit]);
 
         int[] treated = Vec.Where(n, t => grid.Treated[unit][t]);
-        double Statistic(int shift) => Math.Abs(treated.Sum(t => residuals[(t + shift) % n]));
+        double Statistic(int shift) => Math.Abs(treated.Sum(t => grid.Weight(unit, t) * residuals[(t + shift) % n]));
         double[] statistics = Vec.Of(n, Statistic);
         int smaller = statistics.Count(statistic => statistic < statistics[0] * Tie);
         return (n - smaller) / (double)n;

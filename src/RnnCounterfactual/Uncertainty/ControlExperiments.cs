@@ -10,17 +10,23 @@ internal static class ControlExperiments
 {
     private const int FewestControls = 3;
 
-    /// <summary>The real schedules, given to about the real share of the controls, and at most half of them.</summary>
+    /// <summary>
+    /// The real schedules and gaps, given to about the real share of the control units or clusters, and at most half of
+    /// them.
+    /// </summary>
     public static Grid[] Mirrored(Grid grid, int runs, int seed)
     {
-        Grid controls = ObservedControls(grid);
-        int[] treated = grid.TreatedUnits();
-        int realShare = (int)Math.Round((double)controls.UnitCount * treated.Length / grid.UnitCount);
-        int count = Math.Clamp(realShare, 1, controls.UnitCount / 2);
+        int[][] controls = ObservedControls(grid);
+        int[] kept = [.. controls.SelectMany(block => block).Order()];
+        int[][] treated = grid.TreatedBlocks();
+        int realShare = (int)Math.Round((double)controls.Length * treated.Length / grid.Blocks().Length);
+        int count = Math.Clamp(realShare, 1, controls.Length / 2);
         Grid Experiment(int run)
         {
-            int[] imitated = new Rng(seed, -1 - run).Shuffle(treated);
-            return controls.Assign(Hand(controls.UnitCount, count, run, seed), k => grid.Treated[imitated[k]]);
+            var rng = new Rng(seed, -1 - run);
+            var pairs = rng.Shuffle(treated).Zip(Hand(controls.Length, count, run, seed));
+            Seat[] seats = [.. pairs.SelectMany(pair => Imitation.Seats(grid, pair.First, controls[pair.Second], rng))];
+            return Imitation.Design(grid, seats).PickUnits(kept);
         }
         return Vec.Of(runs, Experiment);
     }
@@ -28,21 +34,39 @@ internal static class ControlExperiments
     /// <summary>Half of the controls, adopting at evenly spread dates from the middle to the end.</summary>
     public static Grid[] Published(Grid grid, int runs, int seed)
     {
-        Grid controls = ObservedControls(grid);
-        int count = controls.UnitCount / 2;
+        int[][] controls = ObservedControls(grid);
+        int[] kept = [.. controls.SelectMany(block => block).Order()];
+        int count = controls.Length / 2;
         int periods = grid.PeriodCount;
-        bool[] Schedule(int k) => Grid.Schedule(periods, Grid.Staggered(k, count, periods / 2, periods));
-        return Vec.Of(runs, run => controls.Assign(Hand(controls.UnitCount, count, run, seed), Schedule));
+        Grid Experiment(int run)
+        {
+            int[] hand = Hand(controls.Length, count, run, seed);
+            int[] units = [.. hand.SelectMany(block => controls[block])];
+            int[] dates =
+            [
+                .. hand.SelectMany(
+                    (block, k) => controls[block].Select(_ => Grid.Staggered(k, count, periods / 2, periods))
+                ),
+            ];
+            return grid.Assign(units, k => Grid.Schedule(periods, dates[k])).PickUnits(kept);
+        }
+        return Vec.Of(runs, Experiment);
     }
 
-    private static Grid ObservedControls(Grid grid)
+    private static int[][] ObservedControls(Grid grid)
     {
-        int[] controls = [.. grid.Controls().Where(grid.HasUntreatedObservation)];
+        int[][] controls =
+        [
+            .. grid.ControlBlocks()
+                .Select(block => Array.FindAll(block, grid.HasUntreatedObservation))
+                .Where(block => block.Length > 0),
+        ];
+        string blocks = grid.Clusters is null ? "units" : "clusters";
         InputException.Unless(
             controls.Length >= FewestControls,
-            $"A backtest needs at least 3 never-treated units; there are {controls.Length}."
+            $"A backtest needs at least 3 never-treated {blocks}; there are {controls.Length}."
         );
-        return grid.PickUnits(controls);
+        return controls;
     }
 
     /// <summary>Runs deal from one shuffled deck until it is used up, so that every control gets its turn.</summary>

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual;
 
@@ -34,8 +35,22 @@ public abstract record Inference
     {
         Stats.CheckAlpha(alpha);
         Setting.Check(this);
-        CheckDesign(estimate.Method, estimate.Layout.Slots.Length, estimate.ControlCount);
+        CheckDesign(estimate.Method, estimate.Grid);
         return Infer(estimate, alpha, work);
+    }
+
+    /// <summary>Whether the procedure keeps clusters whole.</summary>
+    internal virtual bool TakesClusters => false;
+
+    /// <summary>Refuses a method or panel for which the procedure is not valid.</summary>
+    internal void CheckDesign(Method method, Grid grid)
+    {
+        InputException.Unless(
+            TakesClusters || grid.Clusters is null,
+            $"The inference '{Name}' takes units as independent, so it cannot keep the clusters whole. "
+                + "Use 'randomization', 'bootstrap' or 'jackknife'."
+        );
+        CheckDesign(method, grid.TreatedBlocks().Length, grid.ControlBlocks().Length);
     }
 
     /// <summary>Refuses a method or design for which the procedure is not valid.</summary>

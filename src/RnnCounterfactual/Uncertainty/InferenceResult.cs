@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Uncertainty.Bands;
 
 namespace RnnCounterfactual;
 
@@ -72,6 +73,12 @@ public sealed class InferenceResult
 
     internal Matrix? Errors { get; }
 
+    /// <summary>The units that each draw treats, where the draws are placebos.</summary>
+    internal int[][]? DrawnUnits { get; init; }
+
+    /// <summary>How many independent units or clusters the draws are made of.</summary>
+    internal int IndependentDraws { get; init; } = int.MaxValue;
+
     /// <summary>The effects by time since adoption, with their covariance over the draws.</summary>
     /// <exception cref="InputException">The procedure has no draws, or too few.</exception>
     public EffectPath Path()
@@ -84,7 +91,8 @@ public sealed class InferenceResult
         int[] all = Vec.Where(Effects.Count, k => Effects[k].Kind == EffectKind.EventTime);
         int[] kept = [.. all.Where(k => Errors.Column(k).Count(double.IsNaN) <= Errors.Rows / DrawsPerGap)];
         Matrix draws = Errors.PickColumns(kept);
-        draws = draws.PickRows(Vec.Where(draws.Rows, draw => !draws[draw].Contains(double.NaN)));
+        int[] complete = Vec.Where(draws.Rows, draw => !draws[draw].Contains(double.NaN));
+        draws = draws.PickRows(complete);
         InputException.Unless(
             kept.Length > 0 && draws.Rows >= FewestDraws,
             $"Only {Wording.Count(draws.Rows, "draw")} cover the effect path, which is too few to estimate "
@@ -101,7 +109,8 @@ public sealed class InferenceResult
             + "have no observation there.";
         return new EffectPath(horizons, estimates, Stats.Covariance(draws).ToArray())
         {
-            Draws = draws.Rows,
+            Draws = Math.Min(draws.Rows, IndependentDraws),
+            Errors = new PathDraws(draws, DrawnUnits?.Pick(complete)),
             Warnings = kept.Length == all.Length ? [] : [leftOut],
         };
     }

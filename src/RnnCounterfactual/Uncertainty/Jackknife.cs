@@ -1,15 +1,19 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 using RnnCounterfactual.Uncertainty;
 
 namespace RnnCounterfactual;
 
 /// <summary>
-/// The jackknife, for many treated units: each unit is left out in turn, and the variances of the two groups are added.
+/// The jackknife, for many treated units: each unit or cluster is left out in turn, and the variances of the two groups
+/// are added.
 /// </summary>
 public sealed record Jackknife : Inference
 {
     /// <inheritdoc/>
     public override string Name => "jackknife";
+
+    internal override bool TakesClusters => true;
 
     internal override void CheckDesign(Method method, int treated, int controls)
     {
@@ -19,14 +23,16 @@ public sealed record Jackknife : Inference
 
     private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
     {
-        int units = estimate.Panel.Units.Count;
-        int[][] samples = Vec.Of(units, left => Vec.RangeWithout(units, left));
-        Matrix errors = UnitResampling.Deviations(estimate, samples, work, Name);
+        Grid grid = estimate.Grid;
+        int[][] blocks = grid.Blocks();
+        int[][] samples = Array.ConvertAll(blocks, left => Vec.Range(grid.UnitCount).Except(left).ToArray());
+        Matrix errors = UnitResampling.Deviations(estimate, estimate.Refit.InFull(), samples, work, Name);
 
         // Centred and scaled so that the sample covariance of the rows is the jackknife's.
-        foreach (int[] stratum in UnitResampling.Strata(estimate))
+        foreach (var side in Vec.Range(blocks.Length).GroupBy(block => blocks[block].All(grid.IsControl)))
         {
-            double factor = Math.Sqrt((stratum.Length - 1.0) / stratum.Length * (units - 1));
+            int[] stratum = [.. side];
+            double factor = Math.Sqrt((stratum.Length - 1.0) / stratum.Length * (blocks.Length - 1));
             for (int k = 0; k < errors.Columns; k++)
             {
                 double mean = Stats.Mean(stratum.Select(left => errors[left, k]));

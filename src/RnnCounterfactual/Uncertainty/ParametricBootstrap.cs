@@ -32,7 +32,7 @@ public sealed record ParametricBootstrap : Inference
 
     private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
     {
-        UntreatedPanel panel = estimate.Filled(work);
+        UntreatedPanel panel = estimate.Input(work).Panel;
         int[] controls = panel.Controls;
         int[] treated = panel.TreatedUnits;
         int rank = (int)estimate.Table("cross-validation").Where("chosen", "1").Numbers("rank")[0];

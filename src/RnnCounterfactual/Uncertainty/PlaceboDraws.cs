@@ -4,13 +4,11 @@ using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Uncertainty;
 
-/// <summary>
-/// The placebo effects of one or more series under one plan, and the intervals that follow from them.
-/// </summary>
+/// <summary>The scaled placebo effects of one or more series under one plan.</summary>
 /// <remarks>
-/// Under the null of a constant effect, taking that effect off the treated cells gives their untreated outcomes. The
-/// placebos are fitted at the estimate, and once more a step away to learn how they move with the null. For did, and
-/// for the donor-based linear methods in a block design, that line is exact. </remarks>
+/// Where treated units serve in the placebos, the null's effects are first taken off their cells. The placebos are
+/// fitted at the estimate, and once more a step away to learn how they move with the null. For did, and for the
+/// donor-based linear methods in a block design, that line is exact. </remarks>
 internal sealed class PlaceboDraws
 {
     // The second null lies about where the limits will: two standard errors from the estimate.
@@ -19,57 +17,79 @@ internal sealed class PlaceboDraws
     // Placebo effects below this share of the outcome's spread are rounding.
     private const double Rounding = 1e-9;
 
-    private readonly IReadOnlyList<Estimate> estimates;
     private readonly Func<Grid[], Work, Matrix[]> predict;
+    private readonly Matrix[] nullEffects;
+    private readonly Grid[] untreated;
+    private readonly PlaceboScales[] scales;
     private readonly List<Placebo> placebos = [];
-    private readonly string? refusal;
 
     /// <param name="estimates">The real estimates, all with the same units and design.</param>
     /// <param name="plan">The placebos.</param>
     /// <param name="predict">Predicts every series of one placebo.</param>
-    /// <param name="coherent">
-    /// Turns a step in each series' effect into steps that keep the series consistent with each other.
-    /// </param>
+    /// <param name="coherence">Keeps the series consistent with each other.</param>
     /// <param name="work">Progress and cancellation.</param>
     public PlaceboDraws(
         IReadOnlyList<Estimate> estimates,
         PlaceboPlan plan,
         Func<Grid[], Work, Matrix[]> predict,
-        Func<double[], double[]> coherent,
+        Coherence coherence,
         Work work
     )
     {
-        this.estimates = estimates;
-        this.predict = predict;
+        Estimates = estimates;
         Plan = plan;
+        this.predict = predict;
+        int count = estimates.Count;
+        Func<Estimate, Matrix> nullOf = plan.Test.Rule == PlaceboRule.Exact ? NullEffects.Constant : NullEffects.Path;
+        nullEffects = [.. estimates.Select(nullOf)];
+        untreated = Vec.Of(count, s =>
+            estimates[s].Grid with
+            {
+                Outcomes = estimates[s].Grid.Outcomes.Minus(nullEffects[s]),
+            }
+        );
+        scales = Vec.Of(count, s => new PlaceboScales(estimates[s], untreated[s], plan));
 
-        Attempt[] atEstimate = FitAll(new double[estimates.Count], work, "placebos");
-        double[] steps = coherent(Vec.Of(estimates.Count, series => Step(series, atEstimate)));
-        // A treated unit that sits out cannot pass the null on to its placebos.
-        Attempt[] stepAway = plan.LeavesOneOut ? atEstimate : FitAll(steps, work, "placebos under a second null");
-        refusal = atEstimate.Concat(stepAway).Select(attempt => attempt.Refusal).Min(StringComparer.Ordinal);
+        // Treated units that sit out cannot pass the null on to the placebos.
+        Attempt[] atEstimate = FitAll(untreated, work, "placebos");
+        double[] steps = coherence.Steps(Vec.Of(count, series => Step(series, atEstimate)));
+        Attempt[] stepAway = plan.AmongControls
+            ? atEstimate
+            : FitAll(Vec.Of(count, s => untreated[s].Shifted(steps[s])), work, "placebos under a second null");
+        Refusal = atEstimate.Concat(stepAway).Select(attempt => attempt.Refusal).Min(StringComparer.Ordinal);
 
-        for (int draw = 0; draw < plan.Rows.Length; draw++)
+        foreach (var (draw, deal) in plan.Deals.Index())
         {
             if (atEstimate[draw].Series is not { } first || stepAway[draw].Series is not { } second)
                 continue;
-            double[] Slopes(int series) =>
-                Array.ConvertAll(Vec.Minus(second[series].Effects, first[series].Effects), change =>
-                    change / steps[series]
-                );
-            placebos.Add(new Placebo(plan.Rows[draw], first, Vec.Of(estimates.Count, Slopes)));
+            double[] Slopes(int s) =>
+                Array.ConvertAll(Vec.Minus(second[s].Effects, first[s].Effects), change => change / steps[s]);
+            placebos.Add(new Placebo(deal, first, Vec.Of(count, Slopes)));
         }
-        if (plan.IsScaled)
-            Rescale();
+        for (int series = 0; series < count; series++)
+            Rescale(series);
+
+        // Series with different gaps have different effects, which need not add up.
+        static IEnumerable<Effect> Unvalued(Estimate estimate) =>
+            estimate.Effects.Select(effect => effect with { Value = 0 });
+        if (count > 1 && estimates.All(estimate => Unvalued(estimate).SequenceEqual(Unvalued(estimates[0]))))
+            placebos.ForEach(placebo => AddUp(placebo, coherence, steps));
     }
+
+    public IReadOnlyList<Estimate> Estimates { get; }
 
     public PlaceboPlan Plan { get; }
 
+    /// <summary>How many placebos could be fitted.</summary>
+    public int Count => placebos.Count;
+
+    /// <summary>Why some could not.</summary>
+    public string? Refusal { get; }
+
     public static PlaceboDraws Of(Estimate estimate, RandomizationTest test, Work work)
     {
-        var plan = new PlaceboPlan(estimate.Grid, estimate.Layout.Slots, test);
         Matrix[] Predict(Grid[] series, Work inner) => [estimate.Refit.PredictPlacebo(series[0], inner)];
-        return new PlaceboDraws([estimate], plan, Predict, steps => steps, work);
+        return new PlaceboDraws([estimate], new PlaceboPlan(estimate.Grid, test), Predict, Coherence.None, work);
     }
 
     /// <summary>With one treated unit: every control in its place, unscaled.</summary>
@@ -77,82 +97,106 @@ internal sealed class PlaceboDraws
         Of(estimate, new RandomizationTest { Draws = estimate.Grid.UnitCount, ScalePlacebos = false }, work);
 
     /// <summary>With one treated unit: each placebo unit's observed less predicted outcomes.</summary>
-    public (int Unit, double[] Gaps)[] Gaps(int series = 0) =>
-        [.. placebos.Select(placebo => (placebo.Rows[0], placebo.Series[series].Gaps))];
+    public (int Unit, double[] Gaps)[] Gaps() =>
+        [.. placebos.Select(placebo => (placebo.Deal.Seats[0].Unit, placebo.Series[0].Gaps))];
 
-    public InferenceResult Result(string procedure, int series, double alpha, IReadOnlyList<Table> tables)
+    /// <summary>The units that each placebo treats.</summary>
+    public int[][] Units() => [.. placebos.Select(placebo => Array.ConvertAll(placebo.Deal.Seats, seat => seat.Unit))];
+
+    /// <summary>Placebos by effects.</summary>
+    public Matrix Errors(int series) =>
+        Matrix.OfRows([.. placebos.Select(placebo => placebo.Series[series].Effects)], Estimates[series].Effects.Count);
+
+    /// <summary>For each effect, its placebos as lines in that effect's own null.</summary>
+    public List<PlaceboLine>[] Lines(int series)
     {
-        Estimate estimate = estimates[series];
-        List<PlaceboLine>[] lines = Vec.Of(estimate.Effects.Count, effect => Lines(series, effect));
-        Interval[] intervals = Vec.Of(lines.Length, k =>
-            TestInversion.Invert(estimate.Effects[k].Value, lines[k], alpha)
+        Estimate estimate = Estimates[series];
+        Matrix removed = nullEffects[series];
+        double[] atNull = estimate.Layout.Summarise(
+            removed,
+            new Matrix(removed.Rows, removed.Columns),
+            estimate.Layout.Slots
         );
-        Matrix errors = Matrix.OfRows([.. placebos.Select(placebo => placebo.Series[series].Effects)], lines.Length);
-        return new InferenceResult(
-            procedure,
-            alpha,
-            estimate,
-            intervals,
-            errors,
-            Warnings(intervals, lines[0].Count, alpha)
-        )
-        {
-            Tables = tables,
-        };
+        Dictionary<int, int>[] standIns =
+        [
+            .. placebos.Select(placebo =>
+                placebo.Deal.Seats.DistinctBy(seat => seat.Model).ToDictionary(seat => seat.Model, seat => seat.Unit)
+            ),
+        ];
+        return Vec.Of(atNull.Length, k =>
+            estimate.Layout.Entries[k].Blocks > 1 ? PooledLines(series, k, atNull[k]) : LoneLines(series, k, standIns)
+        );
     }
 
-    private IEnumerable<string> Warnings(Interval[] intervals, int usablePlacebos, double alpha)
+    private List<PlaceboLine> PooledLines(int series, int effect, double atNull)
     {
-        int refused = Plan.Rows.Length - placebos.Count;
-        if (refused > 0)
-            yield return $"{refused} of {Wording.Count(Plan.Rows.Length, "placebo")} could not be fitted and were left "
-                + $"out: {refusal}";
+        Estimate estimate = Estimates[series];
+        EffectLayout.Entry entry = estimate.Layout.Entries[effect];
+        double aboveNull = (estimate.Effects[effect].Value - atNull) / entry.Response;
+        List<PlaceboLine> lines = [];
+        foreach (var (deal, fits, slopes) in placebos)
+        {
+            double value = fits[series].Effects[effect];
+            double slope = slopes[series][effect];
+            if (double.IsFinite(value + slope))
+                lines.Add(new PlaceboLine(value - aboveNull * slope, deal.IsReal ? 1 : slope / entry.Response));
+        }
+        return lines;
+    }
 
-        string level = Wording.Percent(1 - alpha);
-        int open = intervals.Count(interval => !interval.IsBounded);
-        if (TestInversion.Needed(usablePlacebos, alpha) == 0)
-            yield return TestInversion.TooFew(usablePlacebos, alpha, Plan.Bottleneck);
-        else if (!intervals[0].IsBounded)
-            yield return $"The {level} interval is unbounded: too many placebo assignments overlap the real one. "
-                + "A larger alpha or more controls would bound it.";
-        else if (open > 0)
-            yield return $"{Wording.Count(open, "interval")} for single units or periods have no limits at the {level} "
-                + "level: too few placebos are observed there, or independent of the treated units.";
+    /// <summary>
+    /// An effect that rests on one block says nothing of the others' effects, so only real controls stand in for it,
+    /// once each.
+    /// </summary>
+    private List<PlaceboLine> LoneLines(int series, int effect, Dictionary<int, int>[] standIns)
+    {
+        Grid grid = Estimates[series].Grid;
+        int[] models = Estimates[series].Layout.Entries[effect].Units;
+        string[] blockOf = grid.Clusters?.Labels ?? grid.Units;
+        HashSet<string> seen = [];
+        List<PlaceboLine> lines = [];
+        foreach (var (placebo, seated) in placebos.Zip(standIns))
+        {
+            double value = placebo.Series[series].Effects[effect];
+            if (!double.IsFinite(value))
+                continue;
+            int standIn = seated[models.First(seated.ContainsKey)];
+            if (grid.IsControl(standIn) && seen.Add(blockOf[standIn]))
+                lines.Add(new PlaceboLine(value));
+        }
+        return lines;
     }
 
     private double Step(int series, Attempt[] atEstimate)
     {
         double step =
             StepInErrors * Stats.Rms(atEstimate.Select(attempt => attempt.Series?[series].Effects[0] ?? double.NaN));
-        double spread = Stats.Sd(UnderNull(series, 0).Outcomes.Data);
+        double spread = Stats.Sd(untreated[series].Outcomes.Data);
         if (step > Rounding * spread)
             return step;
         return spread > 0 ? spread : 1;
     }
 
-    /// <summary>A series' untreated outcomes, under the null that lies a step below the estimate.</summary>
-    private Grid UnderNull(int series, double step) => estimates[series].Grid.Shifted(step - estimates[series].Att);
+    private Attempt[] FitAll(Grid[] series, Work work, string stage) =>
+        work.Map(Plan.Deals.Length, draw => Fit(series, Plan.Deals[draw], work.Inner), stage);
 
-    private Attempt[] FitAll(double[] steps, Work work, string stage)
+    private Attempt Fit(Grid[] series, Deal deal, Work work)
     {
-        Grid[] untreated = Vec.Of(estimates.Count, series => UnderNull(series, steps[series]));
-        return work.Map(Plan.Rows.Length, draw => Fit(untreated, Plan.Rows[draw], work.Inner), stage);
-    }
-
-    private Attempt Fit(Grid[] untreated, int[] units, Work work)
-    {
-        var designs = Array.ConvertAll(untreated, series => Plan.Design(series, units));
-        int[] rows = designs[0].Rows;
+        var designs = Array.ConvertAll(series, own => Plan.Design(own, deal));
+        Seat[] seats = designs[0].Seats;
         try
         {
             Matrix[] predictions = predict(Array.ConvertAll(designs, own => own.Design), work);
-            SeriesFit Summarise(int series)
+            SeriesFit Summarise(int s)
             {
-                Matrix outcomes = designs[series].Design.Outcomes;
-                double[] effects = estimates[series].Layout.Summarise(outcomes, predictions[series], rows);
-                return new SeriesFit(effects, Vec.Minus(outcomes[rows[0]], predictions[series][rows[0]]));
+                Grid design = designs[s].Design;
+                double[][] gaps = Array.ConvertAll(seats, seat =>
+                    Vec.Minus(design.Outcomes[seat.Unit], predictions[s][seat.Unit])
+                );
+                double[] effects = Estimates[s].Layout.Summarise(design, predictions[s], seats);
+                return new SeriesFit(effects, gaps[0], scales[s].Measure(deal.Seats, gaps));
             }
-            return new Attempt(Vec.Of(untreated.Length, Summarise), null);
+            return new Attempt(Vec.Of(series.Length, Summarise), null);
         }
         catch (InputException refused)
         {
@@ -160,58 +204,36 @@ internal sealed class PlaceboDraws
         }
     }
 
-    /// <summary>
-    /// A placebo's series share one factor, the geometric mean of their own, so that they still add up.
-    /// </summary>
-    private void Rescale()
+    private static void AddUp(Placebo placebo, Coherence coherence, double[] steps)
     {
-        double[][] scales = Vec.Of(estimates.Count, series => PlaceboScales.Of(estimates[series], Gaps(series)));
-        foreach (var (draw, placebo) in placebos.Index())
+        for (int k = 0; k < placebo.Slopes[0].Length; k++)
         {
-            double factor = Math.Exp(scales.Average(own => Math.Log(own[draw])));
-            foreach (SeriesFit fit in placebo.Series)
-                Vec.Scale(fit.Effects, factor);
+            double[] effects = coherence.Sums(Array.ConvertAll(placebo.Series, fit => fit.Effects[k]));
+            double[] moves = coherence.Sums(Vec.Of(steps.Length, s => steps[s] * placebo.Slopes[s][k]));
+            for (int s = 0; s < steps.Length; s++)
+            {
+                placebo.Series[s].Effects[k] = effects[s];
+                placebo.Slopes[s][k] = moves[s] / steps[s];
+            }
         }
     }
 
-    /// <summary>The placebos of one effect, as lines in that effect's own null.</summary>
-    private List<PlaceboLine> Lines(int series, int effect)
+    private void Rescale(int series)
     {
-        Estimate estimate = estimates[series];
-        EffectLayout.Entry entry = estimate.Layout.Entries[effect];
-        double aboveOverall = estimate.Effects[effect].Value / entry.Response - estimate.Att;
-        List<PlaceboLine> lines = [];
-        HashSet<int> standIns = [];
-        foreach (Placebo placebo in placebos)
+        double[][] factors = scales[series].Factors([.. placebos.Select(placebo => placebo.Series[series].Sizes)]);
+        foreach (var (placebo, own) in placebos.Zip(factors))
         {
-            double value = placebo.Series[series].Effects[effect];
-            double slope = placebo.Slopes[series][effect];
-            if (!double.IsFinite(value + slope))
-                continue;
-
-            if (entry.OnlySlot is not { } slot)
-                lines.Add(
-                    new PlaceboLine(
-                        value - aboveOverall * slope,
-                        Plan.IsReal(placebo.Rows) ? 1 : slope / entry.Response
-                    )
-                );
-            // An effect that rests on one unit says nothing of the others' effects, so only real controls stand in for
-            // it, once each.
-            else if (estimate.Grid.IsControl(placebo.Rows[slot]) && standIns.Add(placebo.Rows[slot]))
-                lines.Add(new PlaceboLine(value));
+            Vec.Times(placebo.Series[series].Effects, own).CopyTo(placebo.Series[series].Effects, 0);
+            Vec.Times(placebo.Slopes[series], own).CopyTo(placebo.Slopes[series], 0);
         }
-        return lines;
     }
 
-    /// <summary>One series in one placebo: its effects, and the gaps of the unit in its first slot.</summary>
-    private sealed record SeriesFit(double[] Effects, double[] Gaps);
+    /// <summary>One series in one placebo: its effects, the gaps of its first stand-in, and its noise.</summary>
+    private sealed record SeriesFit(double[] Effects, double[] Gaps, NoiseSize[] Sizes);
 
     /// <summary>One placebo under one null: every series' fit, or why the method refused the design.</summary>
     private sealed record Attempt(SeriesFit[]? Series, string? Refusal);
 
-    /// <summary>
-    /// The unit in each slot, each series' fit at the estimate, and how its effects move with the null.
-    /// </summary>
-    private sealed record Placebo(int[] Rows, SeriesFit[] Series, double[][] Slopes);
+    /// <summary>A deal, each series' fit at the estimate, and how its effects move with the null.</summary>
+    private sealed record Placebo(Deal Deal, SeriesFit[] Series, double[][] Slopes);
 }

@@ -4,78 +4,128 @@ using RnnCounterfactual.Panels;
 namespace RnnCounterfactual.Uncertainty;
 
 /// <summary>
-/// Who takes each treated unit's schedule in each placebo. With one treated unit, each control takes it in turn and the
-/// treated unit sits out. With more, the schedules are dealt over all units: a placebo then has as many treated units
-/// and as many donors as the real design, so it shares its donors' noise as the real estimate does, and it varies even
-/// when half are treated.
+/// Who takes the treated units' places in each placebo. Whole blocks are dealt: clusters, or else single units.
 /// </summary>
+/// <remarks>
+/// As a rule only controls are dealt, and the treated blocks sit out. Their effects, however those vary, then never
+/// reach a placebo. Where the controls are too few for that, the schedules are dealt over all blocks. </remarks>
 internal sealed class PlaceboPlan
 {
-    private readonly Grid grid;
+    // With fewer control blocks, the treated ones' noise is worth more than it costs. More are needed where a deal can
+    // imitate only some of the treated blocks, and each of those must still be imitated often.
+    private const int EnoughControls = 10;
+    private const int EnoughForSampling = 15;
+    private const int MostTreatedPerControl = 2;
 
-    public PlaceboPlan(Grid grid, int[] slots, RandomizationTest test)
+    private readonly Grid grid;
+    private readonly int[][] treated;
+
+    /// <summary>The blocks that are dealt, and their units.</summary>
+    private readonly int[][] pool;
+    private readonly int[] poolUnits;
+    private readonly Rng rng;
+
+    public PlaceboPlan(Grid grid, RandomizationTest test)
     {
         this.grid = grid;
-        Slots = slots;
-        IsScaled = LeavesOneOut && test.ScalePlacebos;
-        var rng = new Rng(test.Seed, Streams.Placebos);
-        if (LeavesOneOut)
-        {
-            int[] controls = grid.Controls();
-            IsExhaustive = controls.Length <= test.Draws;
-            Rows = [.. rng.Shuffle(controls).Take(test.Draws).Order().Select(control => new[] { control })];
-            return;
-        }
-
-        // One of the deals is the real one, which is no placebo.
-        var deals = new Deals(Cohorts(), grid.UnitCount);
-        IsExhaustive = deals.Count() - 1 <= test.Draws;
-        Rows = IsExhaustive
-            ? [.. deals.All(rng).Where(rows => !IsReal(rows))]
-            : Vec.Of(test.Draws, _ => rng.Permutation(grid.UnitCount)[..slots.Length]);
+        Test = test;
+        rng = new Rng(test.Seed, Streams.Placebos);
+        treated = grid.TreatedBlocks();
+        int[][] controls = grid.ControlBlocks();
+        ControlBlocks = controls.Length;
+        bool controlsSuffice =
+            2 * treated.Length <= controls.Length
+                ? controls.Length >= EnoughControls
+                : controls.Length >= EnoughForSampling && treated.Length <= MostTreatedPerControl * controls.Length;
+        AmongControls = treated.Length == 1 || (controlsSuffice && test.Rule != PlaceboRule.Exact);
+        pool = AmongControls ? controls : grid.Blocks();
+        poolUnits = [.. pool.SelectMany(block => block).Order()];
+        (Deals, IsExhaustive) = treated.Length == 1 ? EachInTurn() : Dealt();
     }
 
-    public int[] Slots { get; }
+    public RandomizationTest Test { get; }
 
-    /// <summary>For each placebo, the unit in each slot.</summary>
-    public int[][] Rows { get; }
+    public Deal[] Deals { get; }
 
-    public bool LeavesOneOut => Slots.Length == 1;
-
-    /// <summary>Whether each placebo is brought to the treated unit's size: see <see cref="PlaceboScales"/>.</summary>
-    public bool IsScaled { get; }
+    /// <summary>Whether the treated blocks sit out.</summary>
+    public bool AmongControls { get; }
 
     /// <summary>Whether every possible placebo is there.</summary>
     public bool IsExhaustive { get; }
 
+    public int ControlBlocks { get; }
+
+    /// <summary>How many independent blocks the placebos are made of.</summary>
+    public int PoolSize => pool.Length;
+
+    /// <summary>How many equal blocks they are worth, given their sizes and weights (Kish).</summary>
+    public double EffectivePoolSize
+    {
+        get
+        {
+            double[] weights = Array.ConvertAll(pool, block => block.Sum(grid.Weight));
+            return Math.Pow(weights.Sum(), 2) / Vec.SumOfSquares(weights);
+        }
+    }
+
+    /// <summary>Whether one unit is treated, and each placebo is one other unit.</summary>
+    public bool HasOneSeat => treated is [[_]] && grid.Clusters is null;
+
     /// <summary>What there would have to be more of, for more placebos.</summary>
     public string Bottleneck =>
-        (IsExhaustive, LeavesOneOut) switch
+        (IsExhaustive, treated.Length) switch
         {
             (false, _) => "draw",
-            (true, true) => "control",
+            (true, 1) => grid.Clusters is null ? "control" : "control cluster",
             _ => "other assignment",
         };
 
-    /// <summary>Whether each of these units really has the schedule of its slot.</summary>
-    public bool IsReal(int[] rows) => rows.Zip(Slots, HaveOneSchedule).All(same => same);
-
-    /// <summary>One placebo's design on a series, and the rows of its slots there.</summary>
-    public (Grid Design, int[] Rows) Design(Grid series, int[] rows)
+    /// <summary>One placebo's design on a series, and its seats with each stand-in's row in that design.</summary>
+    public (Grid Design, Seat[] Seats) Design(Grid series, Deal deal)
     {
-        Grid design = series.Assign(rows, slot => grid.Treated[Slots[slot]]);
-        if (!LeavesOneOut)
-            return (design, rows);
-        int[] kept = Vec.RangeWithout(grid.UnitCount, Slots[0]);
-        return (design.PickUnits(kept), [Array.IndexOf(kept, rows[0])]);
+        Grid design = Imitation.Design(series, deal.Seats);
+        if (!AmongControls)
+            return (design, deal.Seats);
+        Seat InPool(Seat seat) => seat with { Unit = Array.BinarySearch(poolUnits, seat.Unit) };
+        return (design.PickUnits(poolUnits), Array.ConvertAll(deal.Seats, InPool));
     }
 
-    private bool HaveOneSchedule(int unit, int other) => grid.Treated[unit].AsSpan().SequenceEqual(grid.Treated[other]);
+    private (Deal[] Deals, bool IsExhaustive) EachInTurn()
+    {
+        int[] chosen = [.. rng.Permutation(pool.Length).Take(Test.Draws).Order()];
+        return (Array.ConvertAll(chosen, block => Seat(treated, [block])), pool.Length <= Test.Draws);
+    }
 
-    /// <summary>The slots, grouped by their schedules.</summary>
+    private (Deal[] Deals, bool IsExhaustive) Dealt()
+    {
+        // At least half of the controls stay donors. If that leaves too few to go round, each deal imitates a sample.
+        int size = AmongControls ? Math.Min(treated.Length, pool.Length / 2) : treated.Length;
+        Deal Random(int _) => Seat(rng.Shuffle(treated)[..size], rng.Permutation(pool.Length)[..size]);
+
+        // Over all blocks, one of the deals is the real one, which is no placebo.
+        var every = new Deals(Cohorts(), pool.Length);
+        double count = AmongControls ? every.Count() : every.Count() - 1;
+        if (size < treated.Length || count > Test.Draws)
+            return (Vec.Of(Test.Draws, Random), false);
+        return ([.. every.All(rng).Select(blocks => Seat(treated, blocks)).Where(deal => !deal.IsReal)], true);
+    }
+
+    private Deal Seat(int[][] models, int[] standIns)
+    {
+        Seat[] seats =
+        [
+            .. models.Zip(standIns).SelectMany(pair => Imitation.Seats(grid, pair.First, pool[pair.Second], rng)),
+        ];
+        bool HasItsOwnSchedule(Seat seat) => grid.Treated[seat.Unit].AsSpan().SequenceEqual(grid.Treated[seat.Model]);
+        return new Deal(seats, seats.All(HasItsOwnSchedule));
+    }
+
+    /// <summary>The treated blocks, grouped by their schedules.</summary>
     private int[][] Cohorts()
     {
-        string Schedule(int slot) => string.Concat(grid.Treated[Slots[slot]].Select(treated => treated ? '1' : '0'));
-        return [.. Vec.Range(Slots.Length).GroupBy(Schedule).Select(slots => slots.ToArray())];
+        string Schedule(int unit) => string.Concat(grid.Treated[unit].Select(isTreated => isTreated ? '1' : '0'));
+        string Schedules(int block) =>
+            string.Join(' ', treated[block].Select(Schedule).Distinct().Order(StringComparer.Ordinal));
+        return [.. Vec.Range(treated.Length).GroupBy(Schedules).Select(blocks => blocks.ToArray())];
     }
 }

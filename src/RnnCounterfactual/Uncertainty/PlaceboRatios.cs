@@ -23,7 +23,7 @@ internal sealed class PlaceboRatios
         this.estimate = estimate;
         Grid grid = estimate.Panel.Grid;
         int unit = estimate.Layout.Slots[0];
-        int adoption = grid.Adoption(unit);
+        int adoption = grid.FirstWithheld(unit);
         Errors Of(int row, double[] gaps)
         {
             IEnumerable<double> treatedGaps = gaps.Where((_, t) => grid.Treated[unit][t]);

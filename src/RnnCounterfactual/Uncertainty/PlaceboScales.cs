@@ -1,36 +1,146 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Uncertainty;
 
 /// <summary>
-/// With one treated unit, the factors that bring each placebo unit's errors to the treated unit's size. Without them a
-/// steady unit would get the interval of the noisiest control, and a noisy one would be covered too seldom. Every
-/// unit's size is found by the same rule from the periods before adoption, so the test stays a rank test.
+/// Studentises the placebos, as Ferman and Pinto (2019) do. Without it a steady unit would get the interval of the
+/// noisiest control, and a noisy one would be covered too seldom. Each effect's placebos are scaled by the noise of the
+/// units that it rests on over the noise of their stand-ins. Both are measured by one rule, so the test stays a rank
+/// test.
 /// </summary>
-internal static class PlaceboScales
+internal sealed class PlaceboScales
 {
-    // Some methods fit the history exactly. A little of the unit's own movement around the common trend then decides.
-    private const double MovementShare = 0.03;
+    // A lucky history understates a unit's noise, so each has a soft floor: this share of the typical unit's, and more
+    // the shorter the history is.
+    private const double LeastTypicalShare = 0.4;
+    private const double PriorPeriods = 3;
 
-    /// <param name="estimate">An estimate with one treated unit.</param>
-    /// <param name="placebos">Each placebo unit, with its observed less predicted outcomes.</param>
-    public static double[] Of(Estimate estimate, (int Unit, double[] Gaps)[] placebos)
+    // Noise below this share of the outcomes' size is rounding.
+    private const double Rounding = 1e-13;
+
+    // Sizes whose logs spread less than this are equal.
+    private const double EqualSizes = 1e-6;
+
+    private readonly Estimate estimate;
+    private readonly PlaceboPlan plan;
+    private readonly NoiseMeter meter;
+    private readonly List<Group> groups = [];
+    private readonly int[] groupOfEffect;
+    private readonly double negligible;
+
+    /// <param name="estimate">The estimate.</param>
+    /// <param name="untreated">Its panel under the null.</param>
+    /// <param name="plan">The placebos.</param>
+    public PlaceboScales(Estimate estimate, Grid untreated, PlaceboPlan plan)
     {
-        Grid grid = estimate.Panel.Grid;
-        int treated = estimate.Layout.Slots[0];
-        int adoption = grid.Adoption(treated);
-        Matrix history = grid.Outcomes.Slice(0, adoption);
-        double[] trend = Vec.Of(adoption, t => Stats.Mean(history.Column(t)));
-        double Variance(int unit, double[] gaps) =>
-            (Stats.Rms(gaps[..adoption]) is var misfit && double.IsNaN(misfit) ? 0 : misfit * misfit)
-            + MovementShare * Math.Pow(Stats.Sd(Vec.Minus(history[unit], trend)), 2);
+        this.estimate = estimate;
+        this.plan = plan;
+        meter = new NoiseMeter(estimate, untreated.Outcomes);
+        negligible = Math.Pow(Rounding * Stats.Rms(estimate.Grid.Erased().Data), 2);
 
-        double own = Variance(treated, Vec.Of(adoption, t => estimate.Gap(treated, t)));
-        double[] others = Array.ConvertAll(placebos, p => Variance(p.Unit, p.Gaps));
-        // A short or lucky history understates a unit's noise, so each gets the typical unit's on top of its own.
-        double typical = Stats.Median([own, .. others]);
-        bool isRounding = Math.Sqrt(typical) <= 1e-13 * Stats.Rms(history.Data);
-        return Array.ConvertAll(others, other => isRounding ? 1 : Math.Sqrt((own + typical) / (other + typical)));
+        // Most effects rest on the same few sets of units, which are measured once.
+        Dictionary<string, int> known = [];
+        int GroupOf(EffectLayout.Entry entry)
+        {
+            var group = new Group(entry.Units, entry.Kind);
+            string key = $"{group.WeighsCells} {group.IsOneUnit} {string.Join(' ', entry.Units)}";
+            if (known.TryAdd(key, groups.Count))
+                groups.Add(group);
+            return known[key];
+        }
+        groupOfEffect = [.. estimate.Layout.Entries.Select(GroupOf)];
+    }
+
+    /// <summary>The noise of each group in one placebo, from the gaps of the unit in each seat.</summary>
+    public NoiseSize[] Measure(Seat[] seats, double[][] gaps)
+    {
+        string[] blockOf = estimate.Grid.Clusters?.Labels ?? estimate.Grid.Units;
+        int seated = seats.DistinctBy(seat => blockOf[seat.Unit]).Count();
+        return Measure(seats, gaps, donorBlocks: plan.PoolSize - seated);
+    }
+
+    /// <summary>For each placebo, the factor of each effect.</summary>
+    public double[][] Factors(NoiseSize[][] placebos)
+    {
+        EffectLayout layout = estimate.Layout;
+
+        // Donors that are reweighted for traits count as fewer.
+        double donors = plan.ControlBlocks / estimate.Fit.DonorLeverage;
+        NoiseSize[] real = Measure(layout.RealSeats, Array.ConvertAll(layout.Slots, estimate.Gaps), donors);
+        double[][] byGroup = Vec.Of(groups.Count, g => Factors(real[g], Array.ConvertAll(placebos, sizes => sizes[g])));
+        return Vec.Of(placebos.Length, draw => Array.ConvertAll(groupOfEffect, g => byGroup[g][draw]));
+    }
+
+    private NoiseSize[] Measure(Seat[] seats, double[][] gaps, double donorBlocks)
+    {
+        ILookup<int, int> seatsOf = Vec.Range(seats.Length).ToLookup(k => seats[k].Model);
+        NoiseSize SizeOf(Group group)
+        {
+            IEnumerable<int> taken = group.Models.SelectMany(model =>
+                group.IsOneUnit ? seatsOf[model].Take(1) : seatsOf[model]
+            );
+            double Weight(Seat seat) =>
+                estimate.Grid.Weight(seat.Unit) * (group.WeighsCells ? estimate.Layout.CellsOf(seat.Model) : 1);
+            NoiseMeter.Member[] members =
+            [
+                .. taken.Select(k => new NoiseMeter.Member(seats[k], Weight(seats[k]), gaps[k])),
+            ];
+
+            // Without a never-treated block, the later adopters are the donors.
+            return members.Length == 0 ? default : meter.Of(members, donorBlocks > 0 ? donorBlocks : plan.PoolSize);
+        }
+        return [.. groups.Select(SizeOf)];
+    }
+
+    private double[] Factors(NoiseSize real, NoiseSize[] placebos)
+    {
+        if (!plan.Test.ScalePlacebos && (plan.HasOneSeat || !plan.AmongControls))
+            return Vec.Ones(placebos.Length);
+
+        // A placebo has fewer donors than the real design, and may have fewer treated blocks.
+        double realDesign = real.Own + real.Donors;
+        Func<NoiseSize, double> noiseOf = plan.Test.ScalePlacebos
+            ? Shrunk([real, .. placebos.Where(size => size.Own > 0)])
+            : _ => 1;
+        double Factor(NoiseSize placebo) =>
+            placebo.Own > 0
+                ? Math.Sqrt(realDesign / (placebo.Own + placebo.Donors) * noiseOf(real) / noiseOf(placebo))
+                : 1;
+        return Array.ConvertAll(placebos, Factor);
+    }
+
+    /// <summary>Each group's noise, kept above a share of what is typical for blocks of its size.</summary>
+    private Func<NoiseSize, double> Shrunk(NoiseSize[] all)
+    {
+        double power = PowerOfSmallness(Array.FindAll(all, size => size.Observed > negligible));
+        double typical = Stats.Median(all.Select(size => size.Observed / Math.Pow(size.Smallness, power)));
+        if (typical <= negligible)
+            return _ => 1;
+        double share = LeastTypicalShare + PriorPeriods / Math.Max(1, all[0].Periods);
+        return size => double.Hypot(size.Observed, share * typical * Math.Pow(size.Smallness, power));
+    }
+
+    /// <summary>
+    /// How noise falls with a block's size: from 0 if its units share all of it, to 1 if they share none.
+    /// </summary>
+    private static double PowerOfSmallness(NoiseSize[] sizes)
+    {
+        double[] smallness = Array.ConvertAll(sizes, size => Math.Log(size.Smallness));
+        double[] noise = Array.ConvertAll(sizes, size => Math.Log(size.Observed));
+        Vec.Centre(smallness);
+        return Vec.Rms(smallness) > EqualSizes
+            ? Math.Clamp(Vec.Dot(smallness, noise) / Vec.SumOfSquares(smallness), 0, 1)
+            : 0;
+    }
+
+    /// <summary>The treated units behind some effects.</summary>
+    private sealed record Group(int[] Models, EffectKind Kind)
+    {
+        /// <summary>Whether a unit counts by its number of treated cells.</summary>
+        public bool WeighsCells => Kind is EffectKind.Overall or EffectKind.MeanOfPeriods;
+
+        public bool IsOneUnit => Kind == EffectKind.Unit;
     }
 }

@@ -15,16 +15,19 @@ internal static class UnitResampling
     public static void CheckDesign(string name, int treated, int controls) =>
         InputException.Unless(
             treated >= 2 && controls != 1,
-            $"The inference '{name}' resamples units, so it needs several treated units and several controls; "
+            $"The inference '{name}' resamples units or clusters, so it needs several treated units and "
+                + "several controls, in separate clusters; "
                 + $"there are {treated} and {controls}. Use 'randomization'."
         );
 
-    /// <summary>The treated units, and the controls if there are any.</summary>
-    public static int[][] Strata(Estimate estimate) =>
-        estimate.ControlCount > 0 ? [estimate.Layout.Slots, estimate.Grid.Controls()] : [estimate.Layout.Slots];
+    /// <summary>
+    /// The treated blocks, and the control blocks if there are any. A block is a cluster, or else a unit.
+    /// </summary>
+    public static int[][][] Strata(Grid grid) =>
+        grid.ControlBlocks() is { Length: > 0 } controls ? [grid.TreatedBlocks(), controls] : [grid.TreatedBlocks()];
 
     /// <summary>Each sample's effects less the real ones, with NaN for an effect that the sample lacks.</summary>
-    public static Matrix Deviations(Estimate estimate, int[][] samples, Work work, string stage)
+    public static Matrix Deviations(Estimate estimate, Method method, int[][] samples, Work work, string stage)
     {
         // A cumulative effect is the same one only if it sums as many periods.
         static object Key(EffectLayout.Entry entry) =>
@@ -39,13 +42,13 @@ internal static class UnitResampling
         double[] DeviationsOf(int draw)
         {
             Grid sample = estimate.Grid.PickUnits(samples[draw]);
-            Matrix predictions = estimate.Refit.PredictPlacebo(sample, work.Inner);
+            Matrix predictions = method.PredictPlacebo(sample, work.Inner);
             var layout = new EffectLayout(sample, predictions);
             double[] deviations = Vec.Filled(estimate.Effects.Count, double.NaN);
             if (layout.Entries.Count == 0)
                 return deviations;
 
-            double[] effects = layout.Summarise(sample.Outcomes, predictions, layout.Slots);
+            double[] effects = layout.Summarise(sample, predictions, layout.RealSeats);
             foreach (var (entry, effect) in layout.Entries.Zip(effects))
             {
                 if (positions.TryGetValue(Key(entry), out int k))
@@ -61,17 +64,14 @@ internal static class UnitResampling
     /// </summary>
     public static InferenceResult Result(string name, Estimate estimate, double alpha, Matrix errors)
     {
-        int smallerSide = Strata(estimate).Min(stratum => stratum.Length);
+        int smallerSide = Strata(estimate.Grid).Min(stratum => stratum.Length);
         var intervals = new Interval?[estimate.Effects.Count];
         intervals[0] = Interval.Unbounded;
         foreach (var (k, entry) in estimate.Layout.Entries.Index())
         {
-            if (entry.OnlySlot is null)
+            if (entry.Blocks > 1)
             {
-                int treated = entry.Kind is EffectKind.Period or EffectKind.EventTime
-                    ? entry.Cells
-                    : estimate.Layout.Slots.Length;
-                int degrees = Math.Min(smallerSide, treated) - 1;
+                int degrees = Math.Min(smallerSide, entry.Blocks) - 1;
                 intervals[k] = Interval.FromError(
                     estimate.Effects[k].Value,
                     Stats.Sd(errors.Column(k)),
@@ -88,9 +88,22 @@ internal static class UnitResampling
             warnings.Add("The interval is unbounded: only one treated unit has an observed effect.");
         else if (smallerSide < EnoughUnits)
             warnings.Add(
-                $"With {Wording.Count(smallerSide, "unit")} on one side, the {name} is rough. "
+                $"With {Wording.Count(smallerSide, estimate.Grid.Clusters is null ? "unit" : "cluster")} on "
+                    + $"one side, the {name} is rough. "
                     + "'randomization' is calibrated for any number."
             );
-        return new InferenceResult(name, alpha, estimate, intervals, errors, warnings);
+        return new InferenceResult(name, alpha, estimate, intervals, errors, warnings)
+        {
+            IndependentDraws = 1 + WelchDegrees(estimate.Grid),
+        };
+    }
+
+    /// <summary>
+    /// The degrees of freedom of a difference between the two sides' means, if they are equally noisy.
+    /// </summary>
+    private static int WelchDegrees(Grid grid)
+    {
+        double[] sizes = Array.ConvertAll(Strata(grid), stratum => (double)stratum.Length);
+        return (int)(Math.Pow(sizes.Sum(n => 1 / n), 2) / sizes.Sum(n => 1 / (n * n * (n - 1))));
     }
 }

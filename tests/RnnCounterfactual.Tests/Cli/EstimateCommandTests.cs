@@ -74,7 +74,7 @@ public sealed class EstimateCommandTests : IDisposable
     [InlineData("b,1,3", "b,1,0", "--transform log", "log of 0, the value of 'y' for unit 'b' in period 1")]
     [InlineData("2,1\n", "2,2\n", "", "use --first-treated")]
     [InlineData("a", "a", "--method did --rank 2", "--rank is not a setting of did")]
-    [InlineData("a", "a", "--method scm --covariates y", "--covariates would have no effect")]
+    [InlineData("a", "a", "--method paper-var --covariates y", "--covariates would have no effect")]
     [InlineData("a", "a", "--inference none --draws 5", "--draws is not a setting")]
     [InlineData("a", "a", "--method sdd", "Did you mean 'sdid'?")]
     [InlineData("a", "a", "--exclude-units bb", "Did you mean 'b'?")]

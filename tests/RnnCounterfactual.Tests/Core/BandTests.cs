@@ -78,7 +78,7 @@ public class BandTests
                 .Bounds();
         Check.Warns(Of(6, 10).Warnings, "singular");
         Assert.All(Of(6, 10).Bands.Numbers("supt_upper"), limit => Assert.True(double.IsFinite(limit)));
-        Check.Warns(Of(14, 16).Warnings, "13 draws");
+        Check.Warns(Of(14, 16).Warnings, "13 independent draws");
         Assert.Empty(Of(40, 16).Warnings);
         Check.Refuses(
             () =>

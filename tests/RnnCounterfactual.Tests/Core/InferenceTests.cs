@@ -45,7 +45,8 @@ public class InferenceTests
     {
         Method method = did ? new Did() : new Scm();
         Grid grid = Make.Factors(9, 14).Treat(2, 10).Shifted(1);
-        Interval interval = new RandomizationTest().Interval(method.Estimate(grid.Panel()), alpha: 0.2);
+        var exact = new RandomizationTest { Rule = PlaceboRule.Exact, ScalePlacebos = false };
+        Interval interval = exact.Interval(method.Estimate(grid.Panel()), alpha: 0.2);
         double PValue(double effect)
         {
             Grid untreated = grid.Shifted(-effect);
@@ -131,7 +132,7 @@ public class InferenceTests
             return new Conformal().Test(new Did(), Simulated.Untreated(y).Treat(1, 57)).Warnings;
         }
         Check.Warns(Warnings(1), "autocorrelation");
-        Assert.Empty(Warnings(0));
+        Assert.Contains("covers 75%", Assert.Single(Warnings(0)), StringComparison.Ordinal);
     }
 
     [Fact]

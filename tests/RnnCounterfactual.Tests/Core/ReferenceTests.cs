@@ -136,7 +136,9 @@ public class ReferenceTests
         Effect did = new Did().Estimate(Make.Guns()).Effects[0];
         Check.Relative(-0.034029271, did.Value);
         Assert.Equal(193, did.Cells);
-        Check.Relative(-0.01424571, PanelRegression.TwoWay(Make.Guns()).Coefficients[0].Value);
+        Check.Relative(-0.01424571, PanelRegression.TwoWay(Make.Guns().Usable()).Coefficients[0].Value);
+        // With the states that are always treated, as lm has it.
+        Check.Relative(0.001884977, PanelRegression.TwoWay(Make.Guns()).Coefficients[0].Value);
         Estimate gsc = new Gsc { Rank = 2 }.Estimate(Make.Guns().Without("Maine"));
         Check.Relative(0.08197833, gsc.Att);
         Assert.Equal(24, gsc.Effects.Count(e => e.Kind == EffectKind.Unit));

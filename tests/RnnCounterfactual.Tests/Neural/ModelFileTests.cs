@@ -39,7 +39,7 @@ public sealed class ModelFileTests : IDisposable
             Check.Refuses(() => RecurrentModel.Load(scratch["bad"]), words);
         }
         Refused("unit,time\n"u8.ToArray(), "not an rnncf model");
-        Refused([.. good[..8], 2, .. good[9..]], "newer");
+        Refused([.. good[..8], 3, .. good[9..]], "newer");
         var rng = new Rng(1);
         for (int k = 0; k < 40; k++)
         {
@@ -70,8 +70,12 @@ public sealed class ModelFileTests : IDisposable
         Assert.All(summary.EnumerateObject(), field =>
             Assert.Equal(field.Value.ValueKind, scratch.Summary.GetProperty(field.Name).ValueKind)
         );
-        Assert.All(summary.GetProperty("estimates")[0].EnumerateObject(), field =>
-            Assert.Equal(field.Value.ValueKind, scratch.First.GetProperty(field.Name).ValueKind)
+
+        // The percent effect is a number or null, by the data.
+        Assert.True(scratch.First.TryGetProperty("percent_effect", out _));
+        Assert.All(
+            summary.GetProperty("estimates")[0].EnumerateObject().Where(field => field.Name != "percent_effect"),
+            field => Assert.Equal(field.Value.ValueKind, scratch.First.GetProperty(field.Name).ValueKind)
         );
     }
 }

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Uncertainty.Bands;
 
 namespace RnnCounterfactual;
 
@@ -71,6 +72,9 @@ public sealed class EffectPath
     public int? Draws { get; init; }
 
     internal Matrix Variance { get; }
+
+    /// <summary>The draws that the covariance comes from, if any.</summary>
+    internal PathDraws? Errors { get; init; }
 
     /// <summary>The degrees of freedom of the covariance.</summary>
     internal double Degrees => Draws - 1 ?? double.PositiveInfinity;

@@ -8,9 +8,6 @@ namespace RnnCounterfactual;
 /// </summary>
 public sealed class PathBounds
 {
-    // Enough for the critical value to two decimals.
-    private const int Simulations = 20_000;
-
     // With fewer draws for each horizon, the inverse of the covariance is too noisy.
     private const int DrawsPerHorizon = 5;
 
@@ -47,10 +44,7 @@ public sealed class PathBounds
         bool isInvertible = CheckCovariance(variance, path.Draws);
 
         double pointwise = Stats.Critical(alpha, path.Degrees);
-        SupTCritical = Math.Max(
-            pointwise,
-            SupT(path.VarianceOf(free), alpha, path.Degrees, new Rng(seed, Streams.SupT))
-        );
+        SupTCritical = SupT.Critical(path, free, alpha, seed);
         Average = effects.Average();
         AverageError = Math.Sqrt(Math.Max(0, variance.Data.Sum())) / after.Length;
         AverageInterval = Interval.FromError(Average, AverageError, alpha, path.Degrees);
@@ -110,22 +104,6 @@ public sealed class PathBounds
 
     internal RestrictedPath? Restricted { get; }
 
-    /// <summary>
-    /// The 1 - alpha quantile of the largest standardised deviation. An estimated covariance makes the draws
-    /// t-distributed.
-    /// </summary>
-    private static double SupT(Matrix variance, double alpha, double degrees, Rng rng)
-    {
-        double[] sd = Array.ConvertAll(variance.Diagonal(), Math.Sqrt);
-        double Correlation(int h, int k) => sd[h] * sd[k] > 0 ? variance[h, k] / (sd[h] * sd[k]) : 0;
-        Matrix root = new Cholesky(Matrix.Of(sd.Length, sd.Length, Correlation), WaldTests.Singular).Lower;
-        var independent = new Matrix(Simulations, sd.Length, rng.Normals(Simulations * sd.Length));
-        Matrix deviations = independent.TimesTransposed(root);
-        double[] largest = Vec.Of(Simulations, q => deviations.Row(q).Max(Math.Abs));
-        double normalCritical = Stats.Quantile(largest, 1 - alpha);
-        return Stats.Critical(Stats.TwoSidedP(normalCritical), degrees);
-    }
-
     /// <summary>Whether the covariance can be inverted. It warns if not, or if the inverse is unreliable.</summary>
     private bool CheckCovariance(Matrix variance, int? draws)
     {
@@ -138,7 +116,8 @@ public sealed class PathBounds
             );
         else if (draws < DrawsPerHorizon * variance.Rows)
             warnings.Add(
-                $"The covariance of {horizons} rests on {Wording.Count(draws.Value, "draw")}, fewer than five "
+                $"The covariance of {horizons} rests on {Wording.Count(draws.Value, "independent draw")}, "
+                    + "fewer than five "
                     + "for each. The restricted bounds invert it, and are too narrow."
             );
         return rank == variance.Rows;

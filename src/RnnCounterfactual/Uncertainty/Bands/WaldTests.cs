@@ -4,7 +4,8 @@ using RnnCounterfactual.Numerics;
 namespace RnnCounterfactual.Uncertainty.Bands;
 
 /// <summary>
-/// Wald tests on an effect path: chi-squared for a known covariance, and Hotelling's F for an estimated one.
+/// Wald tests on an effect path: chi-squared for a known covariance, and Hotelling's F for an estimated one. Where it
+/// comes from draws, whose tails may be far from normal, the p-value is at least the path's rank among them.
 /// </summary>
 internal static class WaldTests
 {
@@ -46,6 +47,22 @@ internal static class WaldTests
         double below = path.Draws is { } m
             ? FisherSnedecor.CDF(k, m - k, statistic * (m - k) / (k * (m - 1.0)))
             : ChiSquared.CDF(k, statistic);
-        return [hypothesis, statistic, k, 1 - below];
+        double rank = path.Errors is null ? 0 : RankAmong(values, contrasts, path.Errors);
+        return [hypothesis, statistic, k, Math.Max(1 - below, rank)];
+    }
+
+    /// <summary>
+    /// The share of the draws, and of the real path among them, that lie at least as far out as it does.
+    /// </summary>
+    private static double RankAmong(double[] real, Matrix contrasts, PathDraws draws)
+    {
+        // Where the others do not span a draw, it lies infinitely far out.
+        static double Distance(double[] values, Matrix moments) =>
+            new Cholesky(moments, Singular) is var root && root.Rank == values.Length
+                ? Vec.Dot(values, root.Solve(values))
+                : double.PositiveInfinity;
+        double own = draws.SizeOf(real, contrasts, Distance);
+        double[] others = draws.Sizes(contrasts, Distance);
+        return (1.0 + others.Count(distance => distance >= own)) / (1 + others.Length);
     }
 }

@@ -1,0 +1,127 @@
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Files.Values;
+
+/// <summary>Lays the columns of one series' rows out as units by periods, and combines the rows of a cell.</summary>
+internal sealed class CellValues
+{
+    private const string Count = "count";
+
+    private readonly Sheet sheet;
+    private readonly CellIndex index;
+    private readonly PanelColumns columns;
+    private readonly double[] outcomes;
+    private readonly int[] rows;
+
+    /// <summary>How much each row counts within its cell.</summary>
+    private readonly double[] rowWeights;
+
+    public CellValues(Sheet sheet, CellIndex index, PanelColumns columns, double[] outcomes, int[] rows)
+    {
+        this.sheet = sheet;
+        this.index = index;
+        this.columns = columns;
+        this.outcomes = outcomes;
+        this.rows = rows;
+        bool weighsRows =
+            columns is { Aggregate: not null, Weights: not null }
+            && !WeightsAreCounts
+            && sheet.Find(columns.Weights) >= 0;
+        rowWeights = weighsRows ? CheckedWeights(columns.Weights!) : Vec.Ones(outcomes.Length);
+    }
+
+    private bool WeightsAreCounts =>
+        columns.Aggregate is not null
+        && Count.Equals(columns.Weights, StringComparison.OrdinalIgnoreCase)
+        && sheet.Find(Count) < 0;
+
+    public double[,] Outcomes() => columns.Aggregate == Aggregation.Sum ? Totals(outcomes).ToArray() : Means(outcomes);
+
+    /// <summary>Each cell's weighted mean; NaN where it has no value.</summary>
+    public double[,] Means(double[] values)
+    {
+        if (columns.Aggregate is null)
+            return index.Spread(values, rows);
+        Matrix totals = Totals(Vec.Times(values, rowWeights));
+        Matrix weights = Totals(WherePresent(rowWeights, values));
+        return Matrix.Of(totals.Rows, totals.Columns, (i, t) => totals[i, t] / weights[i, t]).ToArray();
+    }
+
+    public (string Name, double[,] Values) Weights(string column)
+    {
+        if (WeightsAreCounts)
+            return (Count, Counts().ToArray());
+        if (columns.Aggregate is null)
+            return (sheet.Header(column), index.Spread(sheet.Numbers(column), rows));
+
+        Matrix totals = Totals(WherePresent(rowWeights, outcomes));
+        Matrix divisors =
+            columns.Aggregate == Aggregation.Sum ? Counts() : Matrix.Filled(totals.Rows, totals.Columns, 1);
+        return (
+            sheet.Header(column),
+            Matrix.Of(totals.Rows, totals.Columns, (i, t) => totals[i, t] / divisors[i, t]).ToArray()
+        );
+    }
+
+    /// <summary>Says what was combined.</summary>
+    public IEnumerable<string> Warnings()
+    {
+        if (columns.Aggregate is not { } how)
+            yield break;
+        double[] counts = Stats.Observed(Counts().Data);
+        if (counts.Length == 0)
+            yield break;
+
+        string advice =
+            how == Aggregation.Mean && columns.Weights is null && counts.Min() < counts.Max()
+                ? $" Each cell counts alike; --weights {Count} makes each row count alike."
+                : "";
+        string range = counts.Min() < counts.Max() ? $"{counts.Min()} to " : "";
+        yield return $"Took the {Wording.Kebab(how.ToString())} of {range}{counts.Max()} rows in each of "
+            + $"{Wording.Count(counts.Length, "cell")}.{advice}";
+
+        int blank = rows.Count(row => double.IsNaN(outcomes[row]));
+        if (blank > 0)
+            yield return $"Left out {Wording.Count(blank, "row")} without an outcome.";
+        int empty = index.Units.Length * index.Periods.Length - counts.Length;
+        if (how == Aggregation.Sum && empty > 0)
+            yield return $"Took {Wording.Count(empty, "cell")} without a row as missing. "
+                + "If such a sum is zero, give it a row that says so.";
+    }
+
+    private static double[] WherePresent(double[] weights, double[] values) =>
+        Vec.Of(values.Length, row => double.IsNaN(values[row]) ? double.NaN : weights[row]);
+
+    private Matrix Counts() => Totals(WherePresent(Vec.Ones(outcomes.Length), outcomes));
+
+    /// <summary>
+    /// Each cell's sum, taken from the smallest value up, so that the order of the rows changes no digit.
+    /// </summary>
+    private Matrix Totals(double[] values)
+    {
+        var totals = Matrix.Filled(index.Units.Length, index.Periods.Length, double.NaN);
+        foreach (int row in rows.Where(row => !double.IsNaN(values[row])).OrderBy(row => values[row]))
+        {
+            ref double total = ref totals[index.UnitOf[row], index.PeriodOf[row]];
+            total = double.IsNaN(total) ? values[row] : total + values[row];
+        }
+        return totals;
+    }
+
+    private double[] CheckedWeights(string column)
+    {
+        double[] weights = sheet.Numbers(column);
+        foreach (int row in rows.Where(row => !double.IsNaN(outcomes[row]) && !(weights[row] >= 0)))
+            throw sheet.Fault(
+                row,
+                sheet.Column(column),
+                $"the weight is {(weights[row] < 0 ? "negative" : "missing")}. "
+                    + "Every outcome needs a weight of zero or more."
+            );
+        InputException.Unless(
+            rows.Any(row => weights[row] > 0),
+            $"The weights '{sheet.Header(column)}' are all zero. At least some rows must count."
+        );
+        return weights;
+    }
+}

@@ -1,0 +1,83 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Files.Values;
+
+/// <summary>Reads the units' clusters, and finds columns that look like clusters that were not named.</summary>
+internal static class ClusterColumn
+{
+    private const int MostSuggested = 3;
+
+    /// <summary>Each unit's cluster.</summary>
+    public static Dictionary<string, string> Read(Sheet sheet, string column, CellIndex index)
+    {
+        int position = sheet.Column(column);
+        var (labels, conflict) = ByUnit(sheet, position, index);
+        if (conflict is { } row)
+        {
+            int unit = index.UnitOf[row];
+            throw sheet.Fault(
+                row,
+                position,
+                $"unit '{index.Units[unit]}' is also in the cluster '{labels[unit]}'. A unit must stay in one cluster."
+            );
+        }
+        string[] without = index.Units.Pick(Vec.Where(labels.Length, unit => labels[unit] is null));
+        InputException.Unless(
+            without.Length == 0,
+            $"{sheet.Name}: the cluster '{sheet.Headers[position]}' is missing for "
+                + $"{Wording.List(without, 10)}. Fill it in, or exclude those units."
+        );
+        return index.Units.Zip(labels.OfType<string>()).ToDictionary();
+    }
+
+    /// <summary>
+    /// A warning that names the unused columns by whose groups the treatment seems to have been assigned.
+    /// </summary>
+    public static IEnumerable<string> Suggestions(Sheet sheet, IEnumerable<int> unused, CellIndex index, Grid grid)
+    {
+        string[] names =
+        [
+            .. unused
+                .Where(column => LooksLikeClusters(sheet, column, index, grid))
+                .Select(column => sheet.Headers[column]),
+        ];
+        if (names.Length == 0)
+            yield break;
+        yield return "Adoption is the same within each group of "
+            + $"{Wording.List(names.Select(name => $"'{name}'"), MostSuggested)}. "
+            + "If the policy was set for whole groups, intervals that take the units as independent are too narrow: "
+            + $"give --cluster {names[0]}.";
+    }
+
+    private static bool LooksLikeClusters(Sheet sheet, int column, CellIndex index, Grid grid)
+    {
+        var (labels, conflict) = ByUnit(sheet, column, index);
+        if (conflict is not null || labels.Contains(null))
+            return false;
+        int[][] groups = [.. Vec.Range(labels.Length).GroupBy(unit => labels[unit]).Select(units => units.ToArray())];
+        bool adoptTogether = groups.All(units => units.DistinctBy(grid.Adoption).Count() == 1);
+
+        // A column with one group for each date only restates the treatment, and a few ties among numbers are chance.
+        bool saysMore = groups.Length > Vec.Range(grid.UnitCount).DistinctBy(grid.Adoption).Count();
+        int treatedInCompany = groups
+            .Where(units => units.Length > 1 && !grid.IsControl(units[0]))
+            .Sum(units => units.Length);
+        return adoptTogether && saysMore && 2 * treatedInCompany > grid.TreatedUnits().Length;
+    }
+
+    /// <summary>Each unit's text in a column, and the first row that contradicts an earlier one.</summary>
+    private static (string?[] Labels, int? Conflict) ByUnit(Sheet sheet, int column, CellIndex index)
+    {
+        string?[] labels = new string?[index.Units.Length];
+        for (int row = 0; row < sheet.Rows.Count; row++)
+        {
+            if (sheet.Rows[row].Cells[column] is not { } cell)
+                continue;
+            string text = Sheet.TextOf(cell);
+            if ((labels[index.UnitOf[row]] ??= text) != text)
+                return (labels, row);
+        }
+        return (labels, null);
+    }
+}

@@ -1,0 +1,118 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Tests;
+
+/// <summary>What every leak-free method must do with weights, clusters, covariates and anticipation.</summary>
+public class PanelFeatureLaws
+{
+    public static TheoryData<string> Methods => Laws.Methods;
+
+    [Theory, MemberData(nameof(Methods))]
+    public void EqualWeightsAndClustersOfOneChangeNothing(string name)
+    {
+        Panel plain = Design().Panel();
+        Panel dressed = plain
+            .WithWeights("w", plain.Units.ToDictionary(unit => unit, _ => 7.0))
+            .WithClusters("g", plain.Units.ToDictionary(unit => unit));
+        Assert.Equal(Tested(name, plain).EffectsTable().ToCsv(), Tested(name, dressed).EffectsTable().ToCsv());
+    }
+
+    [Theory, MemberData(nameof(Methods))]
+    public void WeightsSetTheAverageWhateverTheirScale(string name)
+    {
+        Grid grid = Design();
+        static double Weight(int unit, int period) => 1 + unit % 4 + 0.1 * period;
+        Estimate Weighted(double scale) =>
+            Laws.Quick(name)
+                .Estimate(
+                    grid.Panel()
+                        .WithWeights(
+                            "w",
+                            Matrix.Of(grid.UnitCount, grid.PeriodCount, (i, t) => scale * Weight(i, t)).ToArray()
+                        )
+                );
+        Estimate estimate = Weighted(1);
+        Assert.Equal(estimate.Att, Weighted(1e6).Att, 1e-4);
+
+        double Gap(Cell cell) =>
+            grid.Outcomes[cell.Unit, cell.Period] - estimate.Counterfactual(grid.Units[cell.Unit])[cell.Period];
+        double total = grid.TreatedCells().Sum(cell => Weight(cell.Unit, cell.Period));
+        Assert.Equal(
+            grid.TreatedCells().Sum(cell => Weight(cell.Unit, cell.Period) * Gap(cell)) / total,
+            estimate.Att,
+            1e-10
+        );
+        Assert.Equal(
+            !estimate.Method.FitsWithWeights,
+            estimate.Warnings.Any(warning => warning.Contains("and not the fit", StringComparison.Ordinal))
+        );
+    }
+
+    [Theory, MemberData(nameof(Methods))]
+    public void AMultipleOfACovariateMovesNoEffect(string name)
+    {
+        var rng = new Rng(2);
+        Grid grid = Design().WithCovariate("x", (i, t) => rng.Normal() + (i < 3 && t >= 12 ? 2 : 0));
+        Grid moved = grid with { Outcomes = grid.Outcomes.Copy().Add(grid.Covariates[0].Values, 5) };
+        Estimate estimate = Laws.Fit(name, moved);
+
+        // Without an adjustment the effect would move by 10. The outcomes set the units' order, and with it the seeded
+        // folds.
+        Assert.Equal(Laws.Fit(name, grid).Att, estimate.Att, 0.3);
+        Assert.Equal(5, estimate.Table("slopes").Numbers("slope")[0], 0.2);
+    }
+
+    [Theory, MemberData(nameof(Methods))]
+    public void GapsInACovariateAreCounted(string name)
+    {
+        var rng = new Rng(2);
+        Grid grid = Design().WithCovariate("x", (i, t) => i == 5 && t is 3 or 4 ? double.NaN : rng.Normal());
+        Assert.Contains(Laws.Fit(name, grid).Warnings, warning =>
+            warning.Contains(" 2 ", StringComparison.Ordinal) && warning.Contains("'x'", StringComparison.Ordinal)
+        );
+    }
+
+    [Theory, MemberData(nameof(Methods))]
+    public void AnticipationEntersNoFitAndIsReportedApart(string name)
+    {
+        Grid grid = Design() with { Anticipation = 2 };
+        Grid early = grid with
+        {
+            Outcomes = Matrix.Of(grid.UnitCount, grid.PeriodCount, (i, t) =>
+                grid.Outcomes[i, t] + (i < 3 && t is 10 or 11 ? 50 : 0)
+            ),
+        };
+        Estimate plain = Laws.Fit(name, grid);
+        Estimate anticipated = Laws.Fit(name, early);
+        Assert.Equal(plain.Att, anticipated.Att);
+        Assert.Equal(12, anticipated.Effects[0].Cells);
+
+        static Effect[] Leads(Estimate estimate) =>
+            [.. estimate.Effects.Where(effect => effect.Kind == EffectKind.Anticipation)];
+        Assert.Equal(["-2", "-1"], Leads(anticipated).Select(lead => lead.Label));
+        Check.Close(Leads(plain).Select(lead => lead.Value + 50), Leads(anticipated).Select(lead => lead.Value), 1e-9);
+    }
+
+    [Fact]
+    public void ASeriesInNoSumGetsTheIntervalThatItGetsAlone()
+    {
+        Panel Series(int seed, double noise) => Make.Factors(30, 16, seed, noise: noise).Treat(3, 12).Panel();
+        Dictionary<string, Panel> series = new()
+        {
+            ["a"] = Series(1, 0.5),
+            ["b"] = Series(2, 0.5),
+            ["apart"] = Series(3, 9),
+        };
+        var test = new RandomizationTest { Draws = 39 };
+        var together = new Reconciler(Hierarchy.Unrelated(series.Keys)).Estimate(new Sdid(), series).Infer(test);
+        Assert.All(series, own =>
+            Assert.Equal(test.Interval(new Sdid().Estimate(own.Value)), together[own.Key].Interval)
+        );
+    }
+
+    private static Grid Design() => Make.Factors(16, 16).Treat(3, 12);
+
+    private static InferenceResult Tested(string name, Panel panel) =>
+        new RandomizationTest { Draws = 4 }.Run(Laws.Quick(name).Estimate(panel), alpha: 0.4);
+}
