@@ -19,6 +19,7 @@ internal static class Catalogue
         (new Ife(), "interactive fixed effects, by EM"),
         (new Ascm(), "ridge-augmented synthetic control"),
         (new Sdid(), "synthetic difference in differences"),
+        (new Trop(), "triply robust: unit weights, time weights and a low-rank part"),
         (new Hcw(), "Hsiao, Ching and Wan's regression on chosen donors"),
         (
             new AutoEstimator([

@@ -86,6 +86,11 @@ public sealed class PanelSource
         panel = WithCovariates(panel, cells, unitFile);
         panel = WithWeights(panel, cells, unitFile);
         panel = WithClusters(panel, unitFile);
+        IEnumerable<string> labelled = columns
+            .Covariates.Append(columns.Cluster)
+            .OfType<string>()
+            .Where(name => sheet.Find(name) >= 0);
+        panel = panel.With(panel.Grid, labelled.SelectMany(name => TwinLabels.InColumn(name, WordsIn(name))));
         return panel.WithAnticipation(columns.Anticipation);
     }
 
@@ -138,6 +143,15 @@ public sealed class PanelSource
         ];
         IEnumerable<int> unused = Vec.Range(sheet.Headers.Length).Except(used.OfType<string>().Select(sheet.Find));
         return panel.With(panel.Grid, ClusterColumn.Suggestions(sheet, unused, index, panel.Grid));
+    }
+
+    private IEnumerable<string> WordsIn(string column)
+    {
+        int position = sheet.Column(column);
+        return sheet
+            .Rows.Select(row => row.Cells[position])
+            .OfType<string>()
+            .Where(text => !NumberColumn.IsMissing(text) && NumberColumn.ParseEither(text) is null);
     }
 
     private bool IsOnlyIn(UnitFile? unitFile, string column) => sheet.Find(column) < 0 && unitFile?.Has(column) == true;

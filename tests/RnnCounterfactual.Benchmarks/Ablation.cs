@@ -19,24 +19,35 @@ internal static class Ablation
         Accuracy.Print("suite", new Accuracy(data).Suite(), steps);
         Accuracy.Print("outside", Accuracy.Fresh(data.Outside()), steps);
 
+        Overlap();
+    }
+
+    /// <summary>
+    /// What the overlap weights and the adjustment for traits each do to the bias from a confounding trait.
+    /// </summary>
+    public static void Overlap()
+    {
         Console.WriteLine("\n| confounded simulation | RMSE | bias |\n| --- | --- | --- |");
-        Grid[] panels = Vec.Of(30, k => new Panel(Scenarios.Confounded(new Rng(9, k))).Usable().Grid);
-        foreach (
-            var (label, method) in new (string, Method)[]
-            {
-                ("with overlap weights", new EncoderDecoder()),
-                ("without", new EncoderDecoder { OverlapWeights = false }),
-                ("did", new Did()),
-                ("sdid", new Sdid()),
-            }
-        )
+        Grid[] panels = Vec.Of(20, k =>
+            new Panel(AppliedPanels.Confounded(new Rng(9, k), "linear", "linear")).Usable().Grid
+        );
+        Variant[] variants =
+        [
+            new("without the covariate", new EncoderDecoder(), HasCovariate: false),
+            new("adjusted, with overlap weights", new EncoderDecoder(), HasCovariate: true),
+            new("adjusted, without them", new EncoderDecoder { OverlapWeights = false }, HasCovariate: true),
+        ];
+        foreach (var (label, method, hasCovariate) in variants)
         {
-            Trial[] trials = Work.None.Map(panels.Length, k => Trial.Of(panels[k], method, Work.None.Inner));
+            Grid Seen(int k) => hasCovariate ? panels[k] : panels[k] with { Covariates = [] };
+            Trial[] trials = Work.None.Map(panels.Length, k => Trial.Of(Seen(k), method, Work.None.Inner));
             string Summary(Func<Trial, double> part) =>
                 $"{trials.Average(part):F3} ± {Stats.StandardError(trials.Select(part)):F3}";
             Console.WriteLine($"| {label} | {Summary(t => t.Rmse)} | {Summary(t => t.Bias)} |");
         }
     }
+
+    private sealed record Variant(string Label, Method Method, bool HasCovariate);
 
     /// <summary>The same training, but one set of shares and gains for every unit and horizon.</summary>
     private sealed record FixedMix : RecurrentEstimator

@@ -13,6 +13,9 @@ switch (args)
     case ["ablation", var folder]:
         Ablation.Run(new ReferenceData(folder));
         return 0;
+    case ["overlap"]:
+        Ablation.Overlap();
+        return 0;
     case ["coverage", var folder, var draws, .. var rest]:
         Coverage.Run(new ReferenceData(folder), int.Parse(draws, null), rest);
         return 0;
@@ -38,7 +41,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Usage: accuracy DATA [suite] [fresh] [outside] [METHOD[:SETTING=VALUE]...] | ablation DATA | "
+            "Usage: accuracy DATA [suite] [fresh] [outside] [METHOD[:SETTING=VALUE]...] | ablation DATA | overlap | "
                 + "coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
                 + "selection DATA REPEATS METHOD DESIGN... | applied DATA PART DRAWS [METHOD...] | "
                 + "calibration DATA [PART...] | speed DATA [PART...] | kernels"

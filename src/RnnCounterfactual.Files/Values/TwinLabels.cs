@@ -26,6 +26,25 @@ internal static class TwinLabels
             ];
     }
 
+    /// <summary>
+    /// A warning if a column's values count as different, and differ only in case, accents or punctuation.
+    /// </summary>
+    public static IEnumerable<string> InColumn(string column, IEnumerable<string> values)
+    {
+        static string Letters(string text) =>
+            string.Concat(text.Normalize(System.Text.NormalizationForm.FormKD).Where(char.IsLetterOrDigit))
+                .ToUpperInvariant();
+        string[] twins =
+        [
+            .. from spellings in values.Distinct().Order(StringComparer.Ordinal).GroupBy(Letters)
+            where spellings.Count() > 1 && spellings.Key.Any(char.IsLetter)
+            select Pair(spellings.First(), spellings.Last()),
+        ];
+        if (twins.Length > 0)
+            yield return $"These values of '{column}' count as different, but look alike: {Wording.List(twins, 5)}. "
+                + "If they are one, spell them alike.";
+    }
+
     private static string Pair(string a, string b) =>
         string.CompareOrdinal(a, b) < 0 ? $"'{a}' and '{b}'" : $"'{b}' and '{a}'";
 

@@ -34,13 +34,10 @@ internal static class EventStudyPlot
 
         plot.Across(0);
         double firstShown = tested.Concat(leads).Select(point => point.X).Append(axis.At(0)).Min();
-        plot.Line(
-            axis.X.Where(time => time < firstShown),
-            axis.Means(estimate.Gap),
-            Style.Grey,
-            "In-sample fit",
-            width: 1
-        );
+
+        // The legend has room for four entries, and the caption explains the grey line.
+        string fitLegend = tested.Length > 0 && leads.Length > 0 ? "" : "In-sample fit";
+        plot.Line(axis.X.Where(time => time < firstShown), axis.Means(estimate.Gap), Style.Grey, fitLegend, width: 1);
         Draw(plot, tested, Style.Orange, "Held out", "");
         Draw(plot, leads, Style.Red, "Anticipation", "");
         Draw(
@@ -127,6 +124,7 @@ internal static class EventStudyPlot
             var count = plot.Add.Text(Wording.Exact(point.Units), point.X, bottom);
             count.LabelAlignment = Alignment.LowerCenter;
             count.LabelFontColor = Style.Ink;
+            count.LabelFontName = plot.Axes.Bottom.Label.FontName;
         }
     }
 

@@ -14,13 +14,17 @@ internal sealed class NoiseMeter
     private const double GroupShare = 0.6;
     private const double BlockShare = 0.4;
 
-    // Some methods fit the history exactly. A little of the group's movement around the common trend then decides.
-    private const double MovementShare = 0.03;
+    // A group that moves far from the common trend is harder to forecast than its fit suggests, and some methods fit
+    // the history exactly. This much of that movement covers units that were chosen for their size, and widens other
+    // intervals by about 3%.
+    private const double MovementShare = 0.12;
 
     // Recent gaps say more. They fade over half of the forecast's length, and no faster than this.
     private const double ShortestMemory = 4;
 
     private readonly Grid grid;
+    private readonly int[] adoptions;
+    private readonly double[] unitWeights;
 
     /// <summary>Units by periods: the outcomes less the period's mean and what moving covariates explain.</summary>
     private readonly Matrix deviations;
@@ -33,6 +37,8 @@ internal sealed class NoiseMeter
     public NoiseMeter(Estimate estimate, Matrix untreated)
     {
         grid = estimate.Grid;
+        adoptions = Vec.Of(grid.UnitCount, grid.Adoption);
+        unitWeights = Vec.Of(grid.UnitCount, grid.Weight);
         histories = estimate.Layout.Slots.ToDictionary(unit => unit, History);
         deviations = untreated.Copy();
         if (estimate.Method.UsesCovariates && grid.Covariates.Length > 0)
@@ -47,40 +53,56 @@ internal sealed class NoiseMeter
         deviations.Add(new TwoWayEffects(known).Fit(deviations), -1);
     }
 
+    /// <summary>What a seated unit shows in the history of its model.</summary>
+    /// <param name="seat">The seat.</param>
+    /// <param name="gaps">Its observed less predicted outcomes.</param>
+    public Trace TraceOf(Seat seat, double[] gaps)
+    {
+        int[] history = Array.FindAll(histories[seat.Model], t => double.IsFinite(deviations[seat.Unit, t]));
+        double[] movement = Array.ConvertAll(history, t => deviations[seat.Unit, t]);
+        Vec.Centre(movement);
+        double[] InHistory(double[] values) => Vec.Scatter(grid.PeriodCount, history, values);
+        return new Trace(
+            seat,
+            InHistory(Array.ConvertAll(history, t => double.IsFinite(gaps[t]) ? gaps[t] : 0)),
+            InHistory(movement),
+            InHistory(Vec.Ones(history.Length)),
+            history.Length
+        );
+    }
+
     /// <param name="members">The group.</param>
     /// <param name="donorBlocks">How many blocks are donors in its design.</param>
     public NoiseSize Of(Member[] members, double donorBlocks)
     {
         double total = members.Sum(member => member.Weight);
         double[] groupGaps = new double[grid.PeriodCount];
+        double[] blockGaps = new double[grid.PeriodCount];
         double[] movement = new double[grid.PeriodCount];
-        bool[] isMeasured = new bool[grid.PeriodCount];
+        double[] presence = new double[grid.PeriodCount];
         double own = 0;
         double blockVariances = 0;
         string[] blockOf = grid.Clusters?.Labels ?? grid.Units;
-        foreach (IGrouping<string, Member> block in members.GroupBy(member => blockOf[member.Seat.Unit]))
+        foreach (IGrouping<string, Member> block in members.GroupBy(member => blockOf[member.Trace.Seat.Unit]))
         {
-            double[] blockGaps = new double[grid.PeriodCount];
+            Array.Clear(blockGaps);
+            double share = 0;
             int periods = 1;
-            foreach (var ((model, unit), weight, gaps) in block)
+            foreach (var (trace, weight) in block)
             {
-                int[] history = Array.FindAll(histories[model], t => double.IsFinite(deviations[unit, t]));
-                double level = Vec.Mean(Array.ConvertAll(history, t => deviations[unit, t]));
-                foreach (int t in history)
-                {
-                    blockGaps[t] += double.IsFinite(gaps[t]) ? weight / total * gaps[t] : 0;
-                    movement[t] += weight / total * (deviations[unit, t] - level);
-                    isMeasured[t] = true;
-                }
-                periods = Math.Max(periods, history.Length);
+                Vec.AddScaled(blockGaps, weight / total, trace.Gaps);
+                Vec.AddScaled(movement, weight / total, trace.Movement);
+                Vec.AddScaled(presence, 1, trace.Presence);
+                share += weight / total;
+                periods = Math.Max(periods, trace.Periods);
             }
-            own += Math.Pow(block.Sum(member => member.Weight) / total, 2);
+            own += share * share;
             blockVariances += Vec.SumOfSquares(blockGaps) / periods;
             Vec.AddScaled(groupGaps, 1, blockGaps);
         }
 
-        int[] measured = Vec.Where(grid.PeriodCount, t => isMeasured[t]);
-        int forecastLength = grid.PeriodCount - members.Min(member => grid.Adoption(member.Seat.Model));
+        int[] measured = Vec.Where(grid.PeriodCount, t => presence[t] > 0);
+        int forecastLength = grid.PeriodCount - members.Min(member => adoptions[member.Trace.Seat.Model]);
         double groupVariance =
             GroupShare * RecentMeanSquare(groupGaps.Pick(measured), Math.Max(ShortestMemory, forecastLength / 2.0))
             + MovementShare * Math.Pow(Vec.Rms(movement.Pick(measured)), 2);
@@ -88,7 +110,7 @@ internal sealed class NoiseMeter
         double donors = 1.0 / donorBlocks;
         double observed = groupVariance / (own + donors) + BlockShare * blockVariances / own;
         double smallness =
-            members.Sum(member => Math.Pow(member.Weight / total, 2) / grid.Weight(member.Seat.Unit)) / own;
+            members.Sum(member => Math.Pow(member.Weight / total, 2) / unitWeights[member.Trace.Seat.Unit]) / own;
         return new NoiseSize(own, donors, smallness, observed, measured.Length);
     }
 
@@ -106,8 +128,14 @@ internal sealed class NoiseMeter
         return before.Length > 1 ? before : untreated;
     }
 
-    /// <summary>
-    /// A unit of the group: its seat, its weight in the group's mean, and its observed less predicted outcomes.
-    /// </summary>
-    public sealed record Member(Seat Seat, double Weight, double[] Gaps);
+    /// <summary>One unit's history, by period, with zero in the periods that are not measured.</summary>
+    /// <param name="Seat">Its seat.</param>
+    /// <param name="Gaps">Its observed less predicted outcomes.</param>
+    /// <param name="Movement">Its deviation from the common trend, less the mean of that.</param>
+    /// <param name="Presence">One in each measured period.</param>
+    /// <param name="Periods">How many those are.</param>
+    public sealed record Trace(Seat Seat, double[] Gaps, double[] Movement, double[] Presence, int Periods);
+
+    /// <summary>A unit of a group, with its weight in the group's mean.</summary>
+    public readonly record struct Member(Trace Trace, double Weight);
 }

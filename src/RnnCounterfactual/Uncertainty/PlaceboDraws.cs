@@ -69,10 +69,7 @@ internal sealed class PlaceboDraws
         for (int series = 0; series < count; series++)
             Rescale(series);
 
-        // Series with different gaps have different effects, which need not add up.
-        static IEnumerable<Effect> Unvalued(Estimate estimate) =>
-            estimate.Effects.Select(effect => effect with { Value = 0 });
-        if (count > 1 && estimates.All(estimate => Unvalued(estimate).SequenceEqual(Unvalued(estimates[0]))))
+        if (count > 1 && estimates.All(estimate => AverageAlike(estimate, estimates[0])))
             placebos.ForEach(placebo => AddUp(placebo, coherence, steps));
     }
 
@@ -202,6 +199,17 @@ internal sealed class PlaceboDraws
         {
             return new Attempt(null, refused.Message);
         }
+    }
+
+    /// <summary>
+    /// Series with different gaps or weights average their cells differently, so their effects need not add up.
+    /// </summary>
+    private static bool AverageAlike(Estimate one, Estimate other)
+    {
+        static IEnumerable<Effect> Unvalued(Estimate estimate) =>
+            estimate.Effects.Select(effect => effect with { Value = 0 });
+        static double[] Weights(Estimate estimate) => estimate.Grid.Weights?.Values.Data ?? [];
+        return Unvalued(one).SequenceEqual(Unvalued(other)) && Weights(one).SequenceEqual(Weights(other));
     }
 
     private static void AddUp(Placebo placebo, Coherence coherence, double[] steps)

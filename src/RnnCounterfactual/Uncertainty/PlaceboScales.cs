@@ -12,10 +12,11 @@ namespace RnnCounterfactual.Uncertainty;
 /// </summary>
 internal sealed class PlaceboScales
 {
-    // A lucky history understates a unit's noise, so each has a soft floor: this share of the typical unit's, and more
-    // the shorter the history is.
-    private const double LeastTypicalShare = 0.4;
-    private const double PriorPeriods = 3;
+    // A lucky history understates a unit's noise, so each has a soft floor: a share of a steady unit's noise, and more
+    // the shorter the history is. A higher floor covers noisy units too seldom, and a lower one widens every interval.
+    private const double SteadyQuantile = 0.25;
+    private const double LeastFloor = 0.4;
+    private const double PriorPeriods = 4;
 
     // Noise below this share of the outcomes' size is rounding.
     private const double Rounding = 1e-13;
@@ -75,18 +76,16 @@ internal sealed class PlaceboScales
 
     private NoiseSize[] Measure(Seat[] seats, double[][] gaps, double donorBlocks)
     {
+        NoiseMeter.Trace[] traces = [.. seats.Zip(gaps, meter.TraceOf)];
+        double[] weights = Array.ConvertAll(seats, seat => estimate.Grid.Weight(seat.Unit));
         ILookup<int, int> seatsOf = Vec.Range(seats.Length).ToLookup(k => seats[k].Model);
         NoiseSize SizeOf(Group group)
         {
             IEnumerable<int> taken = group.Models.SelectMany(model =>
                 group.IsOneUnit ? seatsOf[model].Take(1) : seatsOf[model]
             );
-            double Weight(Seat seat) =>
-                estimate.Grid.Weight(seat.Unit) * (group.WeighsCells ? estimate.Layout.CellsOf(seat.Model) : 1);
-            NoiseMeter.Member[] members =
-            [
-                .. taken.Select(k => new NoiseMeter.Member(seats[k], Weight(seats[k]), gaps[k])),
-            ];
+            double Weight(int k) => weights[k] * (group.WeighsCells ? estimate.Layout.CellsOf(seats[k].Model) : 1);
+            NoiseMeter.Member[] members = [.. taken.Select(k => new NoiseMeter.Member(traces[k], Weight(k)))];
 
             // Without a never-treated block, the later adopters are the donors.
             return members.Length == 0 ? default : meter.Of(members, donorBlocks > 0 ? donorBlocks : plan.PoolSize);
@@ -111,15 +110,18 @@ internal sealed class PlaceboScales
         return Array.ConvertAll(placebos, Factor);
     }
 
-    /// <summary>Each group's noise, kept above a share of what is typical for blocks of its size.</summary>
+    /// <summary>Each group's noise, kept above a floor for blocks of its size.</summary>
     private Func<NoiseSize, double> Shrunk(NoiseSize[] all)
     {
         double power = PowerOfSmallness(Array.FindAll(all, size => size.Observed > negligible));
-        double typical = Stats.Median(all.Select(size => size.Observed / Math.Pow(size.Smallness, power)));
-        if (typical <= negligible)
+        double steady = Stats.Quantile(
+            all.Select(size => size.Observed / Math.Pow(size.Smallness, power)),
+            SteadyQuantile
+        );
+        if (steady <= negligible)
             return _ => 1;
-        double share = LeastTypicalShare + PriorPeriods / Math.Max(1, all[0].Periods);
-        return size => double.Hypot(size.Observed, share * typical * Math.Pow(size.Smallness, power));
+        double floor = steady * (LeastFloor + PriorPeriods / Math.Max(1, all[0].Periods));
+        return size => double.Hypot(size.Observed, floor * Math.Pow(size.Smallness, power));
     }
 
     /// <summary>

@@ -91,6 +91,20 @@ public sealed class AppliedCaseTests : IDisposable
         );
     }
 
+    [Fact]
+    public void CategoriesThatLookAlikeAreNamed()
+    {
+        string file = scratch.Write(
+            "twins.csv",
+            "unit,time,y,d,g\na,1,1,0,North\na,2,5,1,North\nb,1,2,0,north.\nb,2,3,0,north.\n"
+        );
+        Assert.Contains(
+            "'North' and 'north.'",
+            scratch.Run("estimate", file, $"{Long} --method did --covariates g --no-report"),
+            StringComparison.Ordinal
+        );
+    }
+
     [
         Theory,
         InlineData("--weight pop", "--weights pop"),
