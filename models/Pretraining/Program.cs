@@ -8,6 +8,7 @@ using RnnCounterfactual.Pretraining;
 
 // Learns the starting weights of both networks from simulated panels alone.
 // Usage: dotnet run -c Release --project models/Pretraining -- OUTPUT_FOLDER [ROUNDS]
+// With 0 rounds, the forecasts in that folder stay as they are, and only their scale layers are learned.
 string folder = args[0];
 int rounds = args.Length > 1 ? int.Parse(args[1], CultureInfo.InvariantCulture) : 45;
 
@@ -39,6 +40,9 @@ for (int round = 0; round < rounds; round++)
     double[] losses = Work.None.Map(networks.Length, k => Train(k, round, pool));
     Console.WriteLine($"round {round + 1}: validation loss {losses[0]:F4} (encoder-decoder), {losses[1]:F4} (lstm)");
 }
+ScaleTraining.Run(Array.ConvertAll(settings, PathOf));
+
+string PathOf(RecurrentEstimator method) => Path.Combine(folder, method.Name + ".rnncf");
 
 // Trains one network for a round, saves it, and returns its validation loss.
 double Train(int k, int round, Example[] pool)
@@ -58,6 +62,6 @@ double Train(int k, int round, Example[] pool)
     }
 
     float[] weights = optimisers[k].Parameters;
-    new RecurrentModel(settings[k], [weights]).Save(Path.Combine(folder, settings[k].Name + ".rnncf"));
+    new RecurrentModel(settings[k], [weights]).Save(PathOf(settings[k]));
     return torch.Of(flat => networks[k].Loss(flat, validation, Dropout.None, robust: true, penalty: 0))(weights, null);
 }

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Neural.Models;
 using RnnCounterfactual.Neural.Native;
 
@@ -19,6 +20,9 @@ public sealed record RecurrentModel : Estimator
     public RecurrentEstimator Settings { get; }
 
     internal float[][] Members { get; }
+
+    /// <summary>Each member's <see cref="ScaleLayer"/>; null for a model that does not predict its error.</summary>
+    internal double[][]? ScaleWeights { get; init; }
 
     /// <summary>Whether it adjusts for a panel's covariates. A model of format 1 does not.</summary>
     internal bool Adjusts { get; init; } = true;

@@ -32,6 +32,7 @@ internal sealed class MixingNetwork
     public MixingNetwork(bool encoderDecoder, int units, Activation activation, bool blind = false)
     {
         this.blind = blind;
+        Units = units;
         first = new LstmLayer(
             layout,
             EpisodeInputs.StepSize + (encoderDecoder ? 0 : EpisodeInputs.SummarySize + EpisodeInputs.BandSize),
@@ -53,24 +54,34 @@ internal sealed class MixingNetwork
 
     public int Size => layout.Size;
 
+    public int Units { get; }
+
     public float[] Initial(Rng rng) => layout.Initial(rng);
 
     /// <summary>For each example, its bands by shares and gains.</summary>
-    public Matrix[] Mix(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device)
+    public Matrix[] Mix(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device) =>
+        Array.ConvertAll(Read(weights, examples, device), reading => reading.Mix);
+
+    /// <summary>The same, with the states that the mix came from.</summary>
+    public Reading[] Read(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device)
     {
-        float[] Outputs(Tensor flat)
+        float[] Flattened(Tensor flat)
         {
-            var (shares, gains) = Forward(layout.Split(flat), examples, Dropout.None);
-            return cat([shares, gains], 2).cpu().data<float>().ToArray();
+            var (shares, gains, states) = Forward(layout.Split(flat), examples, Dropout.None);
+            return cat([shares, gains, states], 2).cpu().data<float>().ToArray();
         }
 
         // Bands by examples by outputs.
-        float[] values = new Autograd(device).Evaluate(weights, Outputs);
-        Matrix MixOf(int e) =>
-            Matrix.Of(examples[e].BandCount, OutputSize, (band, k) =>
-                values[(band * examples.Count + e) * OutputSize + k]
+        float[] values = new Autograd(device).Evaluate(weights, Flattened);
+        int width = OutputSize + Units;
+        Reading ReadingOf(int e)
+        {
+            Matrix all = Matrix.Of(examples[e].BandCount, width, (band, k) =>
+                values[(band * examples.Count + e) * width + k]
             );
-        return Vec.Of(examples.Count, MixOf);
+            return new Reading(all.Slice(0, OutputSize), all.Slice(OutputSize, width));
+        }
+        return Vec.Of(examples.Count, ReadingOf);
     }
 
     /// <summary>
@@ -80,7 +91,7 @@ internal sealed class MixingNetwork
     public Tensor Loss(Tensor flat, IReadOnlyList<Example> examples, Dropout dropout, bool robust, double penalty)
     {
         Tensor[] weights = layout.Split(flat);
-        var (shares, gains) = Forward(weights, examples, dropout);
+        var (shares, gains, _) = Forward(weights, examples, dropout);
         long bands = shares.size(0);
         Tensor Stack(Func<Example, float[]> part, params long[] shape) => Batch(examples, part, flat.device, shape);
         Tensor ByBand(Func<Example, float[]> part, params long[] shape) =>
@@ -118,7 +129,7 @@ internal sealed class MixingNetwork
         return tensor(values, [examples.Count, .. shape], device: device);
     }
 
-    private (Tensor Shares, Tensor Gains) Forward(Tensor[] weights, IReadOnlyList<Example> examples, Dropout dropout)
+    private Outputs Forward(Tensor[] weights, IReadOnlyList<Example> examples, Dropout dropout)
     {
         Device device = weights[0].device;
         int window = examples[0].Steps.Length / EpisodeInputs.StepSize;
@@ -146,6 +157,9 @@ internal sealed class MixingNetwork
         Tensor hidden = blind ? zeros_like(stack(states)) : stack(states);
         Tensor[] outputs = output.Apply(weights, hidden).split([Episode.PathCount, Episode.PlainGains.Length], 2);
         Tensor plainGains = tensor(Array.ConvertAll(Episode.PlainGains, gain => (float)gain), device: device);
-        return (outputs[0].softmax(2), outputs[1].Times(GainScale).Plus(plainGains));
+        return new Outputs(outputs[0].softmax(2), outputs[1].Times(GainScale).Plus(plainGains), hidden);
     }
+
+    /// <summary>Each is bands by examples by values.</summary>
+    private sealed record Outputs(Tensor Shares, Tensor Gains, Tensor States);
 }

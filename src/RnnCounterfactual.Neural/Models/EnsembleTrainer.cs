@@ -15,8 +15,14 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
     // The gain in held-out loss at which the members move half of the way from the pre-trained weights.
     private const double HalfTrustGain = 0.02;
 
+    // A unit's episodes overlap, so the evidence for a scale layer is counted in units. The pre-trained one is worth
+    // this many.
+    private const double ScalePriorUnits = 10;
+
     private readonly MixingNetwork network = settings.Network();
-    private readonly float[]? pretrained = settings.Pretrained ? ModelFile.Pretrained(settings) : null;
+    private readonly RecurrentModel? shipped = settings.Pretrained ? ModelFile.Pretrained(settings) : null;
+
+    private float[]? Pretrained => shipped?.Members[0];
 
     public Counterfactual Fit()
     {
@@ -29,8 +35,10 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         int members = folds.Values.Distinct().Count();
         Training[] trained = work.Map(members, member => TrainMember(member, examples, folds), "training");
 
-        var model = new RecurrentModel(settings, members > 0 ? Trusted(trained) : [Start(0)])
+        float[][] weights = members > 0 ? Trusted(trained) : [Start(0)];
+        var model = new RecurrentModel(settings, weights)
         {
+            ScaleWeights = members > 0 ? ScaleLayers(weights, examples, folds) : shipped?.ScaleWeights,
             Seed = settings.Seed,
             Impute = settings.Impute,
         };
@@ -51,8 +59,24 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         return own is null ? overlap?.CellWeights() : overlap?.CellWeights().TimesCells(own) ?? own;
     }
 
+    /// <summary>
+    /// Each member's scale layer, from its own training units, so that it too is out of sample for the others.
+    /// </summary>
+    private double[][]? ScaleLayers(float[][] weights, Example[] examples, Dictionary<string, int> folds)
+    {
+        if (shipped?.ScaleWeights is not [var prior])
+            return null;
+        double[] Fit(int member)
+        {
+            Example[] own = [.. examples.Where(example => folds[panel.Grid.Units[example.Unit]] != member)];
+            double ridge = ScalePriorUnits / own.DistinctBy(example => example.Unit).Count();
+            return ScaleLayer.Fit(batch => network.Read(weights[member], batch, settings.Device), own, prior, ridge);
+        }
+        return work.Map(weights.Length, Fit);
+    }
+
     private float[] Start(int member) =>
-        pretrained ?? network.Initial(new Rng(settings.Seed, Streams.InitialWeights + member));
+        Pretrained ?? network.Initial(new Rng(settings.Seed, Streams.InitialWeights + member));
 
     /// <summary>The member that holds each unit out; none if there is too little to train on.</summary>
     private Dictionary<string, int> Folds(Example[] examples)
@@ -100,7 +124,7 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
     /// </summary>
     private float[][] Trusted(Training[] members)
     {
-        if (pretrained is null)
+        if (Pretrained is null)
             return Array.ConvertAll(members, member => member.Weights);
 
         double before = members.Sum(member => member.History[0].Validation);
@@ -108,19 +132,19 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         double gain = 1 - after / before;
         float share = gain > 0 ? (float)(1 / (1 + Math.Pow(HalfTrustGain / gain, 2))) : 0;
         float[] Moved(Training member) =>
-            [.. member.Weights.Zip(pretrained, (tuned, start) => start + share * (tuned - start))];
+            [.. member.Weights.Zip(Pretrained, (tuned, start) => start + share * (tuned - start))];
         return Array.ConvertAll(members, Moved);
     }
 
     private IEnumerable<string> Warnings(Training[] trained)
     {
-        if (settings.Pretrained && pretrained is null)
+        if (settings.Pretrained && Pretrained is null)
             yield return "Pre-trained weights exist only for the default size and activation, so this network started "
                 + "from random weights.";
 
         if (trained.Length == 0 && settings.Epochs > 0)
         {
-            string fallback = pretrained is null
+            string fallback = Pretrained is null
                 ? "the plain mean of the linear paths"
                 : "that of the network as pre-trained on simulated panels";
             yield return $"Training needs {FewestControls} controls and {FewestEpisodes} episodes, and this panel has "

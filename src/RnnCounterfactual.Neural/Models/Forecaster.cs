@@ -22,12 +22,15 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     private readonly MixingNetwork network = model.Settings.Network();
     private readonly Matrix predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
 
+    private readonly Matrix errorScales = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
+
     public Counterfactual Run(Work work)
     {
         int[][] chunks = [.. panel.Cohorts.Reverse().SelectMany(cohort => cohort.Units).Chunk(Chunk)];
         Explanation[][] explanations = work.Map(chunks.Length, c => Predict(chunks[c], work));
         return new Counterfactual(predictions)
         {
+            ErrorScales = model.ScaleWeights is null ? null : errorScales,
             Tables = Explanation.Tables(panel, [.. explanations.SelectMany(own => own)]),
         };
     }
@@ -35,12 +38,12 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     private Explanation[] Predict(int[] units, Work work)
     {
         List<Target> targets = Targets(units, work);
-        Matrix[] mixes = Mixes(targets);
+        var (mixes, scales) = Outputs(targets);
         bool isPlacebo = model.HeldOutBy is not null;
         var explanations = new Explanation[targets.Count];
         foreach (var (k, (unit, episode, donors)) in targets.Index())
         {
-            Write(unit, episode, mixes[k]);
+            Write(unit, episode, mixes[k], scales[k]);
             explanations[k] = isPlacebo
                 ? new Explanation(unit, mixes[k], [])
                 : Explanation.Of(unit, episode, mixes[k], donors);
@@ -82,11 +85,15 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         return targets;
     }
 
-    /// <summary>Each target's shares and gains, averaged over the members that serve it.</summary>
-    private Matrix[] Mixes(List<Target> targets)
+    /// <summary>
+    /// Each target's shares and gains, and its error's scales, averaged over the members that serve it.
+    /// </summary>
+    private (Matrix[] Mixes, double[][] Scales) Outputs(List<Target> targets)
     {
         Example[] examples = [.. targets.Select(target => new Example(target.Episode, model.Settings.Window))];
         Matrix[] mixes = Array.ConvertAll(examples, example => new Matrix(example.BandCount, MixingNetwork.OutputSize));
+
+        double[][] scales = Array.ConvertAll(examples, example => new double[example.BandCount]);
 
         // A placebo unit must be out of sample, so it gets the one member that never trained on it.
         int? OnlyMember(Target target) =>
@@ -95,20 +102,27 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         foreach (var (member, weights) in model.Members.Index())
         {
             int[] served = Vec.Where(targets.Count, k => (only[k] ?? member) == member);
-            Matrix[] outputs =
-                served.Length == 0 ? [] : network.Mix(weights, examples.Pick(served), model.Settings.Device);
-            foreach (var (k, output) in served.Zip(outputs))
-                mixes[k].Add(output, only[k] is null ? 1.0 / model.Members.Length : 1);
+            Reading[] readings =
+                served.Length == 0 ? [] : network.Read(weights, examples.Pick(served), model.Settings.Device);
+            foreach (var (k, reading) in served.Zip(readings))
+            {
+                double share = only[k] is null ? 1.0 / model.Members.Length : 1;
+                mixes[k].Add(reading.Mix, share);
+                if (model.ScaleWeights is { } layers)
+                    Vec.AddScaled(scales[k], share, ScaleLayer.Scales(layers[member], examples[k], reading));
+            }
         }
-        return mixes;
+        return (mixes, scales);
     }
 
-    private void Write(int unit, Episode episode, Matrix mix)
+    private void Write(int unit, Episode episode, Matrix mix, double[] scales)
     {
         int adoption = panel.Adoptions[unit];
         for (int band = 0; band < mix.Rows; band++)
         {
             var (from, to) = Horizons.Of(band, episode.HorizonCount);
+            errorScales[unit][(adoption + from)..(adoption + to)].Fill(scales[band] * Math.Abs(episode.Scale));
+
             // Before adoption, the fit is the first band's mix of paths, carried backwards.
             for (int horizon = band == 0 ? -episode.History.Length : from; horizon < to; horizon++)
                 predictions[unit, adoption + horizon] = episode.Forecast(horizon, mix[band]);

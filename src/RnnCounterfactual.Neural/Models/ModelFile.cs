@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using RnnCounterfactual.Neural.Layers;
 
 namespace RnnCounterfactual.Neural.Models;
 
@@ -12,8 +13,7 @@ namespace RnnCounterfactual.Neural.Models;
 /// </summary>
 internal static class ModelFile
 {
-    // The two formats have one layout. A model of the second adjusts for covariates, which an older release would not
-    // do.
+    // The second format adds the scale layers to the header, and adjusts for covariates.
     private const int FirstFormat = 1;
     private const int Format = 2;
     private const int Prefix = 16;
@@ -29,7 +29,7 @@ internal static class ModelFile
     private static ReadOnlySpan<byte> Magic => "RNNCFMDL"u8;
 
     /// <summary>The embedded weights learned on simulated panels, if they have this shape.</summary>
-    public static float[]? Pretrained(RecurrentEstimator settings)
+    public static RecurrentModel? Pretrained(RecurrentEstimator settings)
     {
         using Stream? stream = typeof(ModelFile).Assembly.GetManifestResourceStream(settings.Name + ".rnncf");
         if (stream is null)
@@ -39,7 +39,7 @@ internal static class ModelFile
         RecurrentModel model = Parse(bytes, settings.Name);
         bool hasThisShape =
             model.Settings.HiddenUnits == settings.HiddenUnits && model.Settings.Activation == settings.Activation;
-        return hasThisShape ? model.Members[0] : null;
+        return hasThisShape ? model : null;
     }
 
     public static void Write(RecurrentModel model, string path)
@@ -47,7 +47,7 @@ internal static class ModelFile
         RecurrentEstimator settings = model.Settings with { Device = ComputeDevice.Cpu };
         JsonElement stored = JsonSerializer.SerializeToElement(settings, settings.GetType(), Json);
         byte[] header = JsonSerializer.SerializeToUtf8Bytes(
-            new Header(model.Name, Scaling, model.Members.Length, stored),
+            new Header(model.Name, Scaling, model.Members.Length, stored, model.ScaleWeights),
             Json
         );
         float[] weights = [.. model.Members.SelectMany(member => member)];
@@ -128,11 +128,17 @@ internal static class ModelFile
                 weights.Length == (long)header.Members * size && weights.All(float.IsFinite),
                 damaged
             );
+            bool IsLayer(double[]? layer) => layer?.Length == ScaleLayer.Size(settings.HiddenUnits);
+            InputException.Unless(
+                header.Scales is null || (header.Scales.Length == header.Members && header.Scales.All(IsLayer)),
+                damaged
+            );
             return new RecurrentModel(settings, [.. weights.Chunk(size)])
             {
                 Seed = settings.Seed,
                 Impute = settings.Impute,
                 Adjusts = format > FirstFormat,
+                ScaleWeights = header.Scales,
             };
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException)
@@ -141,5 +147,5 @@ internal static class ModelFile
         }
     }
 
-    private sealed record Header(string Method, string Scaling, int Members, JsonElement Settings);
+    private sealed record Header(string Method, string Scaling, int Members, JsonElement Settings, double[][]? Scales);
 }

@@ -59,7 +59,7 @@ internal sealed class CovariateAdjustment
             yield break;
         string reason = traits is null
             ? $"adjusting for a fixed trait needs {TraitAdjustment.FewestControls} never-treated units"
-            : "it predicts neither adoption nor the controls' outcomes";
+            : "these data show no clear link from it to adoption or to the controls' outcomes";
         yield return $"No adjustment was made for {Wording.List(idle, 10)}: "
             + $"such a covariate does not move on its own within units, and {reason}.";
     }

@@ -11,7 +11,7 @@ namespace RnnCounterfactual.Adjustment;
 internal sealed record TraitTerms(Term[] ForOutcome, Term[] ForAdoption)
 {
     // The chance that pure noise gets any term into one of the three regressions, shared out over the candidates.
-    private const double EntryLevel = 0.02;
+    private const double EntryLevel = 0.06;
 
     // Once a trait is known to matter, leaving out a bend costs more than adding one.
     private const double ShapeLevel = 0.02;

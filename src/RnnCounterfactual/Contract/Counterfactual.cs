@@ -28,6 +28,19 @@ public sealed record Counterfactual
     /// </summary>
     internal Method? Refit { get; init; }
 
+    /// <summary>
+    /// Units by periods: how large the method expects its error to be in each treated cell, if it can tell.
+    /// </summary>
+    internal Matrix? ErrorScales { get; init; }
+
+    /// <summary>The same fit with its units in another order.</summary>
+    internal Counterfactual PickUnits(int[] units) =>
+        this with
+        {
+            Predictions = Predictions.PickRows(units),
+            ErrorScales = ErrorScales?.PickRows(units),
+        };
+
     /// <inheritdoc cref="CovariateAdjustment.DonorLeverage"/>
     internal double DonorLeverage { get; init; } = 1;
 

@@ -79,20 +79,24 @@ public abstract record Method
     /// <summary>
     /// Predictions for a pretended design. A unit that it leaves without an untreated observation sits out, with NaN.
     /// </summary>
-    internal Matrix PredictPlacebo(Grid grid, Work work)
+    internal Matrix PredictPlacebo(Grid grid, Work work) => FitPlacebo(grid, work).Predictions;
+
+    /// <inheritdoc cref="PredictPlacebo"/>
+    internal Counterfactual FitPlacebo(Grid grid, Work work)
     {
         int[] kept = Vec.Where(grid.UnitCount, grid.HasUntreatedObservation);
         if (kept.Length == grid.UnitCount)
-            return Predict(grid, work).Predictions;
+            return Predict(grid, work);
 
-        var predictions = Matrix.Filled(grid.UnitCount, grid.PeriodCount, double.NaN);
-        if (kept.All(grid.IsControl))
-            return predictions;
-
-        Matrix fitted = Predict(grid.PickUnits(kept), work).Predictions;
-        for (int k = 0; k < kept.Length; k++)
-            fitted[k].CopyTo(predictions[kept[k]]);
-        return predictions;
+        Matrix InEveryRow(Matrix? ofKept)
+        {
+            var all = Matrix.Filled(grid.UnitCount, grid.PeriodCount, double.NaN);
+            for (int k = 0; k < ofKept?.Rows; k++)
+                ofKept[k].CopyTo(all[kept[k]]);
+            return all;
+        }
+        Counterfactual? fit = kept.All(grid.IsControl) ? null : Predict(grid.PickUnits(kept), work);
+        return new Counterfactual(InEveryRow(fit?.Predictions)) { ErrorScales = InEveryRow(fit?.ErrorScales) };
     }
 
     internal abstract Counterfactual Predict(Grid grid, Work work);

@@ -35,6 +35,8 @@ public sealed class ReconciledEstimate
             before[s].Fit with
             {
                 Predictions = reconciled[s],
+                // A reconciled forecast's error is no longer the one that the method expected.
+                ErrorScales = IsInSum(s) ? null : before[s].Fit.ErrorScales,
             }
         ));
     }
@@ -65,7 +67,10 @@ public sealed class ReconciledEstimate
         test.CheckDesign(first.Method, first.Grid);
         var work = new Work(progress, cancellation);
 
-        Matrix[] PredictCoherently(Grid[] series, Work inner) => Reconcile(series[0], Predict(series, inner), inner);
+        Counterfactual[] PredictCoherently(Grid[] series, Work inner) =>
+            Array.ConvertAll(Reconcile(series[0], Predict(series, inner), inner), predictions => new Counterfactual(
+                predictions
+            ));
         PlaceboDraws? shared =
             reconciler.Hierarchy.Constraints.Count == 0
                 ? null
@@ -76,13 +81,10 @@ public sealed class ReconciledEstimate
                     new Coherence(CoherentSteps, Sums),
                     work
                 );
-        InferenceResult ResultOf(int s)
-        {
-            bool isInSum = reconciler.Hierarchy.Constraints.Any(terms => terms.Any(term => term.Series == s));
-            return isInSum
+        InferenceResult ResultOf(int s) =>
+            IsInSum(s)
                 ? new PlaceboIntervals(shared!, s, alpha).Result([])
                 : new PlaceboIntervals(PlaceboDraws.Of(InOwnOrder(after[s]), test, work), 0, alpha).Result([]);
-        }
         return names.Index().ToDictionary(series => series.Item, series => ResultOf(series.Index));
     }
 
@@ -151,8 +153,7 @@ public sealed class ReconciledEstimate
     {
         int[] order = panel.Grid.CanonicalOrder();
         Counterfactual fit = method.Predict(panel.Grid.PickUnits(order), work);
-        Matrix predictions = fit.Predictions.PickRows(Vec.InversePermutation(order));
-        return new Estimate(method, panel, fit with { Predictions = predictions });
+        return new Estimate(method, panel, fit.PickUnits(Vec.InversePermutation(order)));
     }
 
     /// <summary>
@@ -161,7 +162,7 @@ public sealed class ReconciledEstimate
     private static Estimate InOwnOrder(Estimate estimate)
     {
         int[] order = estimate.Grid.CanonicalOrder();
-        Counterfactual fit = estimate.Fit with { Predictions = estimate.Fit.Predictions.PickRows(order) };
+        Counterfactual fit = estimate.Fit.PickUnits(order);
         return new Estimate(estimate.Method, estimate.Panel.With(estimate.Grid.PickUnits(order)), fit);
     }
 
@@ -174,6 +175,9 @@ public sealed class ReconciledEstimate
             return Vec.Filled(steps.Length, Stats.Median(steps));
         return Sums(steps);
     }
+
+    private bool IsInSum(int series) =>
+        reconciler.Hierarchy.Constraints.Any(terms => terms.Any(term => term.Series == series));
 
     /// <summary>Effects add up in levels only.</summary>
     private double[] Sums(double[] effects) =>

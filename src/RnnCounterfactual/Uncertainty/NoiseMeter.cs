@@ -19,6 +19,10 @@ internal sealed class NoiseMeter
     // intervals by about 3%.
     private const double MovementShare = 0.12;
 
+    // Where the method predicts its own error, that has this share in a geometric mean. The history still shows what
+    // units share.
+    private const double ExpectedShare = 0.5;
+
     // Recent gaps say more. They fade over half of the forecast's length, and no faster than this.
     private const double ShortestMemory = 4;
 
@@ -55,9 +59,10 @@ internal sealed class NoiseMeter
 
     /// <summary>What a seated unit shows in the history of its model.</summary>
     /// <param name="seat">The seat.</param>
-    /// <param name="gaps">Its observed less predicted outcomes.</param>
-    public Trace TraceOf(Seat seat, double[] gaps)
+    /// <param name="fit">Its fit.</param>
+    public Trace TraceOf(Seat seat, UnitFit fit)
     {
+        double[] gaps = fit.Gaps;
         int[] history = Array.FindAll(histories[seat.Model], t => double.IsFinite(deviations[seat.Unit, t]));
         double[] movement = Array.ConvertAll(history, t => deviations[seat.Unit, t]);
         Vec.Centre(movement);
@@ -67,7 +72,8 @@ internal sealed class NoiseMeter
             InHistory(Array.ConvertAll(history, t => double.IsFinite(gaps[t]) ? gaps[t] : 0)),
             InHistory(movement),
             InHistory(Vec.Ones(history.Length)),
-            history.Length
+            history.Length,
+            fit.ExpectedError
         );
     }
 
@@ -82,11 +88,13 @@ internal sealed class NoiseMeter
         double[] presence = new double[grid.PeriodCount];
         double own = 0;
         double blockVariances = 0;
+        double expectedVariance = 0;
         string[] blockOf = grid.Clusters?.Labels ?? grid.Units;
         foreach (IGrouping<string, Member> block in members.GroupBy(member => blockOf[member.Trace.Seat.Unit]))
         {
             Array.Clear(blockGaps);
             double share = 0;
+            double expectedError = 0;
             int periods = 1;
             foreach (var (trace, weight) in block)
             {
@@ -94,9 +102,11 @@ internal sealed class NoiseMeter
                 Vec.AddScaled(movement, weight / total, trace.Movement);
                 Vec.AddScaled(presence, 1, trace.Presence);
                 share += weight / total;
+                expectedError += weight / total * trace.ExpectedError;
                 periods = Math.Max(periods, trace.Periods);
             }
             own += share * share;
+            expectedVariance += expectedError * expectedError;
             blockVariances += Vec.SumOfSquares(blockGaps) / periods;
             Vec.AddScaled(groupGaps, 1, blockGaps);
         }
@@ -109,6 +119,8 @@ internal sealed class NoiseMeter
 
         double donors = 1.0 / donorBlocks;
         double observed = groupVariance / (own + donors) + BlockShare * blockVariances / own;
+        if (expectedVariance > 0)
+            observed = Math.Pow(expectedVariance / own, ExpectedShare) * Math.Pow(observed, 1 - ExpectedShare);
         double smallness =
             members.Sum(member => Math.Pow(member.Weight / total, 2) / unitWeights[member.Trace.Seat.Unit]) / own;
         return new NoiseSize(own, donors, smallness, observed, measured.Length);
@@ -134,7 +146,15 @@ internal sealed class NoiseMeter
     /// <param name="Movement">Its deviation from the common trend, less the mean of that.</param>
     /// <param name="Presence">One in each measured period.</param>
     /// <param name="Periods">How many those are.</param>
-    public sealed record Trace(Seat Seat, double[] Gaps, double[] Movement, double[] Presence, int Periods);
+    /// <param name="ExpectedError">See <see cref="UnitFit"/>.</param>
+    public sealed record Trace(
+        Seat Seat,
+        double[] Gaps,
+        double[] Movement,
+        double[] Presence,
+        int Periods,
+        double ExpectedError
+    );
 
     /// <summary>A unit of a group, with its weight in the group's mean.</summary>
     public readonly record struct Member(Trace Trace, double Weight);

@@ -17,7 +17,7 @@ internal sealed class PlaceboDraws
     // Placebo effects below this share of the outcome's spread are rounding.
     private const double Rounding = 1e-9;
 
-    private readonly Func<Grid[], Work, Matrix[]> predict;
+    private readonly Func<Grid[], Work, Counterfactual[]> predict;
     private readonly Matrix[] nullEffects;
     private readonly Grid[] untreated;
     private readonly PlaceboScales[] scales;
@@ -31,7 +31,7 @@ internal sealed class PlaceboDraws
     public PlaceboDraws(
         IReadOnlyList<Estimate> estimates,
         PlaceboPlan plan,
-        Func<Grid[], Work, Matrix[]> predict,
+        Func<Grid[], Work, Counterfactual[]> predict,
         Coherence coherence,
         Work work
     )
@@ -85,7 +85,7 @@ internal sealed class PlaceboDraws
 
     public static PlaceboDraws Of(Estimate estimate, RandomizationTest test, Work work)
     {
-        Matrix[] Predict(Grid[] series, Work inner) => [estimate.Refit.PredictPlacebo(series[0], inner)];
+        Counterfactual[] Predict(Grid[] series, Work inner) => [estimate.Refit.FitPlacebo(series[0], inner)];
         return new PlaceboDraws([estimate], new PlaceboPlan(estimate.Grid, test), Predict, Coherence.None, work);
     }
 
@@ -183,15 +183,13 @@ internal sealed class PlaceboDraws
         Seat[] seats = designs[0].Seats;
         try
         {
-            Matrix[] predictions = predict(Array.ConvertAll(designs, own => own.Design), work);
+            Counterfactual[] fits = predict(Array.ConvertAll(designs, own => own.Design), work);
             SeriesFit Summarise(int s)
             {
                 Grid design = designs[s].Design;
-                double[][] gaps = Array.ConvertAll(seats, seat =>
-                    Vec.Minus(design.Outcomes[seat.Unit], predictions[s][seat.Unit])
-                );
-                double[] effects = Estimates[s].Layout.Summarise(design, predictions[s], seats);
-                return new SeriesFit(effects, gaps[0], scales[s].Measure(deal.Seats, gaps));
+                UnitFit[] seated = Array.ConvertAll(seats, seat => UnitFit.Of(design, fits[s], seat.Unit));
+                double[] effects = Estimates[s].Layout.Summarise(design, fits[s].Predictions, seats);
+                return new SeriesFit(effects, seated[0].Gaps, scales[s].Measure(deal.Seats, seated));
             }
             return new Attempt(Vec.Of(series.Length, Summarise), null);
         }

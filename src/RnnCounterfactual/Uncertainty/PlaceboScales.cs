@@ -54,12 +54,12 @@ internal sealed class PlaceboScales
         groupOfEffect = [.. estimate.Layout.Entries.Select(GroupOf)];
     }
 
-    /// <summary>The noise of each group in one placebo, from the gaps of the unit in each seat.</summary>
-    public NoiseSize[] Measure(Seat[] seats, double[][] gaps)
+    /// <summary>The noise of each group in one placebo, from the fit of the unit in each seat.</summary>
+    public NoiseSize[] Measure(Seat[] seats, UnitFit[] fits)
     {
         string[] blockOf = estimate.Grid.Clusters?.Labels ?? estimate.Grid.Units;
         int seated = seats.DistinctBy(seat => blockOf[seat.Unit]).Count();
-        return Measure(seats, gaps, donorBlocks: plan.PoolSize - seated);
+        return Measure(seats, fits, donorBlocks: plan.PoolSize - seated);
     }
 
     /// <summary>For each placebo, the factor of each effect.</summary>
@@ -69,14 +69,15 @@ internal sealed class PlaceboScales
 
         // Donors that are reweighted for traits count as fewer.
         double donors = plan.ControlBlocks / estimate.Fit.DonorLeverage;
-        NoiseSize[] real = Measure(layout.RealSeats, Array.ConvertAll(layout.Slots, estimate.Gaps), donors);
+        UnitFit[] fits = Array.ConvertAll(layout.Slots, unit => UnitFit.Of(estimate.Grid, estimate.Fit, unit));
+        NoiseSize[] real = Measure(layout.RealSeats, fits, donors);
         double[][] byGroup = Vec.Of(groups.Count, g => Factors(real[g], Array.ConvertAll(placebos, sizes => sizes[g])));
         return Vec.Of(placebos.Length, draw => Array.ConvertAll(groupOfEffect, g => byGroup[g][draw]));
     }
 
-    private NoiseSize[] Measure(Seat[] seats, double[][] gaps, double donorBlocks)
+    private NoiseSize[] Measure(Seat[] seats, UnitFit[] fits, double donorBlocks)
     {
-        NoiseMeter.Trace[] traces = [.. seats.Zip(gaps, meter.TraceOf)];
+        NoiseMeter.Trace[] traces = [.. seats.Zip(fits, meter.TraceOf)];
         double[] weights = Array.ConvertAll(seats, seat => estimate.Grid.Weight(seat.Unit));
         ILookup<int, int> seatsOf = Vec.Range(seats.Length).ToLookup(k => seats[k].Model);
         NoiseSize SizeOf(Group group)

@@ -94,7 +94,7 @@ public class NetworkTests
     {
         TorchRuntime.Ensure();
         RecurrentEstimator settings = encoderDecoder ? new EncoderDecoder() : new Lstm();
-        float[] weights = ModelFile.Pretrained(settings)!;
+        float[] weights = ModelFile.Pretrained(settings)!.Members[0];
         Matrix y = Make.Factors(30, 20).Outcomes;
         var bank = new PathBank(y.TopRows(13), 13, 14, 20);
         Example[] examples = Vec.Of(17, k => new Example(new Episode(bank, y[13 + k], -1, 6), 8));
@@ -121,7 +121,7 @@ public class NetworkTests
         var episode = new Episode(new PathBank(y.TopRows(13), 13, 14, 20), y[13], -1, 6);
         var example = new Example(episode, 8, y[13][14..].ToArray(), new Rng(1));
         var settings = new EncoderDecoder();
-        float[] weights = ModelFile.Pretrained(settings)!;
+        float[] weights = ModelFile.Pretrained(settings)!.Members[0];
         Matrix mix = settings.Network().Mix(weights, [example], ComputeDevice.Cpu)[0];
         double error = Vec.Of(6, h =>
                 Math.Pow((episode.Forecast(h, mix[Horizons.Bands(h + 1) - 1]) - y[13, 14 + h]) / example.Size, 2)

@@ -1,0 +1,29 @@
+using RnnCounterfactual.Neural.Episodes;
+using RnnCounterfactual.Neural.Layers;
+
+namespace RnnCounterfactual.Pretraining;
+
+/// <summary>
+/// Teaches a pre-trained network the size of its own errors, on simulated panels that it has not seen.
+/// </summary>
+internal static class ScaleTraining
+{
+    // Some 70,000 bands, for a layer of about 120 weights. The ridge only keeps collinear inputs apart.
+    private const int Panels = 3000;
+    private const int Seed = -2;
+    private const double Ridge = 1e-4;
+
+    /// <summary>Adds the scale layer to each of some model files.</summary>
+    public static void Run(string[] paths)
+    {
+        Example[] examples = RandomExamples.Draw(Seed, Panels, new EncoderDecoder().Window);
+        foreach (string path in paths)
+        {
+            RecurrentModel model = RecurrentModel.Load(path);
+            MixingNetwork network = model.Settings.Network();
+            Reading[] Read(Example[] batch) => network.Read(model.Members[0], batch, ComputeDevice.Cpu);
+            double[] layer = ScaleLayer.Fit(Read, examples, new double[ScaleLayer.Size(network.Units)], Ridge);
+            (model with { ScaleWeights = [layer], Adjusts = true }).Save(path);
+        }
+    }
+}
