@@ -136,7 +136,7 @@ internal sealed class HomesteadStudy
         );
         report.Paragraph(
             "The second part has limits of its own. "
-                + "Its intervals are exact if homesteading fell on states as if at random, and frontier states "
+                + "Its intervals hold if frontier states are as hard to forecast as eastern ones, and they "
                 + "differ from the eastern ones in every way. "
                 + "Their histories are short, and the forecast reaches 70 years. "
                 + "Where an interval holds zero, that shows weak evidence, and not that the policy "

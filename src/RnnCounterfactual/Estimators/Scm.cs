@@ -53,7 +53,13 @@ public sealed record Scm : Estimator
     {
         DonorFit.UnitFitter OnPredictors(Matrix donors) =>
             (unit, history) => new PredictorMatch(panel, Predictors, unit, donors, history).Fit(PredictorWeights, work);
-        return DonorFit.ForEachUnit(panel, work, Predictors.Count > 0 ? OnPredictors : OnOutcomes);
+        Counterfactual fit = DonorFit.ForEachUnit(panel, work, Predictors.Count > 0 ? OnPredictors : OnOutcomes);
+
+        // In other packages, a synthetic control's covariates are its predictors.
+        const string NotMatched =
+            "scm takes what the covariates explain out of the outcome. "
+            + "To match donors on them instead, name them as predictors.";
+        return fit.Noting(Adjusted(panel.Grid).Length > 0 ? NotMatched : null);
     }
 
     private static DonorFit.UnitFitter OnOutcomes(Matrix donors)

@@ -119,8 +119,14 @@ internal sealed class NoiseMeter
 
         double donors = 1.0 / donorBlocks;
         double observed = groupVariance / (own + donors) + BlockShare * blockVariances / own;
+
+        // A method takes a filled history for a real one, so its own expectation counts only as far as the history was
+        // seen.
+        int history = members.Max(member => adoptions[member.Trace.Seat.Model]) - grid.Anticipation;
+        double seen = Math.Min(1, (double)measured.Length / Math.Max(1, history));
         if (expectedVariance > 0)
-            observed = Math.Pow(expectedVariance / own, ExpectedShare) * Math.Pow(observed, 1 - ExpectedShare);
+            observed =
+                Math.Pow(expectedVariance / own, ExpectedShare * seen) * Math.Pow(observed, 1 - ExpectedShare * seen);
         double smallness =
             members.Sum(member => Math.Pow(member.Weight / total, 2) / unitWeights[member.Trace.Seat.Unit]) / own;
         return new NoiseSize(own, donors, smallness, observed, measured.Length);
