@@ -5,8 +5,20 @@ namespace RnnCounterfactual.Cli.Shell;
 /// <summary>Draws a table on a terminal. Cells are plain text, so that no label is read as markup.</summary>
 internal static class TerminalTable
 {
+    // The blank border on either side, and the last column's padding.
+    private const int Margins = 8;
+
     public static void Draw(Table table, TextWriter terminal)
     {
+        // A drawn table takes one more character for each column. Where that does not fit, it would fold numbers in
+        // two.
+        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal) });
+        string plain = table.ToText();
+        if (plain.Split('\n').Max(line => line.Length) + table.Columns.Count + Margins > console.Profile.Width)
+        {
+            terminal.Write(plain);
+            return;
+        }
         var drawn = new Spectre.Console.Table { Border = TableBorder.Simple };
         foreach (var (position, name) in table.Columns.Index())
         {
@@ -17,6 +29,6 @@ internal static class TerminalTable
         }
         foreach (IReadOnlyList<object?> row in table.Rows)
             drawn.AddRow(row.Select(cell => new Text(Wording.Cell(cell))));
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal) }).Write(drawn);
+        console.Write(drawn);
     }
 }
