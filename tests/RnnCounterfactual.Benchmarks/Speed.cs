@@ -57,22 +57,34 @@ internal sealed class Speed(ReferenceData data)
             }
         );
         Grid controls = smoking.Without("California").Grid;
+        // The peers adjust for no covariates in these jobs.
+        Grid outcomesOnly = smoking.Grid with { Covariates = [] };
+        controls = controls with { Covariates = [] };
         void TwoHundredPlacebos() =>
             Work.None.Map(201, k =>
                 new Sdid().Predict(
-                    k == 0 ? smoking.Grid : controls.Assign([k % 38], _ => Grid.Schedule(31, 19)),
+                    k == 0 ? outcomesOnly : controls.Assign([k % 38], _ => Grid.Schedule(31, 19)),
                     Work.None.Inner
                 )
             );
         var (paths, covariance) = Scenarios.EffectPaths(0.5);
         return new (string Job, string Peer, double Seconds, Action Run, string Target)[]
         {
-            ("mc-nnm with cross-validation, homestead", "MCPanel", 3.6, () => new McNnm().Estimate(homestead), "20x"),
+            (
+                "mc-nnm with cross-validation, homestead",
+                "MCPanel",
+                3.6,
+                () => new McNnm { AdjustOutcomes = false }.Estimate(homestead),
+                "20x"
+            ),
             (
                 "horizontal lasso with cross-validation, homestead",
                 "MCPanel",
                 5.6,
-                () => new ScmL1Horizontal { CommonHistory = true }.Estimate(homestead),
+                () =>
+                    new ScmL1Horizontal { CommonHistory = true }.Estimate(
+                        new Panel(homestead.Grid with { Covariates = [] })
+                    ),
                 "20x"
             ),
             ("sdid with 200 placebos, smoking", "synthdid", 28, TwoHundredPlacebos, "20x"),
