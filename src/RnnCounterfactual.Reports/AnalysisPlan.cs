@@ -167,12 +167,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         try
         {
             InferenceResult early = test.Run(HeldOut.Backdated(estimate, periods, estimate.Refit, work), Alpha, work);
-            return RnnCounterfactual.Checks.ByEventTime(
-                "pre-trend",
-                "event_time",
-                early,
-                -periods - estimate.Panel.Anticipation
-            );
+            return RnnCounterfactual.Checks.PreTrendTable(estimate, early, periods);
         }
         catch (InputException)
         {

@@ -91,8 +91,8 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         ];
 
         // A cluster is held out whole, since its units share their shocks.
-        string[] blockOf = panel.Grid.Clusters?.Labels ?? panel.Grid.Units;
-        IGrouping<string, int>[] blocks = [.. deck.GroupBy(unit => blockOf[unit])];
+
+        IGrouping<string, int>[] blocks = [.. deck.GroupBy(panel.Grid.BlockOf)];
         if (examples.Length < FewestEpisodes || blocks.Length < 2)
             return [];
         return blocks

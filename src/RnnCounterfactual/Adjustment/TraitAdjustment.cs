@@ -45,8 +45,9 @@ internal sealed class TraitAdjustment
         // The regression. Row k of the projection gives the k-th coefficient from the controls' outcomes.
         Matrix x = Regressors(terms.ForOutcome).Transpose();
         Matrix ofControls = x.PickRows(controls);
-        Matrix weighted = ofControls.Copy().ScaleRows(precisions);
-        Matrix projection = new Cholesky(weighted.Transpose().Times(ofControls)).SolveRows(weighted).Transpose();
+        Matrix weighted = ofControls.ScaleRows(precisions);
+        var normal = new Cholesky(weighted.Transpose().Times(ofControls));
+        Matrix projection = normal.SolveRows(weighted).Transpose();
         Offsets = x.Times(projection.Times(outcomes));
         Matrix residuals = outcomes.Minus(Offsets.PickRows(controls));
 
@@ -57,7 +58,9 @@ internal sealed class TraitAdjustment
         foreach (int unit in panel.TreatedUnits)
             Vec.AddScaled(Offsets[unit], 1, leftOver);
 
-        double[] imbalance = Vec.Minus(Vec.Of(x.Columns, k => TreatedMean(x.Column(k))), ofControls.Combine(odds));
+        // The regression makes up for whatever imbalance the odds leave in the terms.
+        double[] treatedMeans = Vec.Of(x.Columns, k => TreatedMean(x.Column(k)));
+        double[] imbalance = Vec.Minus(treatedMeans, ofControls.Combine(odds));
         donorWeights = Vec.Plus(odds, projection.Combine(imbalance));
     }
 
@@ -132,8 +135,9 @@ internal sealed class TraitAdjustment
     private double[] Scores()
     {
         Matrix x = Regressors(terms.ForAdoption);
-        double[] adopts = Vec.Of(panel.UnitCount, unit => panel.Grid.IsControl(unit) ? 0.0 : 1);
-        return Array.ConvertAll(x.Combine(Logit.Fit(x, adopts, LogitRidge)), Logit.Probability);
+        double[] coefficients = Logit.Fit(x, panel.Adopts(), LogitRidge);
+        double[] logOdds = x.Combine(coefficients);
+        return Array.ConvertAll(logOdds, Logit.Probability);
     }
 
     /// <summary>

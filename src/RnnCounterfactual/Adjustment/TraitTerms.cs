@@ -37,10 +37,10 @@ internal sealed record TraitTerms(Term[] ForOutcome, Term[] ForAdoption)
         double level = EntryLevel / Math.Max(entries.Length, 1);
 
         int[] everyUnit = Vec.Range(panel.UnitCount);
-        double[] adopts = Vec.Of(panel.UnitCount, unit => panel.Grid.IsControl(unit) ? 0.0 : 1);
+
         List<Term> forAdoption =
             panel.TreatedUnits.Length >= FewestTreated
-                ? new TermSelection(everyUnit, adopts, Vec.Ones(panel.UnitCount)).Select(entries, level)
+                ? new TermSelection(everyUnit, panel.Adopts(), Vec.Ones(panel.UnitCount)).Select(entries, level)
                 : [];
 
         double[] means = Vec.Of(outcomes.Rows, control => Vec.Mean(outcomes[control]));

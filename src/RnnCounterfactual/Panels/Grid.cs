@@ -107,6 +107,9 @@ internal sealed record Grid(
             ? Vec.Of(UnitCount, unit => new[] { unit })
             : [.. Vec.Range(UnitCount).GroupBy(unit => Clusters.Labels[unit]).Select(units => units.ToArray())];
 
+    /// <summary>The label of a unit's block.</summary>
+    public string BlockOf(int unit) => (Clusters?.Labels ?? Units)[unit];
+
     /// <summary>The blocks in which no unit is ever treated.</summary>
     public int[][] ControlBlocks() => [.. Blocks().Where(block => block.All(IsControl))];
 

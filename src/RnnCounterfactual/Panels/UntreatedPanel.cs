@@ -80,6 +80,9 @@ public sealed class UntreatedPanel
     /// <summary>The weight of each observed untreated cell, and zero elsewhere.</summary>
     internal Matrix Mask() => Grid.Weights is null ? Y.Observed() : Y.Observed().TimesCells(Grid.Weights.Values);
 
+    /// <summary>One for each unit that is ever treated, and zero for each control.</summary>
+    internal double[] Adopts() => Vec.Of(UnitCount, unit => Grid.IsControl(unit) ? 0.0 : 1);
+
     /// <summary>Some units in the order in which tables list them.</summary>
     internal int[] InLabelOrder(IEnumerable<int> units) => [.. units.InLabelOrder(unit => Grid.Units[unit])];
 

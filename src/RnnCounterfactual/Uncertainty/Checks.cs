@@ -64,7 +64,7 @@ public static class Checks
     {
         int shift = periods ?? HeldOut.UsualLength(estimate);
         InferenceResult test = Backdated(estimate, shift, alpha, new Work(progress, cancellation));
-        return ByEventTime("pre-trend", "event_time", test, first: -shift - estimate.Grid.Anticipation);
+        return PreTrendTable(estimate, test, shift);
     }
 
     /// <summary>
@@ -131,10 +131,14 @@ public static class Checks
     private static InferenceResult Test(Estimate pretended, double alpha, Work work) =>
         (RandomizationTest.Usual with { Seed = pretended.Method.Seed }).Run(pretended, alpha, work);
 
+    /// <summary>The table of a test whose adoption lies some periods before the first withheld one.</summary>
+    internal static Table PreTrendTable(Estimate estimate, InferenceResult test, int shift) =>
+        ByEventTime("pre-trend", "event_time", test, first: -shift - estimate.Grid.Anticipation);
+
     /// <summary>
     /// A row for each held-out period, counted from <paramref name="first"/>, and one for all together.
     /// </summary>
-    internal static Table ByEventTime(string name, string timeColumn, InferenceResult test, int first)
+    private static Table ByEventTime(string name, string timeColumn, InferenceResult test, int first)
     {
         int[] held = Vec.Where(test.Effects.Count, k => test.Effects[k].Kind == EffectKind.EventTime);
 

@@ -89,8 +89,8 @@ internal sealed class NoiseMeter
         double own = 0;
         double blockVariances = 0;
         double expectedVariance = 0;
-        string[] blockOf = grid.Clusters?.Labels ?? grid.Units;
-        foreach (IGrouping<string, Member> block in members.GroupBy(member => blockOf[member.Trace.Seat.Unit]))
+
+        foreach (IGrouping<string, Member> block in members.GroupBy(member => grid.BlockOf(member.Trace.Seat.Unit)))
         {
             Array.Clear(blockGaps);
             double share = 0;
@@ -113,9 +113,10 @@ internal sealed class NoiseMeter
 
         int[] measured = Vec.Where(grid.PeriodCount, t => presence[t] > 0);
         int forecastLength = grid.PeriodCount - members.Min(member => adoptions[member.Trace.Seat.Model]);
-        double groupVariance =
-            GroupShare * RecentMeanSquare(groupGaps.Pick(measured), Math.Max(ShortestMemory, forecastLength / 2.0))
-            + MovementShare * Math.Pow(Vec.Rms(movement.Pick(measured)), 2);
+        double memory = Math.Max(ShortestMemory, forecastLength / 2.0);
+        double recentMisfit = RecentMeanSquare(groupGaps.Pick(measured), memory);
+        double movementVariance = Math.Pow(Vec.Rms(movement.Pick(measured)), 2);
+        double groupVariance = GroupShare * recentMisfit + MovementShare * movementVariance;
 
         double donors = 1.0 / donorBlocks;
         double observed = groupVariance / (own + donors) + BlockShare * blockVariances / own;
@@ -124,9 +125,9 @@ internal sealed class NoiseMeter
         // seen.
         int history = members.Max(member => adoptions[member.Trace.Seat.Model]) - grid.Anticipation;
         double seen = Math.Min(1, (double)measured.Length / Math.Max(1, history));
+        double trust = ExpectedShare * seen;
         if (expectedVariance > 0)
-            observed =
-                Math.Pow(expectedVariance / own, ExpectedShare * seen) * Math.Pow(observed, 1 - ExpectedShare * seen);
+            observed = Math.Pow(expectedVariance / own, trust) * Math.Pow(observed, 1 - trust);
         double smallness =
             members.Sum(member => Math.Pow(member.Weight / total, 2) / unitWeights[member.Trace.Seat.Unit]) / own;
         return new NoiseSize(own, donors, smallness, observed, measured.Length);

@@ -149,7 +149,7 @@ internal sealed class PlaceboDraws
     {
         Grid grid = Estimates[series].Grid;
         int[] models = Estimates[series].Layout.Entries[effect].Units;
-        string[] blockOf = grid.Clusters?.Labels ?? grid.Units;
+
         HashSet<string> seen = [];
         List<PlaceboLine> lines = [];
         foreach (var (placebo, seated) in placebos.Zip(standIns))
@@ -158,7 +158,7 @@ internal sealed class PlaceboDraws
             if (!double.IsFinite(value))
                 continue;
             int standIn = seated[models.First(seated.ContainsKey)];
-            if (grid.IsControl(standIn) && seen.Add(blockOf[standIn]))
+            if (grid.IsControl(standIn) && seen.Add(grid.BlockOf(standIn)))
                 lines.Add(new PlaceboLine(value));
         }
         return lines;

@@ -57,8 +57,7 @@ internal sealed class PlaceboScales
     /// <summary>The noise of each group in one placebo, from the fit of the unit in each seat.</summary>
     public NoiseSize[] Measure(Seat[] seats, UnitFit[] fits)
     {
-        string[] blockOf = estimate.Grid.Clusters?.Labels ?? estimate.Grid.Units;
-        int seated = seats.DistinctBy(seat => blockOf[seat.Unit]).Count();
+        int seated = seats.DistinctBy(seat => estimate.Grid.BlockOf(seat.Unit)).Count();
         return Measure(seats, fits, donorBlocks: plan.PoolSize - seated);
     }
 
