@@ -13,7 +13,7 @@ string folder = args[0];
 int rounds = args.Length > 1 ? int.Parse(args[1], CultureInfo.InvariantCulture) : 45;
 
 // Simulating costs more than a step of training, so each round's examples serve for several rounds.
-const int PanelsPerRound = 6000;
+const int PanelsPerRound = 3500;
 const int KeptRounds = 15;
 const int StepsPerRound = 400;
 const int BatchSize = 256;
@@ -28,7 +28,7 @@ RecurrentEstimator[] settings = [new EncoderDecoder(), new Lstm()];
 MixingNetwork[] networks = Array.ConvertAll(settings, own => own.Network());
 Adam[] optimisers = Vec.Of(networks.Length, k => new Adam(networks[k].Initial(new Rng(1, k))));
 var torch = new Autograd(ComputeDevice.Cpu);
-Example[] validation = RandomExamples.Draw(seed: -1, panels: 1000, settings[0].Window);
+Example[] validation = RandomExamples.Draw(seed: -1, panels: 600, settings[0].Window);
 Queue<Example[]> recent = [];
 
 for (int round = 0; round < rounds; round++)

@@ -7,13 +7,17 @@ namespace RnnCounterfactual.Pretraining;
 /// <summary>Training examples from simulated panels of many sizes.</summary>
 internal static class RandomExamples
 {
-    private const int EpisodesPerPanel = 4;
+    private const int EpisodesPerPanel = 6;
 
     // Most panels have a usual size, and a tenth have very few donors or a very short history.
     private const double TinyShare = 0.1;
     private const int FewestUsualDonors = 6;
     private const int ShortestUsualHistory = 10;
-    private const int Largest = 130;
+    private const int Largest = 160;
+
+    // The network is told of no more than 300 donors, and few panels need to be that wide.
+    private const double WideShare = 0.02;
+    private const int MostDonors = 600;
 
     public static Example[] Draw(int seed, int panels, int window)
     {
@@ -25,13 +29,13 @@ internal static class RandomExamples
     {
         int Size(int leastUsual) =>
             (int)(rng.Chance(TinyShare) ? rng.LogUniform(1, leastUsual) : rng.LogUniform(leastUsual, Largest));
-        int donors = Size(FewestUsualDonors);
+        int donors = rng.Chance(WideShare) ? (int)rng.LogUniform(Largest, MostDonors) : Size(FewestUsualDonors);
         int history = Size(ShortestUsualHistory);
 
         // Forecasts reach from an eighth of the history to a little more than all of it.
         int horizons = Math.Max(1, (int)(Math.Max(history, 6) * rng.LogUniform(0.12, 1.1)));
         Matrix y = new RandomPanel(rng, donors + EpisodesPerPanel, Math.Max(4, history + horizons)).Draw();
-        var bank = new PathBank(y.TopRows(donors), donors, history, history + horizons);
+        var bank = new PathBank(Repertoire.Current, y.TopRows(donors), donors, history, history + horizons);
         Example ExampleOf(int unit) =>
             new(new Episode(bank, y[unit], self: -1, horizons), window, y[unit][history..].ToArray(), rng);
         Example[] examples = Vec.Of(EpisodesPerPanel, k => ExampleOf(donors + k));

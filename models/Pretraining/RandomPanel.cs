@@ -5,12 +5,16 @@ namespace RnnCounterfactual.Pretraining;
 
 /// <summary>
 /// Draws a data-generating process at random, then a panel from it. The family aims to be broad and holds no real data:
-/// factors of several kinds, persistent and white noise, unequal and changing volatility, convergence, seasons, growth
-/// in levels, and stale stretches.
+/// factors of several kinds, local shocks, persistent and white noise, unequal and changing volatility, convergence,
+/// seasons, growth in levels, breaks, outliers, counts and stale stretches.
 /// </summary>
 internal sealed class RandomPanel(Rng rng, int units, int periods)
 {
     private readonly bool heavyTails = rng.Chance(0.5);
+    private readonly int season = rng.Chance(0.3) ? SharedMovements.SeasonLength(rng) : 1;
+
+    // Growth rates, returns, weather and sales are mostly noise around a steady level.
+    private readonly bool isNoisy = rng.Chance(0.2);
 
     public Matrix Draw()
     {
@@ -26,15 +30,19 @@ internal sealed class RandomPanel(Rng rng, int units, int periods)
 
         AddOwnProcess(y, volatility, calm);
         AddFactors(y, size, volatility, calm);
+        if (rng.Chance(0.25))
+            SharedMovements.AddLocalShocks(y, rng);
         double spread = Vec.Rms(y.DoubleCentred().Data);
         double levels = spread * rng.LogUniform(0.3, 15);
-        double convergence = rng.Chance(0.5) ? rng.Uniform(-0.25, 1) * rng.LogUniform(0.2, 5) / periods : 0;
+        double convergence = rng.Chance(isNoisy ? 0.1 : 0.5)
+            ? rng.Uniform(-0.25, 1) * rng.LogUniform(0.2, 5) / periods
+            : 0;
         // Convergence may wear off the initial gaps alone, or every deviation.
         double[] worn = Vec.Of(periods, t => Math.Exp(-convergence * t));
         double[] all = rng.Chance(0.5) ? worn : Vec.Of(periods, _ => 1.0);
         double[] common = Process(rng.Below(5), calm);
         double commonSize = spread * rng.LogUniform(0.3, 5) / Stats.Sd(common);
-        double trend = rng.Chance(0.6) ? spread * rng.LogUniform(1, 25) / periods : 0;
+        double trend = rng.Chance(isNoisy ? 0.2 : 0.6) ? spread * rng.LogUniform(1, 25) / periods : 0;
         double unequalResponse = rng.Chance(0.5) ? rng.LogUniform(0.03, 0.5) : 0;
         for (int i = 0; i < units; i++)
         {
@@ -47,15 +55,21 @@ internal sealed class RandomPanel(Rng rng, int units, int periods)
                     + response * commonSize * common[t]
                     + growth * trend * t;
         }
+        if (season > 1 && rng.Chance(0.7))
+            SharedMovements.AddSeasons(y, season, rng);
         if (rng.Chance(0.15))
             AddBreaks(y, spread);
-        if (rng.Chance(0.3))
+        if (rng.Chance(0.15))
+            Reporting.AddOutliers(y, rng);
+        if (rng.Chance(0.08))
+            y = Reporting.AsCounts(y, rng);
+        else if (rng.Chance(0.27))
         {
             double logSpread = rng.Uniform(0.25, 1.2) / Stats.Sd(y.Data);
             y = y.Map(v => Math.Exp(Math.Clamp(v * logSpread, -8, 8)));
         }
         if (rng.Chance(0.08))
-            MakeStale(y);
+            Reporting.MakeStale(y, rng);
         return y;
     }
 
@@ -66,14 +80,15 @@ internal sealed class RandomPanel(Rng rng, int units, int periods)
     /// </summary>
     private void AddOwnProcess(Matrix y, double[] volatility, double[] calm)
     {
-        double kind = rng.Uniform();
-        double persistence = kind < 0.4 ? 1 : 1 - rng.LogUniform(0.02, 0.7);
-        double momentum = rng.Chance(0.5) ? rng.Uniform(0, 0.75) : 0;
-        double noise = rng.Chance(kind < 0.4 ? 0.35 : 0.75) ? rng.LogUniform(0.3, 5) : 0;
-        double drift = rng.Chance(0.5) ? rng.LogUniform(0.04, 0.6) : 0;
+        bool isWalk = !isNoisy && rng.Chance(0.45);
+        double persistence = isWalk ? 1 : 1 - rng.LogUniform(0.02, 0.7);
+        double momentum = rng.Chance(isNoisy ? 0.1 : 0.55) ? rng.Uniform(0, 0.8) : 0;
+        double noise = rng.Chance(isWalk ? 0.35 : 0.7) ? rng.LogUniform(0.3, 4) : 0;
+        if (isNoisy)
+            noise = rng.LogUniform(2, 20);
+        double drift = rng.Chance(isNoisy ? 0.15 : 0.55) ? rng.LogUniform(0.04, 0.7) : 0;
         double driftPersistence = 1 - rng.LogUniform(0.005, 0.15);
-        int season = rng.Chance(0.2) ? ((int[])[4, 4, 4, 12, 12, 7])[rng.Below(6)] : 1;
-        double seasonality = season > 1 ? (1 + noise) * rng.LogUniform(0.3, 3) : 0;
+        double seasonality = season > 1 ? (1 + noise) * rng.LogUniform(0.1, 2.5) : 0;
         double sharedSeason = rng.Uniform(0, 2);
         double variety = rng.Uniform(0, 0.5);
         double[] shared = rng.Normals(season);
@@ -119,7 +134,7 @@ internal sealed class RandomPanel(Rng rng, int units, int periods)
         bool likeOwn = rng.Chance(0.6);
         for (int k = 0, count = rng.Between(0, 6); k < count; k++, strength *= decay)
         {
-            double[] factor = Process(rng.Below(5), calm);
+            double[] factor = Process(isNoisy && rng.Chance(0.7) ? 0 : rng.Below(5), calm);
             // Sized so that neither its level nor its changes swamp the unit's own, or by its level alone.
             double scale =
                 strength
@@ -172,21 +187,6 @@ internal sealed class RandomPanel(Rng rng, int units, int periods)
             double size = 2 * spread * Shock();
             for (int t = rng.Below(periods); t < periods; t++, size *= Math.Min(persistence, 1))
                 y[i, t] += size;
-        }
-    }
-
-    /// <summary>Units start late or report rarely, and the gaps repeat the nearest report.</summary>
-    private void MakeStale(Matrix y)
-    {
-        double rate = rng.Uniform(0.05, 0.4);
-        for (int i = 0; i < units; i++)
-        {
-            int start = rng.Chance(0.5) ? rng.Below(periods / 3) : 0;
-            for (int t = 0; t < periods; t++)
-                y[i, t] =
-                    t < start ? y[i, start]
-                    : t > 0 && rng.Chance(rate) ? y[i, t - 1]
-                    : y[i, t];
         }
     }
 }

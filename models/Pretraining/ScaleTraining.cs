@@ -8,8 +8,8 @@ namespace RnnCounterfactual.Pretraining;
 /// </summary>
 internal static class ScaleTraining
 {
-    // Some 70,000 bands, for a layer of about 120 weights. The ridge only keeps collinear inputs apart.
-    private const int Panels = 3000;
+    // Some 70,000 bands, for a layer of about 135 weights. The ridge only keeps collinear inputs apart.
+    private const int Panels = 2000;
     private const int Seed = -2;
     private const double Ridge = 1e-4;
 
@@ -22,7 +22,7 @@ internal static class ScaleTraining
             RecurrentModel model = RecurrentModel.Load(path);
             MixingNetwork network = model.Settings.Network();
             Reading[] Read(Example[] batch) => network.Read(model.Members[0], batch, ComputeDevice.Cpu);
-            double[] layer = ScaleLayer.Fit(Read, examples, new double[ScaleLayer.Size(network.Units)], Ridge);
+            double[] layer = ScaleLayer.Fit(Read, examples, new double[ScaleLayer.Size(model.Settings)], Ridge);
             (model with { ScaleWeights = [layer], Adjusts = true }).Save(path);
         }
     }

@@ -1,5 +1,6 @@
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Neural;
+using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Neural.Models;
 using RnnCounterfactual.Neural.Native;
@@ -27,7 +28,7 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     [Setting("The rate of input and recurrent dropout.", 0, 0.95)]
     public double Dropout { get; init; } = 0.05;
 
-    /// <summary>How many periods before adoption the encoder reads. The paths use up to 128.</summary>
+    /// <summary>How many periods before adoption the encoder reads. The paths use up to 160.</summary>
     [Setting("How many periods the network reads.", 1, 128)]
     public int Window { get; init; } = 8;
 
@@ -86,6 +87,9 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     [Setting("Where the network runs; cuda is untested.")]
     public ComputeDevice Device { get; init; }
 
+    /// <summary>The paths that the network mixes. Only a saved model has other ones than the current.</summary>
+    internal Repertoire Repertoire { get; init; } = Repertoire.Current;
+
     internal override bool FitsWithWeights => true;
 
     /// <inheritdoc/>
@@ -98,7 +102,7 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
         CancellationToken cancellation = default
     ) => RecurrentModel.Of(Estimate(panel, progress, cancellation));
 
-    internal virtual MixingNetwork Network() => new(this is EncoderDecoder, HiddenUnits, Activation);
+    internal virtual MixingNetwork Network() => new(Repertoire, this is EncoderDecoder, HiddenUnits, Activation);
 
     internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name);
 

@@ -1,6 +1,8 @@
+using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Neural.Models;
 using RnnCounterfactual.Neural.Native;
+using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual;
 
@@ -55,6 +57,10 @@ public sealed record RecurrentModel : Estimator
             }
             : throw new InputException($"{trained.Method.Name} trains no network.");
 
+    /// <summary>Forecasts of the periods before adoption. A model of an earlier format shows its fit there.</summary>
+    internal Lazy<Matrix>? Rolling(UntreatedPanel panel) =>
+        Settings.Repertoire == Repertoire.Current ? new(() => new RollingForecasts(this, panel).Run(Work.None)) : null;
+
     internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name);
 
     /// <inheritdoc/>
@@ -62,6 +68,7 @@ public sealed record RecurrentModel : Estimator
     {
         TorchRuntime.Ensure();
         const string Unadjusted = "A model of format 1 does not adjust for covariates. Train it again, and it will.";
-        return new Forecaster(this, panel).Run(work).Noting(!Adjusts && panel.Covariates.Count > 0 ? Unadjusted : null);
+        Counterfactual forecast = new Forecaster(this, panel).Run(work) with { Rolling = Rolling(panel) };
+        return forecast.Noting(!Adjusts && panel.Covariates.Count > 0 ? Unadjusted : null);
     }
 }

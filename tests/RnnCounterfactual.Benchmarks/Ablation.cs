@@ -1,25 +1,26 @@
+using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Weighting;
 
 namespace RnnCounterfactual.Benchmarks;
 
 /// <summary>What each part of the encoder-decoder adds.</summary>
 internal static class Ablation
 {
-    public static void Run(ReferenceData data)
+    public static void Run(ReferenceData data, string[] sets)
     {
+        var fixedMix = new FixedMix { Pretrained = false, LearningRate = 0.03 };
         (string, Method)[] steps =
         [
             ("plain mean of the paths", new EncoderDecoder { Pretrained = false, Epochs = 0 }),
-            ("fixed learned weights", new FixedMix { Pretrained = false, LearningRate = 0.03 }),
+            ("fixed learned weights, first 18 paths", fixedMix with { Repertoire = Repertoire.First }),
+            ("fixed learned weights", fixedMix),
             ("network, pre-trained only", new EncoderDecoder { Epochs = 0 }),
-            ("full network", new EncoderDecoder()),
         ];
-        Accuracy.Print("suite", new Accuracy(data).Suite(), steps);
-        Accuracy.Print("outside", Accuracy.Fresh(data.Outside()), steps);
-
-        Overlap();
+        foreach (string set in sets.DefaultIfEmpty("suite"))
+            Accuracy.Print(set, new Accuracy(data).Set(set), steps);
     }
 
     /// <summary>
@@ -54,6 +55,7 @@ internal static class Ablation
     {
         public override string Name => "fixed-mix";
 
-        internal override MixingNetwork Network() => new(encoderDecoder: false, units: 1, Activation, blind: true);
+        internal override MixingNetwork Network() =>
+            new(Repertoire, encoderDecoder: false, units: 1, Activation, blind: true);
     }
 }

@@ -58,26 +58,31 @@ internal sealed class Accuracy(ReferenceData data)
 
     public void Run(string[] arguments)
     {
-        string[] sets = [.. arguments.Intersect(["suite", "fresh", "outside"])];
+        string[] sets = [.. arguments.Where(IsSet)];
         IEnumerable<string> names = arguments.Except(sets).DefaultIfEmpty("encoder-decoder");
         (string, Method)[] methods = [.. names.Select(name => (name, SettingsText.Method(name)))];
         foreach (string set in sets.DefaultIfEmpty("suite"))
-            Print(
-                set,
-                set switch
-                {
-                    "suite" => Suite(),
-                    "fresh" => Fresh(data.Suite()),
-                    _ => Fresh(data.Outside()),
-                },
-                methods
-            );
+            Print(set, Set(set), methods);
     }
 
-    public ScoredPanel[] Suite()
+    /// <summary>One of the named sets of panels, or those in a folder.</summary>
+    public ScoredPanel[] Set(string name) =>
+        name switch
+        {
+            "suite" => Suite("placebo-suite"),
+            "wider" => Suite("wider-suite"),
+            "fresh" => Fresh(data.Suite()),
+            "outside" => Fresh(data.Outside()),
+            _ => Fresh(ReferenceData.InFolder(name)),
+        };
+
+    private static bool IsSet(string argument) =>
+        argument is "suite" or "wider" or "fresh" or "outside" || Directory.Exists(argument);
+
+    private ScoredPanel[] Suite(string folder)
     {
-        Sheet cases = data.Table("placebo-suite/cases.csv");
-        Sheet peers = data.Table("placebo-suite/peers.csv");
+        Sheet cases = data.Table($"{folder}/cases.csv");
+        Sheet peers = data.Table($"{folder}/peers.csv");
         static IEnumerable<Sheet> Split(Sheet sheet, string column) =>
             sheet.Texts(column).Distinct().Select(value => Only(sheet, column, value));
         ScoredPanel Scored(string name, Grid grid)
@@ -86,7 +91,7 @@ internal sealed class Accuracy(ReferenceData data)
             double best = Split(Only(peers, "panel", name), "peer").Min(peer => GeometricMean(peer.Numbers("rmse")));
             return new ScoredPanel(name, designs, best);
         }
-        return Array.ConvertAll(data.Suite(), panel => Scored(panel.Name, panel.Grid));
+        return Array.ConvertAll(data.Suite(folder), panel => Scored(panel.Name, panel.Grid));
     }
 
     private static Sheet Only(Sheet sheet, string column, string value) =>

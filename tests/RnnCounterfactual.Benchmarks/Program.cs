@@ -10,8 +10,8 @@ switch (args)
     case ["accuracy", var folder, .. var rest]:
         new Accuracy(new ReferenceData(folder)).Run(rest);
         return 0;
-    case ["ablation", var folder]:
-        Ablation.Run(new ReferenceData(folder));
+    case ["ablation", var folder, .. var sets]:
+        Ablation.Run(new ReferenceData(folder), sets);
         return 0;
     case ["overlap"]:
         Ablation.Overlap();
@@ -41,7 +41,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Usage: accuracy DATA [suite] [fresh] [outside] [METHOD[:SETTING=VALUE]...] | ablation DATA | overlap | "
+            "Usage: accuracy DATA [SET...] [METHOD[:SETTING=VALUE]...] | ablation DATA [SET...] | overlap | "
                 + "coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
                 + "selection DATA REPEATS METHOD DESIGN... | applied DATA PART DRAWS [METHOD...] | "
                 + "calibration DATA [PART...] | speed DATA [PART...] | kernels"

@@ -14,24 +14,18 @@ internal sealed class ReferenceData(string root)
 
     public Sheet Table(string name) => SheetReader.Read(Path(name), new FileFormat());
 
-    public (string Name, Grid Grid)[] Suite() =>
-        [
-            .. Table("placebo-suite/cases.csv")
-                .Texts("panel")
-                .Distinct()
-                .Select(name =>
-                    (
-                        name,
-                        PanelFile.Read(Path($"placebo-suite/{name}.csv"), new PanelColumns("unit", "time", "y")).Grid
-                    )
-                ),
-        ];
+    /// <summary>Every panel in a folder of wide files.</summary>
+    public static (string Name, Grid Grid)[] InFolder(string folder) =>
+        [.. Directory.GetFiles(folder, "*.csv").Order().Select(Named)];
+
+    public (string Name, Grid Grid)[] Suite(string folder = "placebo-suite")
+    {
+        IEnumerable<string> names = Table($"{folder}/cases.csv").Texts("panel").Distinct();
+        return [.. names.Select(name => Named(Path($"{folder}/{name}.csv")))];
+    }
 
     /// <summary>The panels of the placebo suite and of the wider one.</summary>
-    public IEnumerable<Grid> BothSuites() =>
-        from suite in (string[])["placebo-suite", "wider-suite"]
-        from name in Table($"{suite}/cases.csv").Texts("panel").Distinct()
-        select PanelFile.Read(Path($"{suite}/{name}.csv"), new PanelColumns("unit", "time", "y")).Grid;
+    public IEnumerable<Grid> BothSuites() => Suite().Concat(Suite("wider-suite")).Select(panel => panel.Grid);
 
     /// <summary>Untreated panels that are not in the suite: complete, never-treated units only.</summary>
     public (string Name, Grid Grid)[] Outside()
@@ -89,4 +83,10 @@ internal sealed class ReferenceData(string root)
             ),
         ];
     }
+
+    private static (string Name, Grid Grid) Named(string file) =>
+        (
+            System.IO.Path.GetFileNameWithoutExtension(file),
+            PanelFile.Read(file, new PanelColumns("unit", "time", "y")).Grid
+        );
 }

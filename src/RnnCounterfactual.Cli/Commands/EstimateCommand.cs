@@ -116,6 +116,8 @@ internal static class EstimateCommand
         fields["percent_effect"] = percent?.Value;
         fields["percent_lower"] = percent?.Interval?.Lower;
         fields["percent_upper"] = percent?.Interval?.Upper;
+        fields["pre_rmse"] = estimate.HistoryFit.Rmse;
+        fields["pre_rmse_out_of_sample"] = estimate.HistoryFit.IsOutOfSample;
         fields["treated_units"] = estimate.TreatedUnits.Count;
         fields["control_units"] = estimate.Panel.Units.Count - estimate.TreatedUnits.Count;
         fields["treated_cells"] = estimate.Effects[0].Cells;

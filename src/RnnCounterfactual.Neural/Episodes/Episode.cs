@@ -26,7 +26,6 @@ internal sealed class Episode
     private const double DriftLeanWeight = 0.31;
     private const double SignTolerance = 1e-5;
 
-    public static readonly int PathCount = PathRecipe.All.Length;
     public static readonly string[] GainNames =
     [
         "last residual",
@@ -59,6 +58,7 @@ internal sealed class Episode
     public Episode(PathBank bank, ReadOnlySpan<double> series, int self, int horizons)
     {
         origin = bank.Origin;
+        Repertoire = bank.Repertoire;
         HorizonCount = horizons;
         History = series[bank.First..bank.Adoption].ToArray();
         Vec.Shift(History, -origin);
@@ -69,7 +69,7 @@ internal sealed class Episode
         foreach (PathFit fit in Fits)
             Vec.AddScaled(meanPath, 1.0 / PathCount, fit.Path);
         MeanResidual = Vec.Minus(History, meanPath);
-        Seasonal = Series.Seasonal(MeanResidual, bank.Season);
+        Seasonal = Series.Seasonal(MeanResidual, bank.SeasonLength);
 
         // A slope that was seen for longer is trusted to last longer.
         var shortDrift = new Drift(Series.Slope(MeanResidual, 5), Lasts: 4);
@@ -91,6 +91,10 @@ internal sealed class Episode
         Summary = EpisodeInputs.Summary(this, bank, self);
         Bands = Vec.Of(Horizons.Bands(horizons), band => EpisodeInputs.Band(this, bank, self, band));
     }
+
+    public Repertoire Repertoire { get; }
+
+    public int PathCount => Repertoire.PathCount;
 
     public int HorizonCount { get; }
 

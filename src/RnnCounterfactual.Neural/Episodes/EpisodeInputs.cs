@@ -1,3 +1,4 @@
+using RnnCounterfactual.Neural.Published.Kernels;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Neural.Episodes;
@@ -22,10 +23,6 @@ internal static class EpisodeInputs
     // A wide band is described by so many of its horizons.
     private const int HorizonsPerBand = 4;
 
-    public static readonly int StepSize = Episode.PathCount + 4;
-    public static readonly int SummarySize = 2 * Episode.PathCount + 17;
-    public static readonly int BandSize = Episode.PathCount + Episode.CorrectionCount + PathBank.ContextSize + 2;
-
     /// <summary>
     /// The encoder's input, <paramref name="back"/> periods before adoption; zero before the history starts.
     /// </summary>
@@ -33,7 +30,7 @@ internal static class EpisodeInputs
     {
         int t = episode.History.Length - back;
         if (t < 0)
-            return new double[StepSize];
+            return new double[episode.Repertoire.StepSize];
 
         double Scaled(double value) => Squash(value / episode.Scale);
         double Change(double[] series) => Scaled(series[t] - series[Math.Max(t - 1, 0)]);
@@ -86,10 +83,10 @@ internal static class EpisodeInputs
     {
         var (from, to) = Horizons.Of(band, episode.HorizonCount);
         int count = Math.Min(HorizonsPerBand, to - from);
-        double[] terms = new double[Episode.PathCount + Episode.CorrectionCount];
+        double[] terms = new double[episode.Repertoire.TermCount];
         for (int k = 0; k < count; k++)
             Vec.AddScaled(terms, 1.0 / count, episode.Terms(from + k * (to - from) / count));
-        Span<double> paths = terms.AsSpan(0, Episode.PathCount);
+        Span<double> paths = terms.AsSpan(0, episode.PathCount);
         Vec.AddScaled(paths, 1, episode.Offsets.Times(Episode.PlainGains));
         Vec.Centre(paths);
 

@@ -8,10 +8,10 @@ namespace RnnCounterfactual.Neural.Episodes;
 internal sealed class Example
 {
     public const int Samples = 3;
-    public static readonly int TermCount = Episode.PathCount + Episode.CorrectionCount;
 
     public Example(Episode episode, int window)
     {
+        Repertoire = episode.Repertoire;
         BandCount = Horizons.Bands(episode.HorizonCount);
         Steps = Narrow(Vec.Of(window, k => EpisodeInputs.Step(episode, window - k)));
         Summary = Narrow([episode.Summary]);
@@ -26,7 +26,7 @@ internal sealed class Example
     public Example(Episode episode, int window, double[] future, Rng rng)
         : this(episode, window)
     {
-        var terms = Vec.Of(BandCount * Samples, _ => new double[TermCount]);
+        var terms = Vec.Of(BandCount * Samples, _ => new double[Repertoire.TermCount]);
         var targets = new double[BandCount * Samples];
         var weights = new double[BandCount * Samples];
         double spread = 0;
@@ -56,6 +56,8 @@ internal sealed class Example
         Targets = Narrow([targets]);
         TargetWeights = Narrow([weights]);
     }
+
+    public Repertoire Repertoire { get; }
 
     public int BandCount { get; }
 

@@ -10,6 +10,8 @@ internal static class Horizons
 
     public static int Bands(int horizons) => Starts.Count(s => s < horizons);
 
+    public static int BandOf(int horizon) => Bands(horizon + 1) - 1;
+
     /// <summary>The periods since adoption that a band covers, from 0; the end is not included.</summary>
     public static (int From, int To) Of(int band, int horizons) =>
         (Starts[band], band + 1 < Starts.Length ? Math.Min(Starts[band + 1], horizons) : horizons);

@@ -21,6 +21,9 @@ internal sealed class LinearPath
     // The prior of a loading of one weighs as much as this share of the misfit under that loading.
     private const double LoadingPriorShare = 0.25;
 
+    // A donor's kernel weight falls by e for each of this share of the median donor's squared distance.
+    private const double KernelWidth = 0.2;
+
     private readonly PathRecipe recipe;
     private readonly Matrix donors;
     private readonly int length;
@@ -56,7 +59,7 @@ internal sealed class LinearPath
         scales = Vec.Of(donors.Rows, j => recipe.Standardised ? Spread(donors[j]) : 1);
         scaleFloor = recipe.Standardised ? SpreadFloorShare * scales.Average() + noise : 0;
         Vec.Shift(scales, scaleFloor);
-        bool matches = recipe.Solver is PathSolver.Simplex or PathSolver.Ridge;
+        bool matches = recipe.Solver is PathSolver.Simplex or PathSolver.Ridge or PathSolver.Kernel;
         features = new Matrix(donors.Rows, matches ? length : 0);
         for (int j = 0; matches && j < donors.Rows; j++)
             Describe(donors[j], scales[j], features[j]);
@@ -101,6 +104,7 @@ internal sealed class LinearPath
         {
             PathSolver.Simplex => SimplexWeights(target, self),
             PathSolver.Ridge => RidgeWeights(target, self),
+            PathSolver.Kernel => KernelWeights(target, self),
             PathSolver.None => new double[donors.Rows],
             _ => Without([.. precision], self),
         };
@@ -131,7 +135,7 @@ internal sealed class LinearPath
         double level = recipe.View == PathView.Demeaned ? Vec.Dot(recency, series) : 0;
         for (int t = 0; t < length; t++)
         {
-            double reference = recipe.View == PathView.Differences ? series[Math.Max(t - 1, 0)] : level;
+            double reference = recipe.View == PathView.Differences ? series[Math.Max(t - recipe.Lag, 0)] : level;
             into[t] = root[t] / scale * (series[t] - reference);
         }
     }
@@ -150,6 +154,18 @@ internal sealed class LinearPath
         }
         double prior = LoadingPriorShare * gap + ridge;
         return (cross + prior) / (square + prior);
+    }
+
+    private double[] KernelWeights(double[] target, int self)
+    {
+        int[] others = Vec.RangeWithout(donors.Rows, self);
+        double[] distances = Array.ConvertAll(others, j => Vec.SquaredDistance(features[j], target));
+        double nearest = distances.Min();
+        double width = KernelWidth * Stats.Median(distances) + ridge;
+        double[] weights = Vec.Of(others.Length, k =>
+            precision[others[k]] * Math.Exp((nearest - distances[k]) / width)
+        );
+        return Without(Vec.Scatter(donors.Rows, others, weights), self);
     }
 
     private double[] SimplexWeights(double[] target, int self)

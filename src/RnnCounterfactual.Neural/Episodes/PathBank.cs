@@ -9,9 +9,6 @@ internal sealed class PathBank
 {
     public const int ContextSize = 4;
 
-    // Older periods add cost, and next to nothing for the forecast.
-    private const int Lookback = 128;
-
     // Variation below this share of the donors' counts as noise. Donors that differ by rounding alone get a floor of
     // their own.
     private const double NoiseShare = 1e-4;
@@ -22,32 +19,26 @@ internal sealed class PathBank
     private const int RecentPeriods = 24;
     private const int SlopePeriods = 8;
 
-    // A lag of two also dips under plain noise, so it has to dip further to count as a season.
-    private const double AlternationHandicap = 0.1;
-
-    // ArgMin counts ties relative to size, so the dips are compared away from zero.
-    private const double DipOffset = 10;
-
     // A slope across n donors is shrunk by n / (n + 4), and every such input is kept within two.
     private const double SlopeShrinkage = 4;
     private const double LargestInput = 2;
 
-    // Quarters, months, weekdays and half-years.
-    private static readonly int[] Seasons = [4, 12, 7, 2];
-
     private readonly Matrix donors;
+    private readonly CleanedDonors cleaned;
     private readonly Matrix deviations;
     private readonly LinearPath[] paths;
     private readonly Standing[] standings;
     private readonly int controls;
 
+    /// <param name="repertoire">The paths to offer.</param>
     /// <param name="allDonors">Donors by periods, without gaps.</param>
     /// <param name="controls">How many of the first donors are observed to the end.</param>
     /// <param name="adoption">The first period to predict.</param>
     /// <param name="end">The period after the last one to predict.</param>
-    public PathBank(Matrix allDonors, int controls, int adoption, int end)
+    public PathBank(Repertoire repertoire, Matrix allDonors, int controls, int adoption, int end)
     {
-        First = Math.Max(0, adoption - Lookback);
+        Repertoire = repertoire;
+        First = Math.Max(0, adoption - repertoire.Lookback);
         Adoption = adoption;
         this.controls = controls;
         donors = allDonors.Slice(First, end);
@@ -65,7 +56,6 @@ internal sealed class PathBank
             return Series.Change(deviations[donor][..known], 1, RecentPeriods + known - n) + Noise;
         }
         double[] shocks = Vec.Of(donors.Rows, Shock);
-        paths = Array.ConvertAll(PathRecipe.All, recipe => new LinearPath(recipe, donors, n, Noise, shocks));
 
         double Change(int donor, int lag) => Series.Change(deviations[donor][..n], lag);
         Volatility = Math.Sqrt(Vec.Mean(Vec.Of(donors.Rows, donor => Math.Pow(Change(donor, 1), 2)))) + Noise;
@@ -74,10 +64,28 @@ internal sealed class PathBank
         // How much more the deviations change over a lag than over one period, in logs.
         double Growth(int lag) =>
             Vec.Mean(Vec.Of(donors.Rows, donor => Math.Log((Change(donor, lag) + Noise) / (Change(donor, 1) + Noise))));
-        double[] growth = Vec.Of(Seasons.Max() + 2, Growth);
-        (Season, double dip) = FindSeason(growth, n);
-        Summary = [growth[2], growth[4], growth[8], Math.Max(-LargestInput, 3 * dip)];
+        double[] growth = Vec.Of(Season.Usual.Max() + 2, Growth);
+        Season season = repertoire.FindsAnySeason
+            ? Season.OfAnyLength(deviations.Slice(0, n), Noise)
+            : Season.AmongUsual(growth, n);
+        SeasonLength = season.Length;
+        Summary = [growth[2], growth[4], growth[8], Math.Max(-LargestInput, 3 * season.Dip)];
+
+        cleaned = new CleanedDonors(donors, n, SeasonLength);
+        Dictionary<Cleaning, Matrix> under = repertoire
+            .Paths.Select(recipe => recipe.Cleaning)
+            .Distinct()
+            .ToDictionary(cleaning => cleaning, cleaned.Under);
+        paths = Array.ConvertAll(repertoire.Paths, recipe => new LinearPath(
+            recipe,
+            under[recipe.Cleaning],
+            n,
+            Noise,
+            shocks
+        ));
     }
+
+    public Repertoire Repertoire { get; }
 
     /// <summary>The first period that the paths use and cover.</summary>
     public int First { get; }
@@ -96,12 +104,25 @@ internal sealed class PathBank
     /// <summary>The typical one-period change in a donor's deviation from the donor mean.</summary>
     public double Volatility { get; }
 
-    public int Season { get; }
+    public int SeasonLength { get; }
 
     /// <summary>How the donors' deviations grow with the lag, and how seasonal they are.</summary>
     public double[] Summary { get; }
 
-    public PathFit[] Fit(double[] history, int self) => Array.ConvertAll(paths, p => p.Fit(history, self));
+    public PathFit[] Fit(double[] history, int self)
+    {
+        double[] pattern = cleaned.Pattern(history);
+        double[] deseasoned = Vec.Minus(history, pattern);
+        PathFit FitOf(LinearPath path, PathRecipe recipe)
+        {
+            if (recipe.Cleaning != Cleaning.Season)
+                return path.Fit(history, self);
+            PathFit fit = path.Fit(deseasoned, self);
+            Vec.AddScaled(fit.Path, 1, pattern);
+            return fit;
+        }
+        return [.. paths.Zip(Repertoire.Paths, FitOf)];
+    }
 
     /// <summary>
     /// What became of the other donors over some horizons: how far they spread, and how much of their level, their
@@ -131,18 +152,6 @@ internal sealed class PathBank
             SlopeOn(donor => donor.Excess),
             SlopeOn(donor => donor.Slope * reach),
         ];
-    }
-
-    /// <summary>A season shows as a lag at which the deviations change less than at the lags beside it.</summary>
-    private static (int Season, double Dip) FindSeason(double[] growth, int periods)
-    {
-        int[] seenTwice = Array.FindAll(Seasons, season => periods >= 2 * season + 2);
-        if (seenTwice.Length == 0)
-            return (1, 0);
-        double Dip(int lag) =>
-            growth[lag] - (growth[lag - 1] + growth[lag + 1]) / 2 + (lag == 2 ? AlternationHandicap : 0);
-        double[] dips = Array.ConvertAll(seenTwice, lag => Dip(lag) + DipOffset);
-        return (seenTwice[Vec.ArgMin(dips)], dips.Min() - DipOffset);
     }
 
     /// <summary>

@@ -1,3 +1,5 @@
+using RnnCounterfactual.Numerics;
+
 namespace RnnCounterfactual.Neural.Episodes;
 
 /// <summary>How one linear counterfactual path weighs the donors.</summary>
@@ -22,28 +24,22 @@ internal sealed record PathRecipe(
     bool Standardised = false
 )
 {
-    /// <summary>The paths of model format 1. Saved networks have one output for each, in this order.</summary>
-    public static readonly PathRecipe[] All =
-    [
-        new("donor mean", PathSolver.Mean, PathView.Demeaned),
-        new("simplex, levels", PathSolver.Simplex, PathView.Levels, 0.15, 0.003, 10),
-        new("simplex, recent levels", PathSolver.Simplex, PathView.Levels, 2, 0.05, 10),
-        new("simplex", PathSolver.Simplex, PathView.Demeaned, 0, 0.1, 3),
-        new("simplex, recent", PathSolver.Simplex, PathView.Demeaned, 0.15, 0.1),
-        new("simplex, differences", PathSolver.Simplex, PathView.Differences, 0.3, 0.5),
-        new("ridge, light", PathSolver.Ridge, PathView.Demeaned, 0, 0.05),
-        new("ridge, heavy", PathSolver.Ridge, PathView.Demeaned, 0, 1.5, 3),
-        new("ridge, recent", PathSolver.Ridge, PathView.Demeaned, 0.15, 0.4),
-        new("ridge, differences", PathSolver.Ridge, PathView.Differences, 0, 1, 0.3),
-        new("ridge, recent differences", PathSolver.Ridge, PathView.Differences, 4, 1.5),
-        new("horizontal ridge", PathSolver.Ridge, PathView.Levels, 0.25, 0.03, 10),
-        new("horizontal ridge, recent", PathSolver.Ridge, PathView.Levels, 1.5, 0.1, 10),
-        new("horizontal ridge, heavy", PathSolver.Ridge, PathView.Levels, 0.08, 0.5, 2),
-        new("standardised ridge", PathSolver.Ridge, PathView.Demeaned, 0, 0.7, Standardised: true),
-        new("standardised simplex", PathSolver.Simplex, PathView.Demeaned, 0.3, 0.3, Standardised: true),
-        new("loading on the donor mean", PathSolver.Loading, PathView.Demeaned, 0.5),
-        new("own history", PathSolver.None, PathView.Demeaned, 0.25),
-    ];
+    /// <summary>What is taken out of the series before they are matched.</summary>
+    public Cleaning Cleaning { get; init; }
+
+    /// <summary>How many periods a difference spans.</summary>
+    public int Lag { get; init; } = 1;
+}
+
+internal enum Cleaning
+{
+    None,
+
+    /// <summary>Each series' own seasonal pattern. The unit's is put back on its path.</summary>
+    Season,
+
+    /// <summary>The outlying part of each donor's own shocks.</summary>
+    Shocks,
 }
 
 internal enum PathSolver
@@ -53,6 +49,9 @@ internal enum PathSolver
     Loading,
     Simplex,
     Ridge,
+
+    /// <summary>Weights that fall off with a donor's distance from the unit.</summary>
+    Kernel,
 }
 
 internal enum PathView

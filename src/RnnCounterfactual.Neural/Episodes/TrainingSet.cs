@@ -14,8 +14,9 @@ internal static class TrainingSet
     /// <summary>
     /// Controls pretend with the other controls as donors; treated units do so within their own pre-treatment periods.
     /// </summary>
-    public static Example[] Draw(UntreatedPanel panel, Matrix? overlap, int wanted, int window, int seed, Work work)
+    public static Example[] Draw(UntreatedPanel panel, Matrix? overlap, RecurrentEstimator settings, Work work)
     {
+        int wanted = settings.Episodes;
         Matrix donors = panel.Y.PickRows(panel.Controls);
         int periods = panel.PeriodCount;
         int reach = periods - panel.Adoptions.Min();
@@ -33,9 +34,9 @@ internal static class TrainingSet
 
         List<Example> ExamplesAt(int d)
         {
-            var rng = new Rng(seed, Streams.Episodes + d);
+            var rng = new Rng(settings.Seed, Streams.Episodes + d);
             int date = dates[d];
-            var bank = new PathBank(donors, donors.Rows, date, Math.Min(periods, date + reach));
+            var bank = new PathBank(settings.Repertoire, donors, donors.Rows, date, Math.Min(periods, date + reach));
             List<Example> examples = [];
             foreach (int unit in rng.Shuffle(eligible[d]).Take((int)Math.Ceiling(share * eligible[d].Length)))
             {
@@ -48,7 +49,7 @@ internal static class TrainingSet
                 // An episode that is cut short tells less about the long horizons that the real task has.
                 double weight = Math.Sqrt((double)episode.HorizonCount / reach) * (overlap?[unit, periods - 1] ?? 1);
                 examples.Add(
-                    new Example(episode, window, panel.Unfilled[unit][date..].ToArray(), rng)
+                    new Example(episode, settings.Window, panel.Unfilled[unit][date..].ToArray(), rng)
                     {
                         Unit = unit,
                         Weight = weight,

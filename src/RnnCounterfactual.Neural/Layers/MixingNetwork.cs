@@ -16,8 +16,7 @@ internal sealed class MixingNetwork
     // Gains move a quarter as fast as the shares' logits, since a gain of one is already a large change.
     private const double GainScale = 0.25;
 
-    public static readonly int OutputSize = Episode.PathCount + Episode.PlainGains.Length;
-
+    private readonly Repertoire repertoire;
     private readonly Layout layout = new();
     private readonly LstmLayer first;
     private readonly LstmLayer? second;
@@ -25,31 +24,34 @@ internal sealed class MixingNetwork
     private readonly Dense output;
     private readonly bool blind;
 
+    /// <param name="repertoire">The paths that it mixes.</param>
     /// <param name="encoderDecoder">Two LSTM layers and a GRU, and not one LSTM layer.</param>
     /// <param name="units">The size of each layer.</param>
     /// <param name="activation">The activation of the hidden state.</param>
     /// <param name="blind">Cuts the output off from the inputs, to measure what reading them adds.</param>
-    public MixingNetwork(bool encoderDecoder, int units, Activation activation, bool blind = false)
+    public MixingNetwork(
+        Repertoire repertoire,
+        bool encoderDecoder,
+        int units,
+        Activation activation,
+        bool blind = false
+    )
     {
+        this.repertoire = repertoire;
         this.blind = blind;
         Units = units;
         first = new LstmLayer(
             layout,
-            EpisodeInputs.StepSize + (encoderDecoder ? 0 : EpisodeInputs.SummarySize + EpisodeInputs.BandSize),
+            repertoire.StepSize + (encoderDecoder ? 0 : repertoire.SummarySize + repertoire.BandSize),
             units,
             activation
         );
         if (encoderDecoder)
         {
             second = new LstmLayer(layout, units, units, activation);
-            decoder = new GruLayer(
-                layout,
-                units + EpisodeInputs.SummarySize + EpisodeInputs.BandSize,
-                units,
-                activation
-            );
+            decoder = new GruLayer(layout, units + repertoire.SummarySize + repertoire.BandSize, units, activation);
         }
-        output = new Dense(layout.Constant(units, OutputSize), layout.Constant(1, OutputSize));
+        output = new Dense(layout.Constant(units, repertoire.OutputSize), layout.Constant(1, repertoire.OutputSize));
     }
 
     public int Size => layout.Size;
@@ -73,13 +75,13 @@ internal sealed class MixingNetwork
 
         // Bands by examples by outputs.
         float[] values = new Autograd(device).Evaluate(weights, Flattened);
-        int width = OutputSize + Units;
+        int width = repertoire.OutputSize + Units;
         Reading ReadingOf(int e)
         {
             Matrix all = Matrix.Of(examples[e].BandCount, width, (band, k) =>
                 values[(band * examples.Count + e) * width + k]
             );
-            return new Reading(all.Slice(0, OutputSize), all.Slice(OutputSize, width));
+            return new Reading(all.Slice(0, repertoire.OutputSize), all.Slice(repertoire.OutputSize, width));
         }
         return Vec.Of(examples.Count, ReadingOf);
     }
@@ -101,10 +103,10 @@ internal sealed class MixingNetwork
         Tensor correctionGains = parts[1];
 
         // The forecast of Episode.Forecast, as bands by examples by sampled horizons.
-        Tensor offsets = Stack(example => example.Offsets, Episode.PathCount, Episode.OffsetCount);
+        Tensor offsets = Stack(example => example.Offsets, repertoire.PathCount, Episode.OffsetCount);
         Tensor offsetOfPaths = offsets.bmm(offsetGains.permute(1, 2, 0)).permute(2, 0, 1);
         Tensor offset = (offsetOfPaths * shares).sum(2, keepdim: true);
-        Tensor terms = ByBand(example => example.Terms, Example.Samples, Example.TermCount);
+        Tensor terms = ByBand(example => example.Terms, Example.Samples, repertoire.TermCount);
         Tensor forecasts = (terms * cat([shares, correctionGains], 2).unsqueeze(2)).sum(3).Plus(offset);
 
         Tensor errors = forecasts.Minus(ByBand(example => example.Targets, Example.Samples));
@@ -132,11 +134,11 @@ internal sealed class MixingNetwork
     private Outputs Forward(Tensor[] weights, IReadOnlyList<Example> examples, Dropout dropout)
     {
         Device device = weights[0].device;
-        int window = examples[0].Steps.Length / EpisodeInputs.StepSize;
+        int window = examples[0].Steps.Length / repertoire.StepSize;
         int bandCount = examples.Max(e => e.BandCount);
-        Tensor steps = Batch(examples, e => e.Steps, device, window, EpisodeInputs.StepSize).transpose(0, 1);
-        Tensor bands = Batch(examples, e => e.Bands, device, bandCount, EpisodeInputs.BandSize).transpose(0, 1);
-        Tensor summary = Batch(examples, e => e.Summary, device, EpisodeInputs.SummarySize);
+        Tensor steps = Batch(examples, e => e.Steps, device, window, repertoire.StepSize).transpose(0, 1);
+        Tensor bands = Batch(examples, e => e.Bands, device, bandCount, repertoire.BandSize).transpose(0, 1);
+        Tensor summary = Batch(examples, e => e.Summary, device, repertoire.SummarySize);
         Tensor[] states;
         if (decoder is null)
         {
@@ -155,7 +157,7 @@ internal sealed class MixingNetwork
         }
 
         Tensor hidden = blind ? zeros_like(stack(states)) : stack(states);
-        Tensor[] outputs = output.Apply(weights, hidden).split([Episode.PathCount, Episode.PlainGains.Length], 2);
+        Tensor[] outputs = output.Apply(weights, hidden).split([repertoire.PathCount, Episode.PlainGains.Length], 2);
         Tensor plainGains = tensor(Array.ConvertAll(Episode.PlainGains, gain => (float)gain), device: device);
         return new Outputs(outputs[0].softmax(2), outputs[1].Times(GainScale).Plus(plainGains), hidden);
     }

@@ -22,9 +22,13 @@ internal static class ScaleLayer
     // The network reads this many examples at a time.
     private const int Batch = 256;
 
-    /// <summary>The number of weights, for a network with so many units.</summary>
-    public static int Size(int units) =>
-        2 + units + EpisodeInputs.SummarySize + EpisodeInputs.BandSize - Episode.PathCount;
+    /// <summary>The number of weights, for a network of some shape.</summary>
+    public static int Size(RecurrentEstimator network) =>
+        2
+        + network.HiddenUnits
+        + network.Repertoire.SummarySize
+        + network.Repertoire.BandSize
+        - network.Repertoire.PathCount;
 
     /// <summary>The median size of the error in each band, in the episode's units.</summary>
     public static double[] Scales(double[] weights, Example example, Reading reading) =>
@@ -62,12 +66,13 @@ internal static class ScaleLayer
 
     private static double[] Inputs(Example example, Reading reading, int band)
     {
-        double[] own = Widened(example.Bands, band, EpisodeInputs.BandSize);
-        double[] paths = own[..Episode.PathCount];
+        Repertoire repertoire = example.Repertoire;
+        double[] own = Widened(example.Bands, band, repertoire.BandSize);
+        double[] paths = own[..repertoire.PathCount];
         double disagreement = Math.Sqrt(Vec.Dot(Vec.Times(paths, paths), reading.Mix[band]));
 
         // A correction adds error whichever way it points.
-        IEnumerable<double> corrections = own[Episode.PathCount..Example.TermCount].Select(Math.Abs);
+        IEnumerable<double> corrections = own[repertoire.PathCount..repertoire.TermCount].Select(Math.Abs);
         IEnumerable<double> summary = example.Summary.Select(value => (double)value);
         return
         [
@@ -76,7 +81,7 @@ internal static class ScaleLayer
             .. reading.States[band],
             .. summary,
             .. corrections,
-            .. own[Example.TermCount..],
+            .. own[repertoire.TermCount..],
         ];
     }
 
@@ -85,20 +90,21 @@ internal static class ScaleLayer
     /// </summary>
     private static IEnumerable<Observation> Observations(Example example, Reading reading)
     {
+        Repertoire repertoire = example.Repertoire;
         var offsets = new Matrix(
-            Episode.PathCount,
+            repertoire.PathCount,
             Episode.OffsetCount,
             Widened(example.Offsets, 0, example.Offsets.Length)
         );
         double total = example.TargetWeights.Sum();
         for (int band = 0; band < example.BandCount; band++)
         {
-            double[] shares = reading.Mix.Row(band)[..Episode.PathCount];
-            double[] gains = reading.Mix.Row(band)[Episode.PathCount..];
+            double[] shares = reading.Mix.Row(band)[..repertoire.PathCount];
+            double[] gains = reading.Mix.Row(band)[repertoire.PathCount..];
             double offset = Vec.Dot(offsets.Combine(shares), gains);
             double[] ofTerms = [.. shares, .. gains[Episode.OffsetCount..]];
             double Error(int slot) =>
-                example.Targets[slot] - offset - Vec.Dot(ofTerms, Widened(example.Terms, slot, Example.TermCount));
+                example.Targets[slot] - offset - Vec.Dot(ofTerms, Widened(example.Terms, slot, repertoire.TermCount));
 
             int[] slots =
             [

@@ -28,9 +28,7 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
     {
         Overlap? overlap = settings.OverlapWeights ? new Overlap(panel, settings.Seed) : null;
         bool canTrain = settings.Epochs > 0 && panel.Controls.Length >= FewestControls;
-        Example[] examples = canTrain
-            ? TrainingSet.Draw(panel, LossWeights(overlap), settings.Episodes, settings.Window, settings.Seed, work)
-            : [];
+        Example[] examples = canTrain ? TrainingSet.Draw(panel, LossWeights(overlap), settings, work) : [];
         Dictionary<string, int> folds = Folds(examples);
         int members = folds.Values.Distinct().Count();
         Training[] trained = work.Map(members, member => TrainMember(member, examples, folds), "training");
@@ -44,9 +42,11 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         };
         Counterfactual forecast = new Forecaster(model, panel).Run(work);
         Table[] history = members > 0 ? [Training.HistoryTable(trained)] : [];
+        RecurrentModel outOfSample = model with { HeldOutBy = folds };
         return forecast with
         {
-            Refit = model with { HeldOutBy = folds },
+            Refit = outOfSample,
+            Rolling = outOfSample.Rolling(panel),
             Warnings = [.. Warnings(trained), .. overlap?.Warnings ?? []],
             Tables = [.. history, .. forecast.Tables, .. overlap?.Tables() ?? []],
         };

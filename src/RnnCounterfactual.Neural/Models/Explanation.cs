@@ -15,7 +15,7 @@ internal sealed record Explanation(int Unit, Matrix Mix, Explanation.DonorWeight
     public static Explanation Of(int unit, Episode episode, Matrix mix, int[] donors)
     {
         Matrix byPath = Matrix.OfRows(Array.ConvertAll(episode.Fits, fit => fit.Weights));
-        Matrix byBand = mix.Slice(0, Episode.PathCount).Times(byPath);
+        Matrix byBand = mix.Slice(0, episode.PathCount).Times(byPath);
         IEnumerable<DonorWeight> Heaviest(int band) =>
             Vec.Of(donors.Length, j => new DonorWeight(band, donors[j], byBand[band, j]))
                 .OrderByDescending(donor => Math.Abs(donor.Weight))
@@ -23,12 +23,12 @@ internal sealed record Explanation(int Unit, Matrix Mix, Explanation.DonorWeight
         return new Explanation(unit, mix, [.. Vec.Range(mix.Rows).SelectMany(Heaviest)]);
     }
 
-    public static Table[] Tables(UntreatedPanel panel, Explanation[] explanations) =>
+    public static Table[] Tables(Repertoire repertoire, UntreatedPanel panel, Explanation[] explanations) =>
         [
             new Table(
                 "path-weights",
                 ["first_horizon", "last_horizon", "kind", "term", "weight"],
-                PathRows(panel, explanations)
+                PathRows(repertoire, panel, explanations)
             ),
             new Table(
                 "donor-weights",
@@ -37,9 +37,13 @@ internal sealed record Explanation(int Unit, Matrix Mix, Explanation.DonorWeight
             ),
         ];
 
-    private static IEnumerable<object?[]> PathRows(UntreatedPanel panel, Explanation[] explanations)
+    private static IEnumerable<object?[]> PathRows(
+        Repertoire repertoire,
+        UntreatedPanel panel,
+        Explanation[] explanations
+    )
     {
-        string[] terms = [.. PathRecipe.All.Select(recipe => recipe.Name), .. Episode.GainNames];
+        string[] terms = [.. repertoire.Paths.Select(recipe => recipe.Name), .. Episode.GainNames];
         int longest = panel.PeriodCount - panel.Adoptions.Min();
         foreach (int band in Vec.Range(Horizons.Bands(longest)))
         {
@@ -48,7 +52,7 @@ internal sealed record Explanation(int Unit, Matrix Mix, Explanation.DonorWeight
             foreach (var (k, term) in terms.Index())
             {
                 double weight = reaching.Average(explanation => explanation.Mix[band, k]);
-                yield return [from, to - 1, k < Episode.PathCount ? "path" : "correction", term, weight];
+                yield return [from, to - 1, k < repertoire.PathCount ? "path" : "correction", term, weight];
             }
         }
     }

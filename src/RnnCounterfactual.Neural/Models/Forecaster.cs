@@ -13,13 +13,9 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     // Beyond this many donors, later adopters add cost and no accuracy.
     private const int EnoughDonors = 150;
 
-    private static readonly double[] PlainMix =
-    [
-        .. Vec.Filled(Episode.PathCount, 1.0 / Episode.PathCount),
-        .. Episode.PlainGains,
-    ];
+    private readonly Repertoire repertoire = model.Settings.Repertoire;
 
-    private readonly MixingNetwork network = model.Settings.Network();
+    private readonly Ensemble ensemble = new(model);
     private readonly Matrix predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
 
     private readonly Matrix errorScales = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
@@ -31,22 +27,23 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         return new Counterfactual(predictions)
         {
             ErrorScales = model.ScaleWeights is null ? null : errorScales,
-            Tables = Explanation.Tables(panel, [.. explanations.SelectMany(own => own)]),
+            Tables = Explanation.Tables(repertoire, panel, [.. explanations.SelectMany(own => own)]),
         };
     }
 
     private Explanation[] Predict(int[] units, Work work)
     {
         List<Target> targets = Targets(units, work);
-        var (mixes, scales) = Outputs(targets);
+        // A placebo unit must be out of sample, so it gets the one member that never trained on it.
+        int?[] members = [.. targets.Select(target => ensemble.MemberWithout(panel.Grid.Units[target.Unit]))];
+        Ensemble.Output[] outputs = ensemble.Run(targets.ConvertAll(target => target.Episode), members);
         bool isPlacebo = model.HeldOutBy is not null;
         var explanations = new Explanation[targets.Count];
         foreach (var (k, (unit, episode, donors)) in targets.Index())
         {
-            Write(unit, episode, mixes[k], scales[k]);
-            explanations[k] = isPlacebo
-                ? new Explanation(unit, mixes[k], [])
-                : Explanation.Of(unit, episode, mixes[k], donors);
+            var (mix, scales) = outputs[k];
+            Write(unit, episode, mix, scales);
+            explanations[k] = isPlacebo ? new Explanation(unit, mix, []) : Explanation.Of(unit, episode, mix, donors);
         }
         return explanations;
     }
@@ -60,11 +57,18 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         List<int> donors = [.. panel.Controls];
         List<double[]> series = [.. panel.Controls.Select(panel.Y.Row)];
         int earliest = panel.Adoptions[units[^1]];
+        double[] plainMix = repertoire.PlainMix();
         List<Target> targets = [];
         foreach (IGrouping<int, int> cohort in units.GroupBy(unit => panel.Adoptions[unit]))
         {
             int adoption = cohort.Key;
-            var bank = new PathBank(Matrix.OfRows(series), panel.Controls.Length, adoption, panel.PeriodCount);
+            var bank = new PathBank(
+                repertoire,
+                Matrix.OfRows(series),
+                panel.Controls.Length,
+                adoption,
+                panel.PeriodCount
+            );
             int[] inBank = [.. donors];
             foreach (int unit in cohort)
             {
@@ -76,43 +80,13 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
                     donors.Add(unit);
                     series.Add(
                         Vec.Of(panel.PeriodCount, t =>
-                            t < adoption ? panel.Y[unit, t] : episode.Forecast(t - adoption, PlainMix)
+                            t < adoption ? panel.Y[unit, t] : episode.Forecast(t - adoption, plainMix)
                         )
                     );
                 }
             }
         }
         return targets;
-    }
-
-    /// <summary>
-    /// Each target's shares and gains, and its error's scales, averaged over the members that serve it.
-    /// </summary>
-    private (Matrix[] Mixes, double[][] Scales) Outputs(List<Target> targets)
-    {
-        Example[] examples = [.. targets.Select(target => new Example(target.Episode, model.Settings.Window))];
-        Matrix[] mixes = Array.ConvertAll(examples, example => new Matrix(example.BandCount, MixingNetwork.OutputSize));
-
-        double[][] scales = Array.ConvertAll(examples, example => new double[example.BandCount]);
-
-        // A placebo unit must be out of sample, so it gets the one member that never trained on it.
-        int? OnlyMember(Target target) =>
-            model.HeldOutBy?.TryGetValue(panel.Grid.Units[target.Unit], out int member) == true ? member : null;
-        int?[] only = [.. targets.Select(OnlyMember)];
-        foreach (var (member, weights) in model.Members.Index())
-        {
-            int[] served = Vec.Where(targets.Count, k => (only[k] ?? member) == member);
-            Reading[] readings =
-                served.Length == 0 ? [] : network.Read(weights, examples.Pick(served), model.Settings.Device);
-            foreach (var (k, reading) in served.Zip(readings))
-            {
-                double share = only[k] is null ? 1.0 / model.Members.Length : 1;
-                mixes[k].Add(reading.Mix, share);
-                if (model.ScaleWeights is { } layers)
-                    Vec.AddScaled(scales[k], share, ScaleLayer.Scales(layers[member], examples[k], reading));
-            }
-        }
-        return (mixes, scales);
     }
 
     private void Write(int unit, Episode episode, Matrix mix, double[] scales)

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Neural.Layers;
 
 namespace RnnCounterfactual.Neural.Models;
@@ -13,9 +14,10 @@ namespace RnnCounterfactual.Neural.Models;
 /// </summary>
 internal static class ModelFile
 {
-    // The second format adds the scale layers to the header, and adjusts for covariates.
+    // The second format adds the scale layers to the header, and adjusts for covariates. The third has more paths.
     private const int FirstFormat = 1;
-    private const int Format = 2;
+    private const int SecondFormat = 2;
+    private const int Format = 3;
     private const int Prefix = 16;
     private const long MostBytes = 1L << 30;
     private const string Scaling = "episode-residuals";
@@ -38,7 +40,9 @@ internal static class ModelFile
         stream.ReadExactly(bytes);
         RecurrentModel model = Parse(bytes, settings.Name);
         bool hasThisShape =
-            model.Settings.HiddenUnits == settings.HiddenUnits && model.Settings.Activation == settings.Activation;
+            model.Settings.Repertoire == settings.Repertoire
+            && model.Settings.HiddenUnits == settings.HiddenUnits
+            && model.Settings.Activation == settings.Activation;
         return hasThisShape ? model : null;
     }
 
@@ -54,7 +58,7 @@ internal static class ModelFile
         byte[] body =
         [
             .. Magic,
-            .. BitConverter.GetBytes(model.Adjusts ? Format : FirstFormat),
+            .. BitConverter.GetBytes(FormatOf(model)),
             .. BitConverter.GetBytes(header.Length),
             .. header,
             .. MemoryMarshal.AsBytes<float>(weights),
@@ -90,6 +94,14 @@ internal static class ModelFile
         return Parse(File.ReadAllBytes(path), path);
     }
 
+    /// <summary>A model that was read from an earlier format is written in that format again.</summary>
+    private static int FormatOf(RecurrentModel model)
+    {
+        if (model.Settings.Repertoire == Repertoire.Current)
+            return Format;
+        return model.Adjusts ? SecondFormat : FirstFormat;
+    }
+
     private static RecurrentModel Parse(byte[] bytes, string name)
     {
         InputException.Unless(
@@ -122,13 +134,14 @@ internal static class ModelFile
             };
             InputException.Unless(header is { Scaling: Scaling, Members: > 0 } && settings is not null, damaged);
             Setting.Check(settings);
+            settings = settings with { Repertoire = format > SecondFormat ? Repertoire.Current : Repertoire.First };
             float[] weights = MemoryMarshal.Cast<byte, float>(body[(Prefix + length)..]).ToArray();
             int size = settings.Network().Size;
             InputException.Unless(
                 weights.Length == (long)header.Members * size && weights.All(float.IsFinite),
                 damaged
             );
-            bool IsLayer(double[]? layer) => layer?.Length == ScaleLayer.Size(settings.HiddenUnits);
+            bool IsLayer(double[]? layer) => layer?.Length == ScaleLayer.Size(settings);
             InputException.Unless(
                 header.Scales is null || (header.Scales.Length == header.Members && header.Scales.All(IsLayer)),
                 damaged

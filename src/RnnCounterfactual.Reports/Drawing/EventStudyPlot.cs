@@ -36,8 +36,16 @@ internal static class EventStudyPlot
         double firstShown = tested.Concat(leads).Select(point => point.X).Append(axis.At(0)).Min();
 
         // The legend has room for four entries, and the caption explains the grey line.
-        string fitLegend = tested.Length > 0 && leads.Length > 0 ? "" : "In-sample fit";
-        plot.Line(axis.X.Where(time => time < firstShown), axis.Means(estimate.Gap), Style.Grey, fitLegend, width: 1);
+        bool isRolling = estimate.HistoryFit.IsOutOfSample;
+        string fitName = isRolling ? "Rolling forecasts" : "In-sample fit";
+        string fitLegend = tested.Length > 0 && leads.Length > 0 ? "" : fitName;
+        plot.Line(
+            axis.X.Where(time => time < firstShown),
+            axis.Means(estimate.ShownGap),
+            Style.Grey,
+            fitLegend,
+            width: 1
+        );
         Draw(plot, tested, Style.Orange, "Held out", "");
         Draw(plot, leads, Style.Red, "Anticipation", "");
         Draw(
@@ -50,8 +58,10 @@ internal static class EventStudyPlot
 
         List<string> caption =
         [
-            "Observed less counterfactual outcomes. "
-                + "The grey periods were fitted, so they look flatter than a forecast would.",
+            "Observed less counterfactual outcomes.",
+            isRolling
+                ? "The grey periods are short forecasts, none of which saw its own period."
+                : "The grey periods were fitted, so they look flatter than a forecast would.",
         ];
         if (inference is not null)
             caption.Add(

@@ -23,18 +23,15 @@ public static class Plots
         Grid grid = estimate.Panel.Grid;
         Plot plot = axis.Canvas(Style.OutcomeLabel(estimate.Panel));
         plot.Line(axis.X, axis.Means((i, t) => grid.Outcomes[i, t], needsPrediction: false), Style.Ink, "Observed");
-        plot.Line(
-            axis.X,
-            axis.Means((i, t) => estimate.Fit.Predictions[i, t]),
-            Style.Blue,
-            "Without the policy",
-            dashed: true
-        );
+        plot.Line(axis.X, axis.Means(estimate.Shown), Style.Blue, "Without the policy", dashed: true);
         int count = estimate.Layout.Slots.Length;
         string who = count == 1 ? "the treated unit" : $"the {Wording.Count(count, "treated unit")}, on average";
+        string history = estimate.HistoryFit.IsOutOfSample
+            ? "each prediction is a forecast that did not see its period"
+            : "the prediction is fitted to the same data";
         string caption =
             $"The outcome of {who}, and what {estimate.Method.Name} predicts without the policy. "
-            + "The vertical line marks adoption; before it, the prediction is fitted to the same data.";
+            + $"The vertical line marks adoption; before it, {history}.";
         return new Figure("counterfactual", caption + axis.Note, plot.Keyed());
     }
 

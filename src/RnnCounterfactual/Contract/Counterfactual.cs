@@ -33,12 +33,19 @@ public sealed record Counterfactual
     /// </summary>
     internal Matrix? ErrorScales { get; init; }
 
+    /// <summary>
+    /// Units by periods: forecasts of the cells before adoption that did not see them, with NaN elsewhere. They are what
+    /// users are shown there. Placebos are compared by <see cref="Predictions"/>, and never ask for these.
+    /// </summary>
+    internal Lazy<Matrix>? Rolling { get; init; }
+
     /// <summary>The same fit with its units in another order.</summary>
     internal Counterfactual PickUnits(int[] units) =>
         this with
         {
             Predictions = Predictions.PickRows(units),
             ErrorScales = ErrorScales?.PickRows(units),
+            Rolling = Rolling is null ? null : new(() => Rolling.Value.PickRows(units)),
         };
 
     /// <inheritdoc cref="CovariateAdjustment.DonorLeverage"/>
@@ -53,6 +60,7 @@ public sealed record Counterfactual
         return this with
         {
             Predictions = hasShape ? Predictions.Copy().Add(adjustment.Offsets) : Predictions,
+            Rolling = Rolling is null ? null : new(() => Rolling.Value.Copy().Add(adjustment.Offsets)),
             DonorLeverage = adjustment.DonorLeverage,
             Warnings = [.. adjustment.Warnings(), .. Warnings],
             Tables = [.. Tables, .. adjustment.Tables()],

@@ -55,6 +55,19 @@ public sealed class Estimate
     /// </summary>
     public IReadOnlyList<Table> Tables => Fit.Tables;
 
+    /// <summary>The fit before adoption.</summary>
+    public HistoryFit HistoryFit
+    {
+        get
+        {
+            IEnumerable<double> gaps =
+                from unit in Layout.Slots
+                from period in Enumerable.Range(0, Grid.FirstWithheld(unit))
+                select ShownGap(unit, period);
+            return new HistoryFit(Stats.Rms(gaps), Fit.Rolling is not null);
+        }
+    }
+
     internal Counterfactual Fit { get; }
 
     internal EffectLayout Layout { get; }
@@ -66,7 +79,7 @@ public sealed class Estimate
     /// <summary>The method for placebo fits.</summary>
     internal Method Refit => Fit.Refit ?? Method;
 
-    /// <summary>A treated unit's predicted untreated outcome, for every period.</summary>
+    /// <summary>A treated unit's predicted untreated outcome, for every period. See also <see cref="HistoryFit"/>.</summary>
     public double[] Counterfactual(string unit)
     {
         int row = Panel.IndexOf(unit);
@@ -74,7 +87,7 @@ public sealed class Estimate
             !Grid.IsControl(row),
             $"The unit '{unit}' is never treated, so it has no counterfactual."
         );
-        return Fit.Predictions.Row(row);
+        return Vec.Of(Grid.PeriodCount, period => Shown(row, period));
     }
 
     /// <summary>One of <see cref="Tables"/>, by name.</summary>
@@ -97,8 +110,8 @@ public sealed class Estimate
                 Grid.Periods[t].Label,
                 treated,
                 Grid.Outcomes[i, t],
-                Fit.Predictions[i, t],
-                Gap(i, t),
+                Shown(i, t),
+                ShownGap(i, t),
             ];
         }
         return RnnCounterfactual.Table.Of("counterfactual", Columns, TreatedUnitCells(), Row);
@@ -116,6 +129,15 @@ public sealed class Estimate
     /// <summary>The mean of some values over the cells behind <see cref="Att"/>.</summary>
     internal double MeanOverTreatedCells(Matrix values) =>
         Layout.Summarise(values, new Matrix(values.Rows, values.Columns), Layout.Slots)[0];
+
+    /// <summary>The prediction that users see: a rolling forecast before adoption, where the method has one.</summary>
+    internal double Shown(int unit, int period)
+    {
+        double rolling = Fit.Rolling?.Value[unit, period] ?? double.NaN;
+        return double.IsNaN(rolling) ? Fit.Predictions[unit, period] : rolling;
+    }
+
+    internal double ShownGap(int unit, int period) => Grid.Outcomes[unit, period] - Shown(unit, period);
 
     /// <summary>Observed less predicted.</summary>
     internal double Gap(int unit, int period) => Grid.Outcomes[unit, period] - Fit.Predictions[unit, period];

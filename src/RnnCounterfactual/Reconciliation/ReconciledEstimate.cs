@@ -24,7 +24,9 @@ public sealed class ReconciledEstimate
         this.reconciler = reconciler;
         names = [.. reconciler.Hierarchy.Series];
         Estimate FitSeries(int s) => SeriesPanels.Named(names[s], () => FitAlone(method, panels[s], work.Inner));
-        before = work.Map(panels.Length, FitSeries, "series");
+        // Rolling forecasts would not add up, so every series shows its fit before adoption.
+        Estimate InSample(Estimate own) => new(own.Method, own.Panel, own.Fit with { Rolling = null });
+        before = Array.ConvertAll(work.Map(panels.Length, FitSeries, "series"), InSample);
         solve = reconciler.Solver(reconciler.NeedsErrors ? PlaceboCell.ErrorsByUnit(Placebos(work)) : null);
 
         Matrix[] predictions = Array.ConvertAll(before, estimate => estimate.Fit.Predictions);

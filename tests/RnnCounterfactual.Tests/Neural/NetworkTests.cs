@@ -96,7 +96,7 @@ public class NetworkTests
         RecurrentEstimator settings = encoderDecoder ? new EncoderDecoder() : new Lstm();
         float[] weights = ModelFile.Pretrained(settings)!.Members[0];
         Matrix y = Make.Factors(30, 20).Outcomes;
-        var bank = new PathBank(y.TopRows(13), 13, 14, 20);
+        var bank = new PathBank(Repertoire.Current, y.TopRows(13), 13, 14, 20);
         Example[] examples = Vec.Of(17, k => new Example(new Episode(bank, y[13 + k], -1, 6), 8));
         for (int count = 1; count <= examples.Length; count++)
         {
@@ -118,7 +118,7 @@ public class NetworkTests
     {
         TorchRuntime.Ensure();
         Matrix y = Make.Factors().Outcomes;
-        var episode = new Episode(new PathBank(y.TopRows(13), 13, 14, 20), y[13], -1, 6);
+        var episode = new Episode(new PathBank(Repertoire.Current, y.TopRows(13), 13, 14, 20), y[13], -1, 6);
         var example = new Example(episode, 8, y[13][14..].ToArray(), new Rng(1));
         var settings = new EncoderDecoder();
         float[] weights = ModelFile.Pretrained(settings)!.Members[0];
@@ -142,7 +142,8 @@ public class NetworkTests
         Matrix y = Make.Factors(30).Outcomes;
         Matrix changed = y.Copy();
         Vec.Scale(changed[4][14..], 1, 30);
-        double[] Inputs(Matrix donors) => new Episode(new PathBank(donors, 30, 14, 20), donors[4], 4, 6).Terms(3);
+        double[] Inputs(Matrix donors) =>
+            new Episode(new PathBank(Repertoire.Current, donors, 30, 14, 20), donors[4], 4, 6).Terms(3);
         Check.Close(Inputs(y), Inputs(changed), 0.25);
     }
 
