@@ -10,6 +10,7 @@ internal static class Catalogue
         (new EncoderDecoder(), "LSTM encoder and GRU decoder that mix and correct linear paths (the default)"),
         (new Lstm(), "the same with one LSTM layer"),
         (new Did(), "difference in differences, by imputation"),
+        (new CallawaySantanna(), "difference in differences for each cohort and period"),
         (new McNnm(), "matrix completion with a nuclear-norm penalty"),
         (new Scm(), "synthetic control, on outcomes or on --predictor"),
         (new ScmL1(), "lasso across donors"),

@@ -58,12 +58,14 @@ public sealed class DataFile
             yield return (parts.Key, [.. parts]);
     }
 
-    /// <summary>An effect path, from the columns horizon, estimate, cov_1, cov_2 and so on.</summary>
+    /// <summary>An effect path, from the columns horizon, estimate, cov_1, cov_2 and so on. The first two may also be called period and beta.</summary>
     /// <param name="prePeriods">How many horizons lie before treatment; by default the negative ones.</param>
     public EffectPath ToEffectPath(int? prePeriods = null)
     {
-        double[] horizons = Sheet.Numbers("horizon");
-        double[] estimates = Sheet.Numbers("estimate");
+        double[] Numbers(string usual, string other) =>
+            Sheet.Numbers(Sheet.Find(usual) < 0 && Sheet.Find(other) >= 0 ? other : usual);
+        double[] horizons = Numbers("horizon", "period");
+        double[] estimates = Numbers("estimate", "beta");
         static string Digits(string header) => string.Concat(header.Where(char.IsAsciiDigit));
         string[] columns =
         [

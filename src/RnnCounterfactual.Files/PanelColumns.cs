@@ -32,6 +32,9 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
     /// <summary>A column that groups the units that were assigned to treatment together.</summary>
     public string? Cluster { get; init; }
 
+    /// <summary>A column that is constant within units. Effects are also given for each of its values.</summary>
+    public string? Subgroups { get; init; }
+
     /// <summary>How several rows of one unit and period become one cell. By default they are refused.</summary>
     public Aggregation? Aggregate { get; init; }
 

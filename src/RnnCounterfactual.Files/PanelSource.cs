@@ -86,8 +86,11 @@ public sealed class PanelSource
         panel = WithCovariates(panel, cells, unitFile);
         panel = WithWeights(panel, cells, unitFile);
         panel = WithClusters(panel, unitFile);
+        if (columns.Subgroups is { } subgroups)
+            panel = panel.WithSubgroups(NameOf(subgroups, unitFile), UnitLabels(subgroups, "subgroup", unitFile));
         IEnumerable<string> labelled = columns
             .Covariates.Append(columns.Cluster)
+            .Append(columns.Subgroups)
             .OfType<string>()
             .Where(name => sheet.Find(name) >= 0);
         panel = panel.With(panel.Grid, labelled.SelectMany(name => TwinLabels.InColumn(name, WordsIn(name))));
@@ -127,11 +130,7 @@ public sealed class PanelSource
     private Panel WithClusters(Panel panel, UnitFile? unitFile)
     {
         if (columns.Cluster is { } column)
-        {
-            return IsOnlyIn(unitFile, column)
-                ? panel.WithClusters(column, unitFile!.Labels(column))
-                : panel.WithClusters(sheet.Header(column), ClusterColumn.Read(sheet, column, index));
-        }
+            return panel.WithClusters(NameOf(column, unitFile), UnitLabels(column, "cluster", unitFile));
         string?[] used =
         [
             columns.Unit,
@@ -144,6 +143,12 @@ public sealed class PanelSource
         IEnumerable<int> unused = Vec.Range(sheet.Headers.Length).Except(used.OfType<string>().Select(sheet.Find));
         return panel.With(panel.Grid, ClusterColumn.Suggestions(sheet, unused, index, panel.Grid));
     }
+
+    private string NameOf(string column, UnitFile? unitFile) =>
+        IsOnlyIn(unitFile, column) ? column : sheet.Header(column);
+
+    private Dictionary<string, string> UnitLabels(string column, string role, UnitFile? unitFile) =>
+        IsOnlyIn(unitFile, column) ? unitFile!.Labels(column) : ClusterColumn.Read(sheet, column, role, index);
 
     private IEnumerable<string> WordsIn(string column)
     {

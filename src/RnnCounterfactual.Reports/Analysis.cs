@@ -1,3 +1,5 @@
+using RnnCounterfactual.Uncertainty;
+
 namespace RnnCounterfactual;
 
 /// <summary>An estimate with whatever was done to it, as a report shows it.</summary>
@@ -24,38 +26,67 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// </summary>
     public Table? HeldOut { get; init; }
 
+    /// <summary>How far trends may depart from parallel.</summary>
+    public SensitivityResult? Sensitivity { get; init; }
+
+    /// <summary>What the plan asked for, and could not do for this method.</summary>
+    internal IReadOnlyList<string> Omissions { get; init; } = [];
+
+    /// <summary>Further results of the method, which its fit cannot hold since they rest on treated outcomes.</summary>
+    internal IReadOnlyList<Table> Summaries { get; init; } = [];
+
     internal string Label => Group is null ? Estimate.Method.Name : $"{Estimate.Method.Name}, {Group}";
 
     internal IReadOnlyList<Effect> Effects => Inference?.Effects ?? Estimate.Effects;
 
     internal IEnumerable<string> Warnings =>
-        [.. Estimate.Warnings, .. Inference?.Warnings ?? [], .. Bounds?.Warnings ?? [], .. PreTrendWarnings()];
+        [
+            .. Estimate.Warnings,
+            .. Inference?.Warnings ?? [],
+            .. Bounds?.Warnings ?? [],
+            .. Sensitivity?.Warnings ?? [],
+            .. Omissions,
+            .. PreTrendWarnings(),
+        ];
 
     internal IEnumerable<Table> Tables =>
         [
             .. Estimate.Tables,
             .. Inference?.Tables ?? [],
             .. Bounds is null ? [] : (Table[])[Bounds.Bands, Bounds.Tests],
+            .. Sensitivity is null ? [] : (Table[])[Sensitivity.Intervals],
+            .. Summaries,
             .. Checks,
         ];
 
+    /// <summary>One of its tables, if it has rows; otherwise null.</summary>
+    public Table? Find(string name) => Tables.FirstOrDefault(table => table.Name == name && table.Rows.Count > 0);
+
     /// <summary>The effects in the periods of anticipation; null if there are none.</summary>
-    public Table? Anticipation()
-    {
-        Effect[] leads = [.. Effects.Where(effect => effect.Kind == EffectKind.Anticipation)];
-        object?[] Row(Effect lead) =>
-            [lead.Label, lead.Value, lead.Interval?.Lower, lead.Interval?.Upper, lead.Interval?.PValue];
-        return leads.Length == 0 ? null : Table.Of("anticipation", "event_time,effect,lower,upper,p_value", leads, Row);
-    }
+    public Table? Anticipation() => EffectsOf(EffectKind.Anticipation, "anticipation", "event_time");
+
+    /// <summary>The effects by period of adoption; null if all units adopt together.</summary>
+    public Table? Cohorts() => EffectsOf(EffectKind.Cohort, "cohorts", "cohort");
+
+    /// <summary>The effects by subgroup; null if the panel has none.</summary>
+    public Table? Subgroups() => EffectsOf(EffectKind.Subgroup, "subgroups", "subgroup");
 
     /// <summary>The finding in plain sentences.</summary>
     public string Finding() => InOwnUnits() + InPercent();
+
+    private Table? EffectsOf(EffectKind kind, string name, string labelColumn)
+    {
+        Effect[] effects = [.. Effects.Where(effect => effect.Kind == kind)];
+        object?[] Row(Effect effect) =>
+            [effect.Label, effect.Value, effect.Interval?.Lower, effect.Interval?.Upper, effect.Interval?.PValue];
+        return effects.Length == 0 ? null : Table.Of(name, $"{labelColumn},effect,lower,upper,p_value", effects, Row);
+    }
 
     private IEnumerable<string> PreTrendWarnings()
     {
         if (HeldOut?.Numbers("p_value")[^1] is { } pValue && pValue <= Inference?.Alpha)
         {
-            yield return $"The pre-trend test rejects (p = {Wording.Short(Math.Round(pValue, 3))}): "
+            yield return $"The pre-trend test rejects (p = {Wording.PValue(pValue)}): "
                 + "the treated units already "
                 + "left their counterfactual in held-out periods before adoption. "
                 + "The estimate is probably biased, and its interval does not allow for that.";
@@ -91,8 +122,7 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
             return $"{effect} No interval was computed.";
 
         string level = Wording.Percent(1 - Inference.Alpha);
-        int decimals = interval.PValue < 0.001 ? 12 : 3;
-        string p = $"p = {Wording.Short(Math.Round(interval.PValue, decimals))}";
+        string p = interval.PValue < 1e-12 ? "p < 1e-12" : $"p = {Wording.PValue(interval.PValue)}";
         if (!interval.IsBounded)
             return $"{effect} There is no bounded {level} interval ({p}).";
         string verdict = interval.Contains(0)

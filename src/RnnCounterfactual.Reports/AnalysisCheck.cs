@@ -17,4 +17,7 @@ public enum AnalysisCheck
 
     /// <summary>See <see cref="Checks.CarryOverTest"/>.</summary>
     CarryOver,
+
+    /// <summary>See <see cref="SensitivityAnalysis"/>.</summary>
+    Sensitivity,
 }

@@ -21,6 +21,9 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     /// <summary>The further checks.</summary>
     public IReadOnlyList<AnalysisCheck> Checks { get; init; } = [];
 
+    /// <summary>The settings of <see cref="AnalysisCheck.Sensitivity"/>.</summary>
+    public SensitivityAnalysis Sensitivity { get; init; } = new();
+
     /// <summary>
     /// Whether the first method gets <see cref="Analysis.HeldOut"/> for its plot, at the cost of a second set of
     /// placebos. did always gets it, since its interval fails where trends differ.
@@ -48,6 +51,13 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         CancellationToken cancellation = default
     )
     {
+        string?[] objections = [.. Methods.Select(SensitivityAnalysis.Objection)];
+        if (
+            Checks.Contains(AnalysisCheck.Sensitivity)
+            && objections is [{ } objection, ..]
+            && !objections.Contains(null)
+        )
+            throw new InputException(objection);
         Panel[] prepared = [.. Methods.Select(method => Checked(method, panel))];
         var work = new Work(progress, cancellation);
         return
@@ -131,20 +141,47 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
                 AnalysisCheck.CarryOver => estimate.CarryOverTest(CheckPeriods, Alpha, progress, cancellation),
                 _ => estimate.LeaveOneDonorOut(progress, cancellation),
             };
-        List<Table> tables = [.. Checks.Where(check => check != AnalysisCheck.Bounds).Select(RunCheck)];
+        List<Table> tables =
+        [
+            .. Checks.Where(check => check is not (AnalysisCheck.Bounds or AnalysisCheck.Sensitivity)).Select(RunCheck),
+        ];
         if (TemporaryUntil is { } end)
             tables.Add(estimate.SeparateTreatments(end, cancellation));
         PathBounds? bounds = Checks.Contains(AnalysisCheck.Bounds)
             ? inference!.Path().Bounds(Alpha, Seed, progress, cancellation)
             : null;
+
+        // Analytic errors come with their own test of the periods before adoption.
+        var work = new Work(progress, cancellation);
         Table? heldOut = tables.Find(table => table.Name == "pre-trend")
-            ?? HeldOutHistory(estimate, new Work(progress, cancellation));
-        return new Analysis(estimate, inference)
+            ?? (inference?.EventStudy is null ? HeldOutHistory(estimate, work) : null);
+        var analysis = new Analysis(estimate, inference)
         {
             Checks = tables,
             Bounds = bounds,
             HeldOut = heldOut,
+            Summaries = [.. Summaries(estimate, inference, work)],
         };
+        if (!Checks.Contains(AnalysisCheck.Sensitivity))
+            return analysis;
+        return SensitivityAnalysis.Objection(estimate.Method) is { } objection
+            ? analysis with
+            {
+                Omissions = [objection],
+            }
+            : analysis with
+            {
+                Sensitivity = Sensitivity.Run(estimate, Alpha, Seed, cancellation),
+            };
+    }
+
+    private static IEnumerable<Table> Summaries(Estimate estimate, InferenceResult? inference, Work work)
+    {
+        if (inference?.Differences() is { Rows.Count: > 0 } differences)
+            yield return differences;
+        bool lacksTables = estimate.Method is CallawaySantanna && inference?.EventStudy is null;
+        foreach (Table table in lacksTables ? AnalyticInference.PointEstimates(estimate, work) : [])
+            yield return table;
     }
 
     /// <summary>

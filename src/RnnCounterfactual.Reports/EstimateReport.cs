@@ -1,5 +1,6 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Reports.Drawing;
+using RnnCounterfactual.Weighting;
 
 namespace RnnCounterfactual.Reports;
 
@@ -19,6 +20,11 @@ internal static class EstimateReport
             "Pre-trend test: gaps in held-out periods before adoption, and their joint p-value. "
             + "The gaps are shown to stay within the equivalence bound.",
         ["carry-over"] = "Carry-over: gaps in the first periods after treatment ended, and their joint p-value.",
+        ["summaries"] =
+            "The four summaries of the effects by cohort and period. A band covers all parts of its summary at once.",
+        ["group-time"] = "The effect of each cohort in each period.",
+        ["pre-test"] = "The joint test that all gaps before adoption are zero.",
+        ["differences"] = "How the effects of cohorts and of subgroups differ, with a test that all are equal.",
         ["t-test"] = "The t-test's debiased estimate.",
         ["leave-one-out"] = "The effect without each control, the most influential first.",
         ["separation"] = "The combined effect, split into the temporary and the lasting treatment.",
@@ -43,6 +49,8 @@ internal static class EstimateReport
         report.Finding(main.Finding()).Warnings([.. AnalysisTables.Warnings(analyses), .. warnings]);
         AddEffects(report, main);
         AddComparison(report, analyses);
+        AddGroups(report, main);
+        AddSensitivity(report, analyses);
         AddPlacebos(report, main);
         AddDonorsAndOverlap(report, main);
         report.Heading("Treatment and missing cells");
@@ -54,13 +62,27 @@ internal static class EstimateReport
         return report;
     }
 
-    private static Table? Find(Analysis analysis, string name) =>
-        analysis.Tables.FirstOrDefault(table => table.Name == name && table.Rows.Count > 0);
+    private static void AddGroups(Report report, Analysis main)
+    {
+        if (main.Cohorts() is { } cohorts)
+            report.Heading("By cohort").Add(cohorts, "The effect for the units that adopt in each period.");
+        if (main.Subgroups() is { } subgroups)
+            report.Heading($"By {main.Estimate.Grid.Subgroups!.Name}").Add(subgroups, "The effect in each subgroup.");
+    }
+
+    private static void AddSensitivity(Report report, IReadOnlyList<Analysis> analyses)
+    {
+        if (
+            analyses.Select(analysis => analysis.Sensitivity).OfType<SensitivityResult>().FirstOrDefault() is
+            { } sensitivity
+        )
+            report.Add(sensitivity);
+    }
 
     private static void AddEffects(Report report, Analysis main)
     {
         report.Heading("Observed and counterfactual").Add(Plots.Counterfactual(main.Estimate));
-        report.Heading("The effect over time").Add(EventStudyPlot.Of(main.Estimate, main.Inference, main.HeldOut));
+        report.Heading("The effect over time").Add(EventStudyPlot.Of(main));
         if (main.Anticipation() is { } anticipation)
             report.Add(anticipation, "Effects in the periods of anticipation, which enter no fit and no other effect.");
         if (main.Bounds is { } bounds)
@@ -78,6 +100,13 @@ internal static class EstimateReport
                 ComparisonPlots.Estimates([.. analyses.Take(MostCompared).Select(Plotted)], Style.EffectLabel(panel))
             );
 
+        Analysis[] ofMainSeries =
+        [
+            .. analyses.Where(analysis => analysis.Group == analyses[0].Group).Take(Style.ColourCount),
+        ];
+        if (ofMainSeries.Length > 1)
+            report.Add(StaggeredPlots.EventStudies(ofMainSeries));
+
         string caption =
             "att is the mean effect over the observed treated cells" + (panel.IsLog ? ", in log points." : ".");
         if (analyses[0].Inference?.MinimumDetectableEffect > 0)
@@ -87,20 +116,20 @@ internal static class EstimateReport
 
     private static void AddPlacebos(Report report, Analysis main)
     {
-        if (Find(main, "placebo-gaps") is { } gaps)
+        if (main.Find("placebo-gaps") is { } gaps)
             report.Heading("Placebos").Add(DiagnosticPlots.PlaceboGaps(main.Estimate, gaps));
         else if (
             main.Inference is
             { Procedure: "randomization" or "student" or "exact", Errors: { Rows: > FewestPlacebos } placebos }
         )
             report.Heading("Placebos").Add(DiagnosticPlots.PlaceboEffects(main.Estimate, placebos.Column(0)));
-        if (Find(main, "placebo-ranks") is { } ranks)
+        if (main.Find("placebo-ranks") is { } ranks)
             report.Add(DiagnosticPlots.PlaceboRanks(ranks));
     }
 
     private static void AddDonorsAndOverlap(Report report, Analysis main)
     {
-        Table? weights = Find(main, "weights") ?? Find(main, "donor-weights");
+        Table? weights = main.Find("weights") ?? main.Find("donor-weights");
         if (weights is not null && weights.Texts("donor").Any(donor => donor != "(intercept)"))
             report.Heading("Donors").Add(DiagnosticPlots.Donors(weights));
 
@@ -113,9 +142,9 @@ internal static class EstimateReport
         // Scores that are all equal, up to rounding, show nothing.
         const double LeastSpread = 1e-9;
         Table? scores = ((string[])["covariate-overlap", "propensity"])
-            .Select(name => Find(main, name))
+            .Select(name => main.Find(name))
             .FirstOrDefault(table => table is not null && Stats.Sd(table.Numbers("score")) > LeastSpread);
-        Table? balance = Find(main, "covariate-balance") ?? (scores is null ? null : Find(main, "balance"));
+        Table? balance = main.Find("covariate-balance") ?? (scores is null ? null : main.Find("balance"));
         if (scores is null && balance is null)
             return;
 
@@ -133,9 +162,9 @@ internal static class EstimateReport
 
     private static void AddNetwork(Report report, Analysis main)
     {
-        if (Find(main, "path-weights") is { } paths)
+        if (main.Find("path-weights") is { } paths)
             report.Heading("The network").Add(DiagnosticPlots.PathShares(paths));
-        if (Find(main, "training") is { } training)
+        if (main.Find("training") is { } training)
             report.Add(DiagnosticPlots.Training(training));
     }
 

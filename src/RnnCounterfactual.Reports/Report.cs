@@ -1,5 +1,6 @@
 using System.Net;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 using RnnCounterfactual.Reports;
 
 namespace RnnCounterfactual;
@@ -83,6 +84,15 @@ public sealed class Report
             $"<figure>{figure.Html(svg(figure))}<figcaption>{Encode(figure.Caption)}</figcaption></figure>"
         );
         return this;
+    }
+
+    /// <summary>Adds a section on a sensitivity analysis.</summary>
+    public Report Add(SensitivityResult sensitivity)
+    {
+        Heading("If trends are not parallel").Paragraph(sensitivity.Finding);
+        foreach (Figure figure in StaggeredPlots.Sensitivity(sensitivity))
+            Add(figure);
+        return Add(sensitivity.Intervals, "The intervals, from analytic errors and one shared reference period.");
     }
 
     /// <summary>Adds a table, or its first rows if it is long.</summary>

@@ -18,7 +18,17 @@ internal static class BoundsCommand
                 + "cov_1, cov_2, ...",
             "data/path.csv",
             "FILE",
-            () => [PrePeriods, Flag.Alpha, Flag.Seed, Flag.Out, Flag.NoReport, .. FileFlags.All],
+            () =>
+                [
+                    PrePeriods,
+                    SensitivityFlags.Check,
+                    .. SensitivityFlags.Settings,
+                    Flag.Alpha,
+                    Flag.Seed,
+                    Flag.Out,
+                    Flag.NoReport,
+                    .. FileFlags.All,
+                ],
             Run
         );
 
@@ -26,8 +36,9 @@ internal static class BoundsCommand
     {
         var results = new Results(call);
         DataFile file = FileFlags.Read(call, "horizon", "estimate");
-        PathBounds bounds = file.ToEffectPath(call.Get(PrePeriods))
-            .Bounds(call.Alpha, call.Seed, call.Progress, call.Cancellation);
+        EffectPath path = file.ToEffectPath(call.Get(PrePeriods));
+        SensitivityResult? sensitivity = SensitivityFlags.Run(SensitivityFlags.Wanted(call), path, call, results);
+        PathBounds bounds = path.Bounds(call.Alpha, call.Seed, call.Progress, call.Cancellation);
 
         results.Warnings.AddRange([.. file.Warnings, .. bounds.Warnings]);
         results.Add(bounds.Bands, bounds.Tests);
@@ -37,13 +48,16 @@ internal static class BoundsCommand
             "horizon,estimate,se,supt_lower,supt_upper,restricted,restricted_lower,restricted_upper"
         );
         results.Report = () =>
-            new Report("Which effect paths are plausible?")
+        {
+            Report report = new Report("Which effect paths are plausible?")
                 .Finding(finding)
                 .Warnings(results.Warnings)
                 .Add(Plots.Bounds(bounds))
                 .Add(bounds.Tests, "Wald tests.")
                 .Add(shown, "The bands, by horizon.");
-        results.Finish(finding, "", shown, "", bounds.Tests);
+            return sensitivity is null ? report : report.Add(sensitivity);
+        };
+        results.Finish([finding, "", shown, "", bounds.Tests, .. SensitivityFlags.Printed(sensitivity)]);
     }
 
     private static string Finding(PathBounds bounds, double alpha)

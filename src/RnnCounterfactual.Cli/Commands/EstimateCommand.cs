@@ -18,6 +18,7 @@ internal static class EstimateCommand
             () =>
                 [
                     .. PanelFlags.All,
+                    PanelFlags.By,
                     Flag.Out,
                     Flag.NoReport,
                     .. InferenceFlags.All,
@@ -54,6 +55,7 @@ internal static class EstimateCommand
             "",
             AnalysisTables.Summary(analyses),
             .. analyses.SelectMany(PrintedChecks),
+            .. analyses.SelectMany(analysis => SensitivityFlags.Printed(analysis.Sensitivity)),
         ]);
     }
 
@@ -84,8 +86,11 @@ internal static class EstimateCommand
         List<Table> tables = [.. analysis.Checks.Where(table => table.Name != "reconciliation-placebos")];
         if (analysis.Anticipation() is { } anticipation)
             tables.Insert(0, anticipation);
-        if (analysis.Bounds is { } bounds)
-            tables.Add(bounds.Tests);
+        Table? overall = analysis.Find("summaries")?.Where("label", "overall");
+        Table? shown = overall?.Select(string.Join(',', overall.Columns.Except(["label", "band_lower", "band_upper"])));
+        Table? differences = analysis.Find("differences")?.Where("kind", "subgroup");
+        Table?[] others = [shown, analysis.Find("pre-test"), analysis.Subgroups(), differences, analysis.Bounds?.Tests];
+        tables.AddRange(others.OfType<Table>().Where(table => table.Rows.Count > 0));
         foreach (Table table in tables)
         {
             string cut = table.Rows.Count > MostPrintedRows ? $", the first {MostPrintedRows} rows" : "";
@@ -121,6 +126,10 @@ internal static class EstimateCommand
         fields["treated_units"] = estimate.TreatedUnits.Count;
         fields["control_units"] = estimate.Panel.Units.Count - estimate.TreatedUnits.Count;
         fields["treated_cells"] = estimate.Effects[0].Cells;
+
+        if (analysis.Find("pre-test") is { } preTest)
+            fields["pre_test_p_value"] = preTest.Numbers("p_value")[0];
+        SensitivityFlags.Summarise(analysis.Sensitivity, fields);
 
         Method method = estimate.Method is RecurrentModel model ? model.Settings : estimate.Method;
         fields["settings"] = new JsonFields(

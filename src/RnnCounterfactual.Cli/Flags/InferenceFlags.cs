@@ -18,7 +18,7 @@ internal static class InferenceFlags
         new Bootstrap(),
         new Jackknife(),
         new ParametricBootstrap(),
-        new AnalyticHcw(),
+        new AnalyticInference(),
         new PublishedRandomization(),
     ];
     private static readonly string[] ProcedureNames = Array.ConvertAll(Procedures, procedure => procedure.Name);
@@ -46,7 +46,8 @@ internal static class InferenceFlags
         "How many periods the in-time, pre-trend and carry-over checks hold out."
     );
 
-    public static IEnumerable<Flag> All => [Name, Flag.Alpha, .. Settings, Checks, CheckPeriods, TemporaryUntil];
+    public static IEnumerable<Flag> All =>
+        [Name, Flag.Alpha, .. Settings, Checks, CheckPeriods, .. SensitivityFlags.Settings, TemporaryUntil];
 
     private static IEnumerable<Flag> Settings => SettingFlags.Of(Procedures, procedure => procedure.Name);
 
@@ -70,6 +71,7 @@ internal static class InferenceFlags
             Seed = call.Seed,
             Checks = checks,
             CheckPeriods = call.Get(CheckPeriods),
+            Sensitivity = SensitivityFlags.Read(call, checks.Contains(AnalysisCheck.Sensitivity)),
         };
     }
 

@@ -43,6 +43,12 @@ internal static class PanelFlags
         "Keep this many periods before adoption out of every fit, and report their effects apart."
     );
 
+    public static readonly Flag<string?> By = Flag.Text(
+        "by",
+        "COL",
+        "A column that is constant within units, such as a region. Effects are also given for each of its values."
+    );
+
     private static readonly Flag<Aggregation?> Aggregate = Flag.Value<Aggregation>(
         "aggregate",
         "Combine several rows of one unit and period."
@@ -123,6 +129,7 @@ internal static class PanelFlags
             CovariatesFile = UnitFile(call),
             Weights = call.Get(Weights) is { } weights ? WeightColumn(weights) : null,
             Cluster = call.Get(Cluster),
+            Subgroups = call.Get(By),
             Aggregate = call.Get(Aggregate),
             Anticipation = call.Get(Anticipation) ?? 0,
             ExcludeUnits = call.Get(ExcludeUnits),

@@ -8,8 +8,8 @@ internal static class ClusterColumn
 {
     private const int MostSuggested = 3;
 
-    /// <summary>Each unit's cluster.</summary>
-    public static Dictionary<string, string> Read(Sheet sheet, string column, CellIndex index)
+    /// <summary>Each unit's label in a column, whose role is "cluster" or "subgroup".</summary>
+    public static Dictionary<string, string> Read(Sheet sheet, string column, string role, CellIndex index)
     {
         int position = sheet.Column(column);
         var (labels, conflict) = ByUnit(sheet, position, index);
@@ -19,13 +19,13 @@ internal static class ClusterColumn
             throw sheet.Fault(
                 row,
                 position,
-                $"unit '{index.Units[unit]}' is also in the cluster '{labels[unit]}'. A unit must stay in one cluster."
+                $"unit '{index.Units[unit]}' is also in the {role} '{labels[unit]}'. A unit must stay in one {role}."
             );
         }
         string[] without = index.Units.Pick(Vec.Where(labels.Length, unit => labels[unit] is null));
         InputException.Unless(
             without.Length == 0,
-            $"{sheet.Name}: the cluster '{sheet.Headers[position]}' is missing for "
+            $"{sheet.Name}: the {role} '{sheet.Headers[position]}' is missing for "
                 + $"{Wording.List(without, 10)}. Fill it in, or exclude those units."
         );
         return index.Units.Zip(labels.OfType<string>()).ToDictionary();

@@ -23,7 +23,7 @@ internal sealed class UnitFile
             );
 
         string[] chosen = [.. columns.Covariates.Where(Has)];
-        string?[] roles = [columns.Unit, columns.Weights, columns.Cluster];
+        string?[] roles = [columns.Unit, columns.Weights, columns.Cluster, columns.Subgroups];
         IEnumerable<string> taken = roles.OfType<string>().Where(Has).Select(sheet.Header).Append("");
         Covariates = chosen.Length > 0 ? chosen : [.. sheet.Headers.Except(taken)];
     }

@@ -39,7 +39,7 @@ public static class Plots
     /// The effect by period, or by time since adoption if it is staggered, with its pointwise intervals.
     /// </summary>
     public static Figure Effects(Estimate estimate, InferenceResult? inference = null) =>
-        EventStudyPlot.Of(estimate, inference, null);
+        EventStudyPlot.Of(new Analysis(estimate, inference));
 
     /// <summary>
     /// An effect path with its pointwise and sup-t bands, and the restricted estimate with its plausible bounds.

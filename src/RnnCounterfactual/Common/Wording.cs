@@ -1,4 +1,5 @@
 using System.Globalization;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual;
 
@@ -28,6 +29,9 @@ public static class Wording
             0 => "0",
             _ => x.ToString(Math.Abs(x) is >= 1e4 and < 1e12 ? "F0" : "G4", CultureInfo.InvariantCulture),
         };
+
+    /// <summary>A p-value to three decimals, or to four digits if it is smaller.</summary>
+    public static string PValue(double p) => Short(p < 0.001 ? p : Math.Round(p, 3));
 
     /// <summary>A table cell for people.</summary>
     public static string Cell(object? cell) => cell is double number ? Short(number) : Plain(Exact(cell));

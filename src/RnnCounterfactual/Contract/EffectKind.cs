@@ -1,3 +1,5 @@
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual;
 
 /// <summary>Which treated cells an effect averages.</summary>
@@ -25,4 +27,10 @@ public enum EffectKind
     /// One of the periods of <see cref="Panel.Anticipation"/>, from -1 back. It enters no other effect.
     /// </summary>
     Anticipation,
+
+    /// <summary>The units that adopt in one period, where there are several such periods.</summary>
+    Cohort,
+
+    /// <summary>The units with one value of <see cref="Panel.WithSubgroups"/>.</summary>
+    Subgroup,
 }

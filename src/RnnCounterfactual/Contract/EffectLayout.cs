@@ -9,7 +9,7 @@ namespace RnnCounterfactual.Contract;
 /// </summary>
 internal sealed class EffectLayout
 {
-    // The entries start with these two and the periods. The cumulative ones come last, one for each period.
+    // The entries start with these two and the periods. Kept fits store intervals by position, so a new kind goes last.
     private const int OverallEntry = 0;
     private const int MeanOfPeriodsEntry = 1;
     private const int FirstPeriodEntry = 2;
@@ -17,6 +17,7 @@ internal sealed class EffectLayout
     private readonly Grid grid;
     private readonly List<Entry> entries = [];
     private readonly int periodCount;
+    private readonly int firstCumulative;
 
     /// <summary>The cells of each row; none for a control.</summary>
     private readonly List<Member>[] members;
@@ -29,6 +30,7 @@ internal sealed class EffectLayout
     public EffectLayout(Grid grid, Matrix predictions)
     {
         this.grid = grid;
+        Clock = new EventClock(grid);
         Slots = grid.TreatedUnits();
         RealSeats = Array.ConvertAll(Slots, unit => new Seat(unit, unit));
         ILookup<bool, TimedCell> isTreated = UsableCells(predictions).ToLookup(cell => cell.EventTime >= 0);
@@ -42,15 +44,28 @@ internal sealed class EffectLayout
         unitEntries = AddEntries(EffectKind.Unit, cells, cell => cell.Unit, unit => grid.Units[unit]);
         var byLead = AddEntries(EffectKind.Anticipation, anticipating, cell => cell.EventTime, e => Wording.Exact(e));
         periodCount = byPeriod.Count;
+        firstCumulative = entries.Count;
         AddCumulativeEntries();
+        Dictionary<int, int[]> groupEntries = AddGroupEntries(cells);
 
         members = Vec.Of(grid.UnitCount, _ => new List<Member>());
         foreach (var (unit, period, eventTime) in cells)
-            members[unit]
-                .Add(new Member(period, [OverallEntry, byPeriod[period], byEventTime[eventTime], unitEntries[unit]]));
+        {
+            int[] own =
+            [
+                OverallEntry,
+                byPeriod[period],
+                byEventTime[eventTime],
+                unitEntries[unit],
+                .. groupEntries[unit],
+            ];
+            members[unit].Add(new Member(period, own));
+        }
         foreach (var (unit, period, eventTime) in anticipating)
             members[unit].Add(new Member(period, [byLead[eventTime]]));
     }
+
+    public EventClock Clock { get; }
 
     /// <summary>The row of each treated unit.</summary>
     public int[] Slots { get; }
@@ -115,7 +130,6 @@ internal sealed class EffectLayout
     /// <summary>Fills in the effects that are built from the periods' means.</summary>
     private void Cumulate(double[] effects)
     {
-        int firstCumulative = entries.Count - periodCount;
         double total = 0;
         double observed = 0;
         for (int p = 0; p < periodCount; p++)
@@ -141,7 +155,7 @@ internal sealed class EffectLayout
             {
                 bool counts = t < adoption || grid.Treated[unit][t];
                 if (counts && double.IsFinite(grid.Outcomes[unit, t] - predictions[unit, t]))
-                    yield return new TimedCell(unit, t, t - adoption);
+                    yield return new TimedCell(unit, t, Clock.Since(unit, t));
             }
         }
     }
@@ -163,6 +177,38 @@ internal sealed class EffectLayout
             entries.Add(NewEntry(kind, label(key), unitsByKey[key].Count(), unitsByKey[key], key));
         }
         return positions;
+    }
+
+    /// <summary>Adds the cohorts and the subgroups, and returns each unit's.</summary>
+    private Dictionary<int, int[]> AddGroupEntries(TimedCell[] cells)
+    {
+        int[] adoptions = Clock.Adoptions;
+        bool isStaggered = cells.Any(cell => adoptions[cell.Unit] != adoptions[cells[0].Unit]);
+        var byCohort = AddEntries(
+            EffectKind.Cohort,
+            isStaggered ? cells : [],
+            cell => adoptions[cell.Unit],
+            t => grid.Periods[t].Label
+        );
+
+        string[] labels = grid.Subgroups?.Labels ?? [];
+        string[] names = [.. labels.Distinct().InLabelOrder(label => label)];
+        Dictionary<string, int> numbers = names.Index().ToDictionary(name => name.Item, name => name.Index);
+        var bySubgroup = AddEntries(
+            EffectKind.Subgroup,
+            names.Length > 0 ? cells : [],
+            cell => numbers[labels[cell.Unit]],
+            k => names[k]
+        );
+
+        IEnumerable<int> EntriesOf(int unit)
+        {
+            if (isStaggered)
+                yield return byCohort[adoptions[unit]];
+            if (names.Length > 0)
+                yield return bySubgroup[numbers[labels[unit]]];
+        }
+        return unitEntries.Keys.ToDictionary(unit => unit, unit => EntriesOf(unit).ToArray());
     }
 
     private void AddCumulativeEntries()
@@ -195,7 +241,7 @@ internal sealed class EffectLayout
     /// <param name="Cells">How many cells.</param>
     /// <param name="Units">The rows that it rests on, in order.</param>
     /// <param name="Blocks">How many clusters those are in; without clusters, their number.</param>
-    /// <param name="Index">The period, event time or row.</param>
+    /// <param name="Index">The period, event time, row, period of adoption or number of the subgroup.</param>
     public sealed record Entry(EffectKind Kind, string Label, int Cells, int[] Units, int Blocks, int Index)
     {
         /// <summary>How far it moves when every cell's effect moves by one.</summary>

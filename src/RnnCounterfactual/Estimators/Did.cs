@@ -11,11 +11,13 @@ namespace RnnCounterfactual;
 /// </summary>
 public sealed record Did : Estimator
 {
+    internal const string NeverTreatedHelp = "Compare with never-treated units only, and not with later adopters.";
+
     /// <inheritdoc/>
     public override string Name => "did";
 
     /// <summary>Takes period effects and slopes from never-treated units alone, without the not-yet-treated.</summary>
-    [Setting("Take period effects from never-treated units only.")]
+    [Setting(NeverTreatedHelp)]
     public bool NeverTreated { get; init; }
 
     internal override bool TreatsPeriodsAlike => true;
@@ -27,9 +29,11 @@ public sealed record Did : Estimator
     /// <inheritdoc/>
     protected override bool TakesGaps => true;
 
-    internal override void CheckDesign(UntreatedPanel panel) =>
+    internal override void CheckDesign(UntreatedPanel panel) => RequireControls(panel, NeverTreated);
+
+    internal static void RequireControls(UntreatedPanel panel, bool neverTreated) =>
         InputException.Unless(
-            !NeverTreated || panel.Controls.Length > 0,
+            !neverTreated || panel.Controls.Length > 0,
             $"never-treated needs a unit that is never treated, and all {panel.UnitCount} units are treated "
                 + "at some time."
         );
@@ -37,70 +41,11 @@ public sealed record Did : Estimator
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
-        List<string> warnings = [];
-        Matrix weights = FittedCells(panel, warnings);
-        var effects = new TwoWayEffects(weights);
-
-        Variable[] covariates = panel.Grid.Covariates;
-        var explained = new Matrix(panel.UnitCount, panel.PeriodCount);
-        double[] slopes = [];
-        if (covariates.Length > 0)
+        var model = new ImputationModel(panel, NeverTreated);
+        return new Counterfactual(model.Predictions())
         {
-            slopes = CovariateSlopes
-                .LeastSquares(panel.Y, [.. covariates.Select(covariate => covariate.Values)], weights)
-                .Slopes;
-            foreach (int k in Vec.Where(slopes.Length, k => slopes[k] != 0))
-                explained.Add(covariates[k].Values, slopes[k]);
-            warnings.AddRange(FactorReport.AbsorbedWarnings(panel, slopes));
-        }
-
-        Matrix net = covariates.Length > 0 ? panel.Y.Minus(explained) : panel.Y;
-        Matrix predictions = effects.Fit(net);
-        if (NeverTreated)
-            FollowTheControls(panel, net, predictions);
-        return new Counterfactual(predictions.Add(explained))
-        {
-            Warnings = warnings,
-            Tables = FactorReport.SlopeTables(panel, slopes),
+            Warnings = [.. model.Warnings, .. FactorReport.AbsorbedWarnings(panel, model.Slopes)],
+            Tables = FactorReport.SlopeTables(panel, model.Slopes),
         };
-    }
-
-    /// <summary>
-    /// Gives each treated unit the controls' period effects, at the level of its own untreated periods.
-    /// </summary>
-    private static void FollowTheControls(UntreatedPanel panel, Matrix net, Matrix predictions)
-    {
-        int mostComplete = panel.Controls.MinBy(unit => predictions[unit].Count(double.NaN));
-        double[] path = predictions.Row(mostComplete);
-        foreach (int unit in panel.TreatedUnits)
-        {
-            path.CopyTo(predictions[unit]);
-            double[] gaps = Vec.Minus(net[unit], path);
-            int[] seen = Vec.Where(gaps.Length, t => !double.IsNaN(gaps[t]));
-            double level = seen.Sum(t => panel.Weight(unit, t) * gaps[t]) / seen.Sum(t => panel.Weight(unit, t));
-            Vec.Shift(predictions[unit], level);
-        }
-    }
-
-    /// <summary>The weight of each cell that the effects are fitted on, and zero elsewhere.</summary>
-    private Matrix FittedCells(UntreatedPanel panel, List<string> warnings)
-    {
-        Matrix weights = panel.Mask();
-        foreach (var (name, values) in panel.Grid.Covariates)
-        {
-            int[] lost = Vec.Where(weights.Data.Length, cell =>
-                weights.Data[cell] > 0 && double.IsNaN(values.Data[cell])
-            );
-            foreach (int cell in lost)
-                weights.Data[cell] = 0;
-            if (lost.Length > 0)
-                warnings.Add(
-                    $"Left out {Wording.Count(lost.Length, "untreated cell")} in which the covariate "
-                        + $"'{name}' is missing."
-                );
-        }
-        foreach (int unit in NeverTreated ? panel.TreatedUnits : [])
-            weights[unit].Clear();
-        return weights;
     }
 }

@@ -17,15 +17,16 @@ internal static class Logit
     /// <param name="x">Predictors by observations. The first is the constant, which has no ridge.</param>
     /// <param name="y">Each observation's class, from 0 to 1.</param>
     /// <param name="ridge">The prior precision of each slope.</param>
-    public static double[] Fit(Matrix x, double[] y, double ridge)
+    /// <param name="weights">How much each observation counts; by default all alike.</param>
+    public static double[] Fit(Matrix x, double[] y, double ridge, double[]? weights = null)
     {
+        weights ??= Vec.Ones(y.Length);
         double[] coefficients = new double[x.Rows];
         for (int iteration = 0; iteration < MostSteps; iteration++)
         {
             double[] chances = Array.ConvertAll(x.Combine(coefficients), Probability);
-            double[] gradient = x.Times(Vec.Minus(y, chances));
-            double[] spreads = Array.ConvertAll(chances, p => Math.Sqrt(p * (1 - p)));
-            Matrix information = Matrix.Of(x.Rows, x.Columns, (k, i) => x[k, i] * spreads[i]).Gram();
+            double[] gradient = x.Times(Vec.Times(weights, Vec.Minus(y, chances)));
+            Matrix information = Information(x, chances, weights);
             for (int k = 1; k < x.Rows; k++)
             {
                 gradient[k] -= ridge * coefficients[k];
@@ -39,5 +40,12 @@ internal static class Logit
                 break;
         }
         return coefficients;
+    }
+
+    /// <summary>The curvature of the log-likelihood.</summary>
+    public static Matrix Information(Matrix x, double[] chances, double[] weights)
+    {
+        double[] spreads = Vec.Of(chances.Length, i => Math.Sqrt(weights[i] * chances[i] * (1 - chances[i])));
+        return x.ScaleColumns(spreads).Gram();
     }
 }

@@ -67,6 +67,9 @@ internal sealed class Matrix(int rows, int columns, double[]? data = null)
         return scaled;
     }
 
+    /// <summary>A copy with each column multiplied by its factor.</summary>
+    public Matrix ScaleColumns(double[] factors) => Of(Rows, Columns, (i, j) => this[i, j] * factors[j]);
+
     /// <summary>Each column less the one before it.</summary>
     public Matrix Differences() => Slice(1, Columns).Minus(Slice(0, Columns - 1));
 

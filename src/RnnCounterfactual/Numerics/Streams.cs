@@ -1,3 +1,5 @@
+using RnnCounterfactual.Uncertainty.Bands;
+
 namespace RnnCounterfactual.Numerics;
 
 /// <summary>
@@ -12,7 +14,9 @@ internal static class Streams
     public const int Placebos = 21;
     public const int PublishedSubsets = 22;
     public const int Bootstrap = 23;
+    public const int Multipliers = 24;
     public const int SupT = 31;
+    public const int Sensitivity = 32;
     public const int SelectionTest = 41;
 
     // Each of these starts a run of streams, one for each batch, member or date.

@@ -1,3 +1,5 @@
+using RnnCounterfactual.Panels;
+
 namespace RnnCounterfactual.Numerics;
 
 /// <summary>Weighted least squares on row and column effects, solved exactly for any pattern of cells.</summary>
@@ -58,12 +60,21 @@ internal sealed class TwoWayEffects
                 }
             }
         }
-        double[] rowEffects = normal.Solve(Vec.Minus(rowSums, weights.Times(columnMeans)));
-        double[] carried = weights.Combine(rowEffects);
-        double[] columnEffects = Vec.Of(columns, j => columnMeans[j] - carried[j] / columnTotals[j]);
-        double Cell(int i, int j) =>
-            component[i] == component[rows + j] ? rowEffects[i] + columnEffects[j] + origin : double.NaN;
-        return transposed ? Matrix.Of(columns, rows, (j, i) => Cell(i, j)) : Matrix.Of(rows, columns, Cell);
+        return Solved(rowSums, columnMeans, origin);
+    }
+
+    /// <summary>
+    /// How a weighted sum of the fitted values moves with the value in each cell: W Z (Z'WZ)^-1 Z'v, where Z holds the
+    /// indicators of rows and columns.
+    /// </summary>
+    /// <param name="sum">The weights v, which are zero where there is no fitted value.</param>
+    public Matrix Response(Matrix sum)
+    {
+        Matrix v = transposed ? sum.Transpose() : sum;
+        double[] columnSums = v.Combine(Vec.Ones(v.Rows));
+        double[] columnMeans = Vec.Of(v.Columns, j => columnTotals[j] > 0 ? columnSums[j] / columnTotals[j] : 0);
+        Matrix effects = Solved(v.Times(Vec.Ones(v.Columns)), columnMeans, origin: 0);
+        return effects.ZeroFilled().TimesCells(transposed ? weights.Transpose() : weights);
     }
 
     /// <summary>
@@ -76,6 +87,18 @@ internal sealed class TwoWayEffects
         double Residual(int i, int j) => HasWeight(i, j) ? values[i, j] - fitted[i, j] : 0;
         double[] rest = Matrix.Of(values.Rows, values.Columns, Residual).Data;
         return Vec.Rms(rest) > Rounding * Stats.Sd(values.Data) ? rest : new double[rest.Length];
+    }
+
+    private Matrix Solved(double[] rowSums, double[] columnMeans, double origin)
+    {
+        int rows = rowSums.Length;
+        int columns = columnMeans.Length;
+        double[] rowEffects = normal.Solve(Vec.Minus(rowSums, weights.Times(columnMeans)));
+        double[] carried = weights.Combine(rowEffects);
+        double[] columnEffects = Vec.Of(columns, j => columnMeans[j] - carried[j] / columnTotals[j]);
+        double Cell(int i, int j) =>
+            component[i] == component[rows + j] ? rowEffects[i] + columnEffects[j] + origin : double.NaN;
+        return transposed ? Matrix.Of(columns, rows, (j, i) => Cell(i, j)) : Matrix.Of(rows, columns, Cell);
     }
 
     /// <summary>

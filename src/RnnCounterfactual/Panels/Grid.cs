@@ -29,6 +29,9 @@ internal sealed record Grid(
     /// <summary>Each unit's cluster; null where every unit is its own.</summary>
     public Clusters? Clusters { get; init; }
 
+    /// <summary>Each unit's subgroup, for which effects are also reported apart; null where there are none.</summary>
+    public Clusters? Subgroups { get; init; }
+
     /// <summary>How many periods before treatment are kept out of every fit.</summary>
     public int Anticipation { get; init; }
 
@@ -138,6 +141,7 @@ internal sealed record Grid(
             Predictors = Map(Predictors, values => values.PickRows(units)),
             Weights = Weights?.Map(values => values.PickRows(units)),
             Clusters = Clusters?.Pick(units),
+            Subgroups = Subgroups?.Pick(units),
         };
 
     public Grid PickPeriods(IReadOnlyList<int> periods) =>

@@ -133,6 +133,10 @@ public sealed class Panel
         return With(Grid with { Clusters = count < labels.Length ? new Clusters(name, labels) : null });
     }
 
+    /// <summary>Divides the units by a trait, such as their region. Effects are then also given for each value.</summary>
+    public Panel WithSubgroups(string name, IReadOnlyDictionary<string, string> byUnit) =>
+        With(Grid with { Subgroups = new Clusters(name, ForEachUnit($"subgroup '{name}'", byUnit)) });
+
     /// <summary>Keeps some periods before treatment out of every fit. Their effects are reported apart.</summary>
     public Panel WithAnticipation(int periods)
     {

@@ -86,8 +86,8 @@ public sealed class UntreatedPanel
     /// <summary>Some units in the order in which tables list them.</summary>
     internal int[] InLabelOrder(IEnumerable<int> units) => [.. units.InLabelOrder(unit => Grid.Units[unit])];
 
-    /// <summary>Refuses a design that a donor-based method cannot fit.</summary>
-    internal void RequireDonorDesign(string method, int prePeriods = 1)
+    /// <summary>Refuses treatment that switches off.</summary>
+    internal void RequireLasting(string method)
     {
         foreach (int i in TreatedUnits)
         {
@@ -101,10 +101,16 @@ public sealed class UntreatedPanel
                 );
             }
         }
+    }
+
+    /// <summary>Refuses a design that a donor-based method cannot fit.</summary>
+    internal void RequireDonorDesign(string method, int prePeriods = 1)
+    {
+        RequireLasting(method);
         InputException.Unless(
             Controls.Length > 0,
             $"{method} needs a control unit that is never treated, and all {UnitCount} units are treated at some time. "
-                + "End the panel before the last adoption, or use did, mc-nnm or ife, which take "
+                + "End the panel before the last adoption, or use did, callaway-santanna, mc-nnm or ife, which take "
                 + "not-yet-treated units as controls."
         );
         int[] early = [.. TreatedUnits.Where(i => Adoptions[i] < prePeriods)];

@@ -10,5 +10,8 @@ internal sealed record Variable(string Name, Matrix Values)
     /// <summary>For an indicator, the column of text that it comes from.</summary>
     public string? Category { get; init; }
 
+    /// <summary>Whether it changes within some unit.</summary>
+    public bool Moves() => Vec.Range(Values.Rows).Any(unit => Values[unit].ContainsAnyExcept(Values[unit, 0]));
+
     public Variable Map(Func<Matrix, Matrix> change) => this with { Values = change(Values) };
 }

@@ -40,45 +40,78 @@ internal sealed class AbsorbedRegression
         twoWay = unitEffects ? new TwoWayEffects(used) : null;
     }
 
+    /// <inheritdoc cref="used"/>
+    public Matrix Used => used;
+
+    public int CellCount => used.Data.Count(weight => weight > 0);
+
+    public int ClusterCount => clusters.Length;
+
     /// <param name="alpha">One less the level.</param>
     /// <param name="fewClusters">Whether to use <see cref="SmallSampleErrors"/> in place of Stata's.</param>
     public RegressionResult Fit(double alpha, bool fewClusters = false)
     {
         Stats.CheckAlpha(alpha);
+        Solution fit = Solve();
+        InputException.Unless(
+            fit.Normal.Keeps(0),
+            $"'{regressors[0].Name}' does not vary once the fixed effects are taken out, so it has no coefficient."
+        );
+
+        Matrix covariance = Covariance(fit);
+        SmallSampleErrors? corrected = fewClusters ? Corrected(fit.Regressors, fit.Residuals) : null;
+        Coefficient CoefficientOf(int k)
+        {
+            var (error, degrees) = corrected?.Of(k) ?? (Math.Sqrt(covariance[k, k]), ClusterCount - 1);
+            return new Coefficient(
+                regressors[k].Name,
+                fit.Slopes[k],
+                error,
+                Interval.FromError(fit.Slopes[k], error, alpha, degrees)
+            );
+        }
+        return new RegressionResult(
+            [.. Vec.Where(regressors.Length, fit.Normal.Keeps).Select(CoefficientOf)],
+            CellCount,
+            [.. Warnings(fit)]
+        );
+    }
+
+    public Solution Solve()
+    {
         Matrix x = Matrix.OfRows([.. regressors.Select(regressor => Absorb(regressor.Values))]);
         Matrix projected = instrument is null ? x : FirstStage(x, Absorb(instrument));
         var normal = new Cholesky(projected.Gram());
-        InputException.Unless(
-            normal.Keeps(0),
-            $"'{regressors[0].Name}' does not vary once the fixed effects are taken out, so it has no coefficient."
-        );
         double[] outcome = Absorb(y);
         double[] slopes = normal.Solve(projected.Times(outcome));
-        double[] residuals = Vec.Minus(outcome, x.Combine(slopes));
+        return new Solution(projected, normal, slopes, Vec.Minus(outcome, x.Combine(slopes)));
+    }
 
-        int cells = used.Data.Count(weight => weight > 0);
-        Func<int, (double Error, double Degrees)> errorOf = fewClusters
-            ? Corrected(projected, residuals).Of
-            : Sandwich(projected, normal, residuals, cells);
-        Coefficient CoefficientOf(int k)
-        {
-            var (error, degrees) = errorOf(k);
-            return new Coefficient(
-                regressors[k].Name,
-                slopes[k],
-                error,
-                Interval.FromError(slopes[k], error, alpha, degrees)
-            );
-        }
+    /// <summary>The clustered covariance of the slopes: each cluster's score, through the normal equations.</summary>
+    public Matrix Covariance(Solution fit)
+    {
+        var (x, normal, _, residuals) = fit;
+        double Score(int unit, int k) =>
+            Vec.Dot(x[k].Slice(unit * y.Columns, y.Columns), residuals.AsSpan(unit * y.Columns));
+        Matrix influence = normal.SolveRows(
+            Matrix.Of(clusters.Length, x.Rows, (g, k) => clusters[g].Sum(unit => Score(unit, k)))
+        );
 
-        List<string> warnings =
-        [
-            .. regressors.Where((_, k) => !normal.Keeps(k)).Select(regressor => FactorReport.Absorbed(regressor.Name)),
-        ];
-        int lost = y.Data.Count(double.IsFinite) - cells;
+        // Stata's small-sample factor. Unit effects are nested in the clusters, and do not count.
+        double count = clusters.Length;
+        int cells = CellCount;
+        double parameters = normal.Rank + Vec.Where(y.Columns, t => used.Column(t).Sum() > 0).Length;
+        double factor = cells > parameters ? count / (count - 1) * (cells - 1) / (cells - parameters) : double.NaN;
+        return influence.Transpose().Gram().Map(sum => factor * sum);
+    }
+
+    public IEnumerable<string> Warnings(Solution fit)
+    {
+        foreach (int k in Vec.Where(regressors.Length, k => !fit.Normal.Keeps(k)))
+            yield return FactorReport.Absorbed(regressors[k].Name);
+        int lost = y.Data.Count(double.IsFinite) - CellCount;
         if (lost > 0)
-            warnings.Add($"Left out {Wording.Count(lost, "cell")} in which a regressor is missing.");
-        return new RegressionResult([.. Vec.Where(x.Rows, normal.Keeps).Select(CoefficientOf)], cells, warnings);
+            yield return $"Left out {Wording.Count(lost, "cell")} in which a regressor is missing.";
     }
 
     /// <summary>The regressors, with the first replaced by its fit on the instrument and the others.</summary>
@@ -89,22 +122,6 @@ internal sealed class AbsorbedRegression
         double[] fitted = z.Combine(new Cholesky(z.Gram()).Solve(z.Times(x[0])));
         fitted.CopyTo(z[0]);
         return z;
-    }
-
-    /// <summary>Each cluster's score, through the inverse of the normal equations.</summary>
-    private Func<int, (double Error, double Degrees)> Sandwich(Matrix x, Cholesky normal, double[] residuals, int cells)
-    {
-        double Score(int unit, int k) =>
-            Vec.Dot(x[k].Slice(unit * y.Columns, y.Columns), residuals.AsSpan(unit * y.Columns));
-        Matrix influence = normal.SolveRows(
-            Matrix.Of(clusters.Length, x.Rows, (g, k) => clusters[g].Sum(unit => Score(unit, k)))
-        );
-
-        // Stata's small-sample factor. Unit effects are nested in the clusters, and do not count.
-        double count = clusters.Length;
-        double parameters = normal.Rank + Vec.Where(y.Columns, t => used.Column(t).Sum() > 0).Length;
-        double factor = cells > parameters ? count / (count - 1) * (cells - 1) / (cells - parameters) : double.NaN;
-        return k => (Math.Sqrt(factor * Vec.SumOfSquares(influence.Column(k))), count - 1);
     }
 
     /// <summary>The period effects cut across clusters, so here they are regressors like the others.</summary>
@@ -146,4 +163,7 @@ internal sealed class AbsorbedRegression
         Matrix rest = Matrix.Of(y.Rows, y.Columns, (i, t) => used[i, t] > 0 ? known[i, t] - periodMeans[t] : 0);
         return Vec.Times(rest.Data, roots);
     }
+
+    /// <summary>The slopes, with the absorbed regressors and the residuals, cell by cell.</summary>
+    public sealed record Solution(Matrix Regressors, Cholesky Normal, double[] Slopes, double[] Residuals);
 }

@@ -10,6 +10,9 @@ public sealed record RegressionResult(
     IReadOnlyList<string> Warnings
 )
 {
+    /// <summary>An event study's coefficients by time since adoption, with zero in the reference period.</summary>
+    public EffectPath? Path { get; init; }
+
     /// <summary>The coefficients as a table.</summary>
     public Table ToTable() =>
         Table.Of("regression", "term,estimate,se,lower,upper,p_value", Coefficients, c =>

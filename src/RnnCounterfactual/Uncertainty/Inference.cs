@@ -43,7 +43,7 @@ public abstract record Inference
     internal virtual bool TakesClusters => false;
 
     /// <summary>Refuses a method or panel for which the procedure is not valid.</summary>
-    internal void CheckDesign(Method method, Grid grid)
+    internal virtual void CheckDesign(Method method, Grid grid)
     {
         InputException.Unless(
             TakesClusters || grid.Clusters is null,

@@ -1,4 +1,7 @@
+using System.Globalization;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Uncertainty;
+using RnnCounterfactual.Uncertainty.Analytic;
 using RnnCounterfactual.Uncertainty.Bands;
 
 namespace RnnCounterfactual;
@@ -52,8 +55,9 @@ public sealed class InferenceResult
     /// <summary>Placebo gaps and ranks, where the procedure has them.</summary>
     public IReadOnlyList<Table> Tables { get; internal init; } = [];
 
-    /// <summary>The spread of the overall effect over the draws; NaN if the procedure has none.</summary>
-    public double StandardError => Errors is { Rows: > 1 } ? Stats.Sd(Errors.Column(0)) : double.NaN;
+    /// <summary>The overall effect's, from a formula or the draws' spread; NaN if the procedure has neither.</summary>
+    public double StandardError =>
+        Influences?[0]?.StandardError ?? (Errors is { Rows: > 1 } ? Stats.Sd(Errors.Column(0)) : double.NaN);
 
     /// <summary>
     /// The smallest constant effect that the test would detect four times in five; NaN if it has no bounded interval or
@@ -63,6 +67,8 @@ public sealed class InferenceResult
     {
         get
         {
+            if (Influences is not null)
+                return (Stats.Critical(Alpha) + Stats.Critical(2 * (1 - Power))) * StandardError;
             if (Errors is not { Rows: > 1 } || !Interval.IsBounded)
                 return double.NaN;
             double[] errors = Errors.Column(0);
@@ -73,45 +79,73 @@ public sealed class InferenceResult
 
     internal Matrix? Errors { get; }
 
+    /// <summary>The effects' influence functions, where the errors come from formulas.</summary>
+    internal LinearEstimate?[]? Influences { get; init; }
+
+    /// <summary>The gaps before and after adoption, where the errors come from formulas.</summary>
+    internal EffectPath? EventStudy { get; init; }
+
     /// <summary>The units that each draw treats, where the draws are placebos.</summary>
     internal int[][]? DrawnUnits { get; init; }
 
     /// <summary>How many independent units or clusters the draws are made of.</summary>
     internal int IndependentDraws { get; init; } = int.MaxValue;
 
-    /// <summary>The effects by time since adoption, with their covariance over the draws.</summary>
+    /// <summary>
+    /// The effects by time since adoption, with their covariance. Analytic errors add the periods before adoption.
+    /// </summary>
     /// <exception cref="InputException">The procedure has no draws, or too few.</exception>
     public EffectPath Path()
     {
+        if (EventStudy is not null)
+            return EventStudy;
         InputException.Unless(
             Errors is not null,
             $"The inference '{Procedure}' has no draws to estimate a covariance from. "
                 + "Use 'randomization' or 'bootstrap'."
         );
         int[] all = Vec.Where(Effects.Count, k => Effects[k].Kind == EffectKind.EventTime);
-        int[] kept = [.. all.Where(k => Errors.Column(k).Count(double.IsNaN) <= Errors.Rows / DrawsPerGap)];
-        Matrix draws = Errors.PickColumns(kept);
-        int[] complete = Vec.Where(draws.Rows, draw => !draws[draw].Contains(double.NaN));
-        draws = draws.PickRows(complete);
-        InputException.Unless(
-            kept.Length > 0 && draws.Rows >= FewestDraws,
-            $"Only {Wording.Count(draws.Rows, "draw")} cover the effect path, which is too few to estimate "
-                + "its covariance."
-        );
-
-        Effect[] path = Effects.Pick(kept);
-        double[] horizons = Array.ConvertAll(path, effect =>
-            double.Parse(effect.Label, System.Globalization.CultureInfo.InvariantCulture)
-        );
-        double[] estimates = Array.ConvertAll(path, effect => effect.Value);
+        int[] kept = Array.FindAll(all, HasSpread);
+        double Horizon(int effect) => double.Parse(Effects[effect].Label, CultureInfo.InvariantCulture);
         string leftOut =
             $"Left {Wording.Count(all.Length - kept.Length, "horizon")} out of the bands, because many draws "
             + "have no observation there.";
+        return Jointly(kept, Array.ConvertAll(kept, Horizon), kept.Length == all.Length ? [] : [leftOut])
+            ?? throw new InputException("Too few draws cover the effect path to estimate its covariance.");
+    }
+
+    /// <summary>
+    /// The differences between the effects of cohorts, and of subgroups, with a test that all are equal. It is empty where
+    /// the procedure cannot compare them.
+    /// </summary>
+    public Table Differences() => GroupDifferences.Of(this);
+
+    /// <summary>Whether an effect has a formula for its error, or enough draws.</summary>
+    internal bool HasSpread(int effect) =>
+        Influences?[effect] is not null
+        || (Errors is not null && Errors.Column(effect).Count(double.IsNaN) <= Errors.Rows / DrawsPerGap);
+
+    /// <summary>Some effects with their covariance; null if too few draws have them all.</summary>
+    internal EffectPath? Jointly(int[] effects, double[] horizons, params string[] warnings)
+    {
+        double[] estimates = Array.ConvertAll(effects, effect => Effects[effect].Value);
+        if (Influences is not null)
+            return new EffectPath(
+                horizons,
+                estimates,
+                LinearEstimate.Covariance([.. Influences.Pick(effects).OfType<LinearEstimate>()]).ToArray()
+            );
+
+        Matrix draws = Errors!.PickColumns(effects);
+        int[] complete = Vec.Where(draws.Rows, draw => !draws[draw].Contains(double.NaN));
+        draws = draws.PickRows(complete);
+        if (effects.Length == 0 || draws.Rows < FewestDraws)
+            return null;
         return new EffectPath(horizons, estimates, Stats.Covariance(draws).ToArray())
         {
             Draws = Math.Min(draws.Rows, IndependentDraws),
             Errors = new PathDraws(draws, DrawnUnits?.Pick(complete)),
-            Warnings = kept.Length == all.Length ? [] : [leftOut],
+            Warnings = warnings,
         };
     }
 

@@ -141,7 +141,7 @@ internal sealed class PlaceboScales
     private sealed record Group(int[] Models, EffectKind Kind)
     {
         /// <summary>Whether a unit counts by its number of treated cells.</summary>
-        public bool WeighsCells => Kind is EffectKind.Overall or EffectKind.MeanOfPeriods;
+        public bool WeighsCells => Kind is EffectKind.Overall or EffectKind.MeanOfPeriods or EffectKind.Subgroup;
 
         public bool IsOneUnit => Kind == EffectKind.Unit;
     }

@@ -102,7 +102,7 @@ public class Laws
         Check.Warns(estimate.Warnings, "no observation before treatment: u2");
         Check.Warns(estimate.Warnings, "1 have no observed outcome");
         Assert.Equal(11, estimate.Effects[0].Cells);
-        if (name is not ("did" or "mc-nnm" or "ife" or "trop" or "auto"))
+        if (name is not ("did" or "callaway-santanna" or "mc-nnm" or "ife" or "trop" or "auto"))
             Check.Warns(estimate.Warnings, "Filled 2 missing cells");
     }
 
@@ -144,12 +144,16 @@ public class Laws
             + "penalty=0.37 learning-rate=0.02 episodes=40 members=3 overlap-weights=false robust-loss=false "
             + "pretrained=false device=cuda never-treated=true predictor-weights=1,2 mixing=0.2 "
             + "common-history=true lags=2 rank=4 max-rank=0 selection=lasso donor-count=1 "
-            + "kernel-donors=1 runs=3 unit-decay=0.7 time-decay=0.45";
+            + "kernel-donors=1 runs=3 unit-decay=0.7 time-decay=0.45 "
+            + "form=ipw base=universal covariate-changes=true";
         Dictionary<string, string> other = ValueText.Pairs(OtherValues.Split(' '), "settings");
 
         Grid confounded = Scenarios.Confounded(new Rng(2), 40, 18);
         Grid staggered = confounded.Assign(confounded.TreatedUnits(), k => Grid.Schedule(18, 11 + k % 3));
-        Panel panel = (staggered with { Outcomes = Make.Factors(40, 18).Outcomes }).Panel();
+        Grid grid = staggered with { Outcomes = Make.Factors(40, 18).Outcomes };
+        Panel panel = (
+            Quick(name) is CallawaySantanna ? grid.WithCovariate("moving", (i, t) => Math.Sin(i * t)) : grid
+        ).Panel();
         Method method = Quick(name) is RecurrentEstimator network
             ? network with
             {

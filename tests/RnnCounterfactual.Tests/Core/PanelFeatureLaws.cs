@@ -1,3 +1,4 @@
+using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
@@ -55,6 +56,14 @@ public class PanelFeatureLaws
         var rng = new Rng(2);
         Grid grid = Design().WithCovariate("x", (i, t) => rng.Normal() + (i < 3 && t >= 12 ? 2 : 0));
         Grid moved = grid with { Outcomes = grid.Outcomes.Copy().Add(grid.Covariates[0].Values, 5) };
+        if (Laws.Quick(name) is CallawaySantanna published)
+        {
+            // As published it does not adjust for a covariate's changes, and says so.
+            Check.Warns(published.Estimate(moved.Panel()).Warnings, "does not adjust for later changes");
+            Method adjusting = published with { CovariateChanges = true, Form = CovariateForm.Regression };
+            Assert.Equal(adjusting.Estimate(grid.Panel()).Att, adjusting.Estimate(moved.Panel()).Att, 1e-9);
+            return;
+        }
         Estimate estimate = Laws.Fit(name, moved);
 
         // Without an adjustment the effect would move by 10. The outcomes set the units' order, and with it the seeded

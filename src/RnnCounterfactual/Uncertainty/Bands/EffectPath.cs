@@ -71,6 +71,9 @@ public sealed class EffectPath
     /// <summary>How many draws or clusters the covariance was estimated from; null if it is taken as known.</summary>
     public int? Draws { get; init; }
 
+    /// <summary>Whether every estimate compares with the same period, as far as is known.</summary>
+    internal bool SharesOneReference { get; init; } = true;
+
     internal Matrix Variance { get; }
 
     /// <summary>The draws that the covariance comes from, if any.</summary>
@@ -86,6 +89,14 @@ public sealed class EffectPath
 
     /// <summary>The covariance of two estimates, by position.</summary>
     public double Covariance(int first, int second) => Variance[first][second];
+
+    /// <summary>The path with the columns horizon, estimate, cov_1, cov_2 and so on.</summary>
+    public Table ToTable()
+    {
+        string[] columns = ["horizon", "estimate", .. Horizons.Select((_, k) => $"cov_{k + 1}")];
+        object?[] Row(int h) => [Horizons[h], Estimates[h], .. Variance.Row(h)];
+        return new Table("path", columns, Vec.Range(Horizons.Count).Select(Row));
+    }
 
     /// <summary>
     /// Pointwise and sup-t bands, Wald tests, cumulative bounds, and restricted estimates with their plausible bounds.

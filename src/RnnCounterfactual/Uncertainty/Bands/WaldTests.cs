@@ -34,6 +34,13 @@ internal static class WaldTests
         return new Table("wald-tests", ["hypothesis", "statistic", "df", "p_value"], rows);
     }
 
+    /// <summary>The p-value of all the estimates being equal; null where their covariance is singular.</summary>
+    public static double? AllEqual(EffectPath path)
+    {
+        Matrix changes = Matrix.Identity(path.Horizons.Count).Differences().Transpose();
+        return (double?)Test(path, "all equal", changes)[^1];
+    }
+
     /// <summary>Tests that each row of the contrasts, times the path, is zero.</summary>
     private static object?[] Test(EffectPath path, string hypothesis, Matrix contrasts)
     {

@@ -1,0 +1,43 @@
+using RnnCounterfactual.Estimators;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Uncertainty.Analytic;
+
+/// <summary>
+/// The conservative variance of Borusyak, Jaravel and Spiess (2024, theorem 3). The estimate is a weighted sum of all
+/// outcomes. An untreated cell's error is its residual, and a treated one's is its distance from the mean gap of its
+/// cohort in that period, so effects that differ within a cohort count as noise.
+/// </summary>
+internal sealed class ImputationInfluence : InfluenceModel
+{
+    private readonly Func<Matrix, Matrix> response;
+    private readonly Matrix residuals;
+
+    public ImputationInfluence(Estimate estimate, Did method, Work work)
+        : base(estimate, work)
+    {
+        Model = new ImputationModel(Panel, method.NeverTreated);
+        response = Model.Response();
+        residuals = Panel.Y.Minus(estimate.Fit.Predictions).ZeroFilled();
+    }
+
+    public ImputationModel Model { get; }
+
+    protected override bool HasRandomShares => false;
+
+    protected override bool Covers(Cohort cohort, int period) => period >= cohort.Adoption;
+
+    protected override double[] Influence(Cohort cohort, int period, MeanGap mean)
+    {
+        var sum = new Matrix(Panel.UnitCount, Panel.PeriodCount);
+        foreach (var (unit, share) in mean.Units.Zip(mean.Shares))
+            sum[unit, period] = share;
+        Matrix untreated = response(sum);
+        double[] influence = Vec.Of(Panel.UnitCount, unit => -Vec.Dot(untreated[unit], residuals[unit]));
+
+        double[] squares = Vec.Times(mean.Shares, mean.Shares);
+        mean.AddOwnParts(influence, Vec.Dot(squares, mean.Gaps) / squares.Sum());
+        return influence;
+    }
+}

@@ -1,0 +1,65 @@
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Uncertainty.Analytic;
+
+/// <summary>
+/// The critical value of a band that covers several estimates at once. Each draw gives every block's influence a random
+/// sign, and refits nothing (Callaway and Sant'Anna 2021, algorithm 1).
+/// </summary>
+/// <param name="Alpha">One less the level.</param>
+/// <param name="Draws">The number of draws; by default as many as are cheap.</param>
+/// <param name="Seed">Seeds the signs.</param>
+internal sealed record MultiplierBootstrap(double Alpha, int? Draws, int Seed)
+{
+    // The most give the value to two decimals. Between the two, the draws take about this many multiplications.
+    private const int MostDraws = 20_000;
+    private const int FewestDraws = 999;
+    private const double Budget = 3e8;
+
+    // Beyond this many, blocks share their signs, as if the clusters were coarser. The correlations barely change.
+    private const int MostSigns = 1000;
+
+    // The interquartile range of the standard normal.
+    private const double NormalRange = 1.349;
+
+    private const int Batch = 500;
+
+    public double Critical(IEnumerable<LinearEstimate> estimates, Work work)
+    {
+        double[][] influences = [.. estimates.Where(estimate => estimate.StandardError > 0).Select(Pooled)];
+        if (influences.Length < 2)
+            return Stats.Critical(Alpha);
+
+        Matrix byEstimate = Matrix.OfRows(influences);
+        int draws = Draws ?? (int)Math.Clamp(Budget / byEstimate.Data.Length, FewestDraws, MostDraws);
+        var rng = new Rng(Seed, Streams.Multipliers);
+        var errors = new Matrix(byEstimate.Rows, draws);
+        for (int first = 0; first < draws; first += Batch)
+        {
+            work.Cancellation.ThrowIfCancellationRequested();
+            Matrix signs = Matrix.Of(byEstimate.Columns, Math.Min(Batch, draws - first), (_, _) =>
+                rng.Chance(0.5) ? 1 : -1
+            );
+            Matrix batch = byEstimate.Times(signs);
+            for (int k = 0; k < batch.Rows; k++)
+                batch[k].CopyTo(errors[k][first..]);
+        }
+
+        double[] largest = new double[draws];
+        foreach (double[] own in Vec.Of(errors.Rows, errors.Row))
+        {
+            double scale = (Stats.Quantile(own, 0.75) - Stats.Quantile(own, 0.25)) / NormalRange;
+            for (int draw = 0; scale > 0 && draw < draws; draw++)
+                largest[draw] = Math.Max(largest[draw], Math.Abs(own[draw]) / scale);
+        }
+        return Math.Max(Stats.Critical(Alpha), Stats.Quantile(largest, 1 - Alpha));
+    }
+
+    private static double[] Pooled(LinearEstimate estimate)
+    {
+        double[] pooled = new double[Math.Min(estimate.Influence.Length, MostSigns)];
+        for (int block = 0; block < estimate.Influence.Length; block++)
+            pooled[block % MostSigns] += estimate.Influence[block];
+        return pooled;
+    }
+}

@@ -1,0 +1,140 @@
+using RnnCounterfactual.Contract;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Uncertainty.Analytic;
+
+/// <summary>The effects of did or callaway-santanna, with their influence functions.</summary>
+internal sealed class StaggeredEffects
+{
+    // What didimputation's authors suggest, where the history allows.
+    private const int UsualLeads = 3;
+
+    private readonly InfluenceModel model;
+
+    /// <param name="estimate">An estimate by one of the two methods.</param>
+    /// <param name="settings">What to compute.</param>
+    /// <param name="work">Progress and cancellation.</param>
+    public StaggeredEffects(Estimate estimate, AnalyticInference settings, Work work)
+    {
+        model = estimate.Method is CallawaySantanna method
+            ? new ComparisonInfluence(estimate, method, work)
+            : new ImputationInfluence(estimate, (Did)estimate.Method, work);
+        Cells = model.Cells();
+        Treated = Array.FindAll(Cells, cell => cell.EventTime >= 0);
+        Simple = model.Average(Treated);
+        ByPeriod = Averages(Treated, cell => cell.Period);
+        ByCohort = Averages(Treated, cell => cell.Adoption);
+        ByEventTime = EventEstimates(Cells);
+        EventStudy = settings.BalancedHorizon is { } horizon ? EventEstimates(Balanced(horizon)) : ByEventTime;
+
+        if (model is ImputationInfluence imputation)
+        {
+            (EventEstimate[] leads, PreTest) = LeadRegression.Run(imputation, settings.Leads ?? UsualLeads);
+            EventStudy = [.. leads, .. EventStudy];
+        }
+        else
+        {
+            LinearEstimate[] before =
+            [
+                .. Cells.Where(cell => cell is { EventTime: < 0, IsReference: false }).Select(cell => cell.Gap),
+            ];
+            PreTest = before.Length > 0 ? PreTest.ByChiSquared(before) : null;
+        }
+    }
+
+    public Estimate Estimate => model.Estimate;
+
+    /// <summary>Every cohort and period that has a gap.</summary>
+    public CohortCell[] Cells { get; }
+
+    /// <summary>Those from adoption on.</summary>
+    public CohortCell[] Treated { get; }
+
+    /// <summary>The mean over all treated cells.</summary>
+    public LinearEstimate Simple { get; }
+
+    public SortedDictionary<int, LinearEstimate> ByPeriod { get; }
+
+    public SortedDictionary<int, LinearEstimate> ByCohort { get; }
+
+    /// <summary>The gaps before and after adoption, in the balanced window if one was asked for.</summary>
+    public EventEstimate[] EventStudy { get; }
+
+    public PreTest? PreTest { get; }
+
+    private EventEstimate[] ByEventTime { get; }
+
+    /// <summary>The mean of the cohorts' effects, each by the weight of its units.</summary>
+    public LinearEstimate MeanOfCohorts()
+    {
+        CohortCell Whole(IGrouping<int, CohortCell> cohort)
+        {
+            int[] units = [.. cohort.SelectMany(cell => cell.Units).Distinct()];
+            return cohort.First() with
+            {
+                Units = units,
+                Weights = Array.ConvertAll(units, Estimate.Grid.Weight),
+                Gap = ByCohort[cohort.Key],
+            };
+        }
+        return model.Average(Treated.GroupBy(cell => cell.Adoption).Select(Whole));
+    }
+
+    /// <summary>One of the estimate's effects; null for a single unit's, whose own noise cannot be seen.</summary>
+    public LinearEstimate? Of(EffectLayout.Entry entry) =>
+        entry.Kind switch
+        {
+            EffectKind.Overall => Simple,
+            EffectKind.MeanOfPeriods => LinearEstimate.Mean([.. ByPeriod.Values]),
+            EffectKind.Period => ByPeriod[entry.Index],
+            EffectKind.EventTime or EffectKind.Anticipation => Array
+                .Find(ByEventTime, point => point.Time == entry.Index)
+                ?.Gap,
+            EffectKind.Cumulative => LinearEstimate.Combine([.. ByPeriod.Values.Take(entry.Response)], _ => 1),
+            EffectKind.Cohort => ByCohort[entry.Index],
+            EffectKind.Subgroup => OfSubgroup(entry.Label),
+            _ => null,
+        };
+
+    /// <summary>The event study, with its covariance.</summary>
+    public EffectPath Path()
+    {
+        Matrix covariance = LinearEstimate.Covariance(Array.ConvertAll(EventStudy, point => point.Gap));
+        double[] times = Array.ConvertAll(EventStudy, point => (double)point.Time);
+        return new EffectPath(times, Array.ConvertAll(EventStudy, point => point.Gap.Value), covariance.ToArray())
+        {
+            SharesOneReference = Estimate.Method is CallawaySantanna { Base: BasePeriod.Universal },
+        };
+    }
+
+    private LinearEstimate OfSubgroup(string label)
+    {
+        string[] labels = Estimate.Grid.Subgroups!.Labels;
+        return model.Average(model.Cells(unit => labels[unit] == label).Where(cell => cell.EventTime >= 0));
+    }
+
+    private SortedDictionary<int, LinearEstimate> Averages(CohortCell[] cells, Func<CohortCell, int> key) =>
+        new(cells.GroupBy(key).ToDictionary(alike => alike.Key, model.Average));
+
+    private EventEstimate[] EventEstimates(IEnumerable<CohortCell> cells)
+    {
+        EventEstimate PointOf(IGrouping<int, CohortCell> alike) =>
+            new(alike.Key, model.Average(alike), alike.Sum(cell => cell.Units.Length))
+            {
+                IsReference = alike.All(cell => cell.IsReference),
+            };
+        return [.. cells.GroupBy(cell => cell.EventTime).Select(PointOf).OrderBy(point => point.Time)];
+    }
+
+    /// <summary>The cohorts that are seen so long after adoption, up to that time.</summary>
+    private IEnumerable<CohortCell> Balanced(int horizon)
+    {
+        HashSet<int> cohorts = [.. Treated.Where(cell => cell.EventTime >= horizon).Select(cell => cell.Adoption)];
+        InputException.Unless(
+            cohorts.Count > 0,
+            $"No cohort is seen {Wording.Count(horizon, "period")} after adoption; the longest is {Treated.Max(cell => cell.EventTime)}.",
+            "balanced-horizon"
+        );
+        return Cells.Where(cell => cohorts.Contains(cell.Adoption) && cell.EventTime <= horizon);
+    }
+}

@@ -1,0 +1,153 @@
+using RnnCounterfactual.Common;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+using RnnCounterfactual.Uncertainty.Analytic;
+
+namespace RnnCounterfactual;
+
+/// <summary>
+/// Standard errors from formulas, for <see cref="Did"/> and <see cref="CallawaySantanna"/> with many units. They are
+/// clustered by unit, or by the panel's clusters. The tables hold the effects by cohort and period, their summaries and
+/// the event study, with bands that cover each of them at once, and the test of parallel trends before adoption. For
+/// <see cref="Hcw"/> it is <see cref="AnalyticHcw"/>.
+/// </summary>
+public sealed record AnalyticInference : Inference
+{
+    // In simulations, 95% intervals cover less than about 90% with fewer blocks on a side, or in a cohort.
+    private const int EnoughBlocks = 10;
+    private const int EnoughInACohort = 5;
+
+    /// <inheritdoc/>
+    public override string Name => "analytic";
+
+    /// <summary>The number of multiplier draws for the bands; by default from 999 to 20,000, as the size allows.</summary>
+    [Setting("The number of placebo or bootstrap draws.", 10, 1e6)]
+    public int? Draws { get; init; }
+
+    /// <summary>
+    /// Limits the event study to this time since adoption, and to the cohorts that reach it, so that its path does not
+    /// move with the mix of cohorts.
+    /// </summary>
+    [Setting("End the event study here, and keep the cohorts that are seen that long.", 0, 1e6)]
+    public int? BalancedHorizon { get; init; }
+
+    /// <summary>How many periods before adoption the pre-trend regression of did tests; by default three.</summary>
+    [Setting("How many periods the pre-trend regression of did tests; 3 by default.", 1, 1000)]
+    public int? Leads { get; init; }
+
+    internal override bool TakesClusters => true;
+
+    /// <summary>The effects by cohort and period and their summaries, without the errors that this procedure gives.</summary>
+    internal static Table[] PointEstimates(Estimate estimate, Work work)
+    {
+        var effects = new StaggeredEffects(estimate, new AnalyticInference(), work);
+        var tables = new StaggeredTables(effects, new MultiplierBootstrap(Alpha: 0.05, Draws: 1, Seed: 1), work);
+        return
+        [
+            tables.GroupTime().Select("cohort,time,event_time,effect,units"),
+            tables.Summaries().Select("summary,label,effect"),
+        ];
+    }
+
+    internal override void CheckDesign(Method method, Grid grid)
+    {
+        if (method is Hcw)
+        {
+            new AnalyticHcw().CheckDesign(method, grid);
+            return;
+        }
+        InputException.Unless(
+            method is Did or CallawaySantanna,
+            $"The inference '{Name}' is for did, callaway-santanna and hcw. Use 'randomization' for {method.Name}."
+        );
+        InputException.Unless(
+            grid.TreatedBlocks().Length > 1,
+            $"The inference '{Name}' measures noise by how treated units or clusters differ, and there is only 1. Use 'randomization'."
+        );
+    }
+
+    private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
+    {
+        if (estimate.Method is Hcw)
+        {
+            InputException.Unless(
+                (Draws ?? BalancedHorizon ?? Leads) is null,
+                $"For hcw, the inference '{Name}' has no settings."
+            );
+            return new AnalyticHcw().Run(estimate, alpha, work);
+        }
+
+        var effects = new StaggeredEffects(estimate, this, work);
+        LinearEstimate?[] byEntry = [.. estimate.Layout.Entries.Select(effects.Of)];
+        Interval? IntervalOf(int k) =>
+            byEntry[k] is { } own
+                ? RnnCounterfactual.Interval.FromError(estimate.Effects[k].Value, own.StandardError, alpha)
+                : null;
+
+        var layout = new StaggeredTables(effects, new MultiplierBootstrap(alpha, Draws, Seed), work);
+        EffectPath path = effects.Path();
+        List<Table> tables = [layout.EventStudy(), layout.Summaries(), layout.GroupTime(), path.ToTable()];
+        if (effects.PreTest is { } test)
+            tables.Add(test.ToTable());
+        return new InferenceResult(
+            Name,
+            alpha,
+            estimate,
+            Vec.Of(byEntry.Length, IntervalOf),
+            null,
+            Warnings(effects, alpha)
+        )
+        {
+            Tables = tables,
+            Influences = byEntry,
+            EventStudy = path,
+        };
+    }
+
+    private IEnumerable<string> Warnings(StaggeredEffects effects, double alpha)
+    {
+        const string Remedy = "The inference 'randomization' holds for any number.";
+        Grid grid = effects.Estimate.Grid;
+        string block = grid.Clusters is null ? "unit" : "cluster";
+        int treated = effects.Estimate.Layout.Entries[0].Blocks;
+        int controls = FewestControls(effects);
+        if (Math.Min(treated, controls) < EnoughBlocks)
+            yield return $"With {Wording.Count(treated, $"treated {block}")}, and {Wording.Count(controls, $"control {block}")} in "
+                + $"some period, the analytic errors are too small. {Remedy}";
+
+        string[] small =
+        [
+            .. from cohort in effects.Treated.GroupBy(cell => cell.Adoption)
+            let size = cohort
+                .MaxBy(cell => cell.Units.Length)!
+                .Units.DistinctBy(grid.BlockOf)
+                .Take(EnoughInACohort)
+                .Count()
+            where size < EnoughInACohort
+            select $"{grid.Periods[cohort.Key]} ({Wording.Count(size, block)})",
+        ];
+        if (small.Length > 0)
+            yield return $"The analytic errors are too small for a small cohort, and a cohort of one adds no noise of its own: "
+                + $"{Wording.List(small, 10)}. That also narrows the averages that hold them. {Remedy}";
+
+        if (effects.PreTest?.PValue <= alpha)
+            yield return $"The pre-test rejects parallel trends before adoption (p = {Wording.PValue(effects.PreTest.PValue)}). "
+                + "The estimate may be biased, and its interval does not allow for that.";
+        else if (effects.PreTest is { PValue: double.NaN })
+            yield return "There is no pre-test: the cohorts are too small for so many periods before adoption.";
+        if (Leads is not null && effects.Estimate.Method is not Did)
+            yield return "The setting 'leads' is for did. Here every period before adoption is tested.";
+    }
+
+    /// <summary>How many blocks are untreated in the last period that has an effect.</summary>
+    private static int FewestControls(StaggeredEffects effects)
+    {
+        Grid grid = effects.Estimate.Grid;
+        bool neverTreated =
+            effects.Estimate.Method is Did { NeverTreated: true } or CallawaySantanna { NeverTreated: true };
+        int last = effects.ByPeriod.Keys.Max();
+        bool IsControl(int unit) => grid.IsUntreatedObservation(unit, last) && (!neverTreated || grid.IsControl(unit));
+        int[] controls = Vec.Where(grid.UnitCount, IsControl);
+        return grid.Clusters?.Labels.Pick(controls).Distinct().Count() ?? controls.Length;
+    }
+}
