@@ -1,4 +1,4 @@
-using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Formats;
 using RnnCounterfactual.Files.Values;
 using RnnCounterfactual.Numerics;
@@ -17,13 +17,14 @@ public sealed class DataFile
 
     /// <summary>The format, the number of rows and where they start, in a sentence.</summary>
     public string Description =>
-        $"{Sheet.Description}; {Wording.Count(Sheet.Rows.Count, "row")}, the first being row {Sheet.Rows[0].Line}.";
+        $"{Sheet.Description}; {Wording.Count(Sheet.RowCount, "row")}, the first being row {Sheet.Lines[0]}.";
 
     /// <summary>What was assumed or left out while it was read.</summary>
     public IReadOnlyList<string> Warnings => Sheet.Warnings;
 
     /// <summary>Whether several headers are periods.</summary>
-    public bool LooksWide => WideLayout.PeriodColumns(Sheet).Length >= 2;
+    public bool LooksWide =>
+        WideLayout.Blocks(Sheet).Any(block => block.Name == "" || WideHeader.Of(block.Labels[0])?.IsDate == true);
 
     internal Sheet Sheet { get; }
 

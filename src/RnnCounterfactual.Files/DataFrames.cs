@@ -1,5 +1,6 @@
 using Microsoft.Data.Analysis;
 using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual;

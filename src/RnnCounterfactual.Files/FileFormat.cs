@@ -1,3 +1,6 @@
+using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Values;
+
 namespace RnnCounterfactual;
 
 /// <summary>

@@ -10,9 +10,6 @@ internal static class Limits
     public const long PanelCells = 50_000_000;
     public const int Columns = 50_000;
 
-    /// <summary>A date further than this from 1960 or 1970 would fall before the year 1.</summary>
-    public const int Days = 700_000;
-
     /// <summary>
     /// Past 32 MB, compressed data may not expand more than 200-fold. Real tables reach about 20-fold.
     /// </summary>
@@ -26,12 +23,12 @@ internal static class Limits
     public static void CheckTable(string name, long rows, long columns)
     {
         if (rows < 0 || columns is < 0 or > Columns || rows > TableCells / Math.Max(columns, 1))
-        {
-            throw new InputException(
-                $"'{name}' claims {Wording.Count(rows, "row")} by {Wording.Count(columns, "column")}, beyond "
-                    + "the limit of 100 million cells or 50,000 columns. "
-                    + "It is damaged, or holds more than is needed."
-            );
-        }
+            throw TooLarge(name, rows, columns);
     }
+
+    public static InputException TooLarge(string name, long rows, long columns) =>
+        new(
+            $"'{name}' claims {Wording.Count(rows, "row")} by {Wording.Count(columns, "column")}, beyond "
+                + "the limit of 100 million cells or 50,000 columns. It is damaged, or holds more than is needed."
+        );
 }

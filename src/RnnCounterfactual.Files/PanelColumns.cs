@@ -5,7 +5,7 @@ namespace RnnCounterfactual;
 /// <see cref="FirstTreated"/>, or <see cref="TreatedUnits"/> with <see cref="From"/>. Column names match in any case.
 /// </summary>
 /// <param name="Unit">The column of unit labels.</param>
-/// <param name="Time">The column of periods.</param>
+/// <param name="Time">The column of periods, or a year column and a month column with a comma between them.</param>
 /// <param name="Outcome">
 /// The column of outcomes. In a wide layout, a name for them, or the World Bank indicator to take.
 /// </param>
@@ -16,6 +16,12 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
 
     /// <summary>A column of adoption periods, in which empty or 0 means never.</summary>
     public string? FirstTreated { get; init; }
+
+    /// <summary>
+    /// The one code in <see cref="FirstTreated"/> that means never, beside an empty cell. By default 0, -1, 9999 and a
+    /// zero date do.
+    /// </summary>
+    public string? Never { get; init; }
 
     /// <summary>The units that are treated from <see cref="From"/> on.</summary>
     public IReadOnlyList<string> TreatedUnits { get; init; } = [];
@@ -72,4 +78,11 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
 
     /// <summary>The separator, decimal mark, encoding, date order or sheet, where the file leaves them open.</summary>
     public FileFormat Format { get; init; } = new();
+
+    /// <summary>The columns that have a role, other than the time and the outcome.</summary>
+    internal IEnumerable<string> Names()
+    {
+        string?[] roles = [Unit, Treated, FirstTreated, Weights, Cluster, Subgroups];
+        return [.. roles.OfType<string>(), .. Covariates, .. Predictors, .. Where.Keys];
+    }
 }

@@ -1,4 +1,6 @@
 using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Periods;
 using RnnCounterfactual.Files.Values;
 using RnnCounterfactual.Numerics;
 
@@ -11,7 +13,7 @@ public sealed class PanelSource
     private readonly Sheet sheet;
     private readonly CellIndex index;
     private readonly double[] outcomes;
-    private readonly bool[,] treated;
+    private readonly Treatment treatment;
 
     /// <summary>Finds the units, periods and treatment in a table.</summary>
     /// <exception cref="InputException">
@@ -30,7 +32,13 @@ public sealed class PanelSource
             "--treated-units and --from go together: name the units, and their first treated period."
         );
 
-        sheet = Selected(WideLayout.ToLong(file.Sheet.Where(columns.Where), columns));
+        Sheet chosen = (file.Sheet with { Warnings = [.. file.Sheet.Warnings] }).Where(columns.Where);
+        Sheet all = WithoutExcluded(JoinedTime.Add(WideLayout.ToLong(chosen, columns), columns.Time));
+        var time = new TimeColumn(all, columns.Time);
+        bool[] isInRange = time.RowsBetween(columns.Start, columns.End);
+        int[] rows = Vec.Where(all.RowCount, row => isInRange[row]);
+        InputException.Unless(rows.Length > 0, NoRowLeft(all));
+        sheet = rows.Length < all.RowCount ? all.Pick(rows) : all;
         string?[] roles = [columns.Unit, columns.Time, columns.Outcome, columns.Treated ?? columns.FirstTreated];
         int[] positions = [.. roles.OfType<string>().Select(sheet.Column)];
         InputException.Unless(
@@ -38,9 +46,9 @@ public sealed class PanelSource
             "The unit, the time, the outcome and the treatment must be different columns."
         );
 
-        index = new CellIndex(sheet, columns.Unit, columns.Time);
+        index = new CellIndex(sheet, columns.Unit, time, rows);
         outcomes = sheet.Numbers(columns.Outcome);
-        treated = TreatmentReader.Read(sheet, columns, index, outcomes);
+        treatment = TreatmentReader.Read(sheet, columns, index, outcomes);
     }
 
     /// <summary>The rows that are used, in the long layout.</summary>
@@ -49,10 +57,23 @@ public sealed class PanelSource
     /// <summary>The place of a period on the panel's time axis.</summary>
     /// <param name="period">The period, spelled as in a file.</param>
     /// <param name="what">What it is for, to name in a refusal.</param>
-    public double Position(string period, string what) => index.Reader.Required(period, what);
+    public double Position(string period, string what)
+    {
+        Extent time = index.Time.Required(period, what);
+        return PeriodsIn(time) is [var first, ..] ? first.Position : PositionOutside(period, time);
+    }
+
+    /// <summary>The place of the last of the panel's periods within a period, such as 2019Q4 within 2019.</summary>
+    /// <param name="period">The period, spelled as in a file.</param>
+    /// <param name="what">What it is for, to name in a refusal.</param>
+    public double LastPosition(string period, string what)
+    {
+        Extent time = index.Time.Required(period, what);
+        return PeriodsIn(time) is [.., var last] ? last.Position : PositionOutside(period, time);
+    }
 
     /// <summary>The panel.</summary>
-    public Panel Build() => Build(Vec.Range(sheet.Rows.Count));
+    public Panel Build() => Build(Vec.Range(sheet.RowCount));
 
     /// <summary>A panel for each value of a column, all on the same units, periods and treatment.</summary>
     public IReadOnlyDictionary<string, Panel> BuildGroups(string column)
@@ -60,12 +81,23 @@ public sealed class PanelSource
         string[] labels = sheet.Labels(column);
         var groups = Vec.Range(labels.Length).GroupBy(row => labels[row]).ToArray();
         InputException.Unless(
-            (long)groups.Length * treated.Length <= Limits.PanelCells,
+            (long)groups.Length * treatment.Cells.Length <= Limits.PanelCells,
             $"{Wording.Count(groups.Length, "group")} in '{column}', each of "
-                + $"{Wording.Count(treated.Length, "cell")}, exceed the limit of 50 million cells. "
+                + $"{Wording.Count(treatment.Cells.Length, "cell")}, exceed the limit of 50 million cells. "
                 + "Check that --group names the right column."
         );
         return groups.ToDictionary(rows => rows.Key, rows => Build([.. rows]));
+    }
+
+    private static string NoRowLeft(Sheet rows) =>
+        $"No row of '{rows.Name}' is left after --exclude-units, --start and --end.";
+
+    private static double PositionOutside(string period, Extent time) => NumberText.ParseEither(period) ?? time.Start;
+
+    private Period[] PeriodsIn(Extent time)
+    {
+        bool Overlaps(Extent own) => own.End > time.Start && own.Start < time.End;
+        return [.. index.Periods.Where((_, t) => Overlaps(index.Calendar.ExtentOf(t)))];
     }
 
     private Panel Build(int[] rows)
@@ -76,12 +108,23 @@ public sealed class PanelSource
             index.Units,
             index.Periods,
             cells.Outcomes(),
-            treated,
+            treatment.Cells,
             sheet.Header(columns.Outcome)
         );
+        int[]? places = index.Calendar.HasAbsentPeriods ? index.Calendar.Places : null;
         panel = panel.With(
-            panel.Grid,
-            [.. sheet.Warnings, .. unitFile?.Warnings ?? [], .. TwinLabels.Warnings(index), .. cells.Warnings()]
+            panel.Grid with
+            {
+                Places = places,
+                UnseenTreated = treatment.Unseen,
+            },
+            [
+                .. index.Calendar.Warnings(),
+                .. index.AbsentCells(rows),
+                .. TwinLabels.Warnings(index),
+                .. TotalRows.Warnings(panel.Grid),
+                .. cells.Warnings(),
+            ]
         );
         panel = WithCovariates(panel, cells, unitFile);
         panel = WithWeights(panel, cells, unitFile);
@@ -94,6 +137,8 @@ public sealed class PanelSource
             .OfType<string>()
             .Where(name => sheet.Find(name) >= 0);
         panel = panel.With(panel.Grid, labelled.SelectMany(name => TwinLabels.InColumn(name, WordsIn(name))));
+        // What reading the columns has noted comes first.
+        panel = new Panel(panel.Grid, [.. sheet.Warnings, .. unitFile?.Warnings ?? [], .. panel.Warnings]);
         return panel.WithAnticipation(columns.Anticipation);
     }
 
@@ -154,33 +199,23 @@ public sealed class PanelSource
     {
         int position = sheet.Column(column);
         return sheet
-            .Rows.Select(row => row.Cells[position])
-            .OfType<string>()
-            .Where(text => !NumberColumn.IsMissing(text) && NumberColumn.ParseEither(text) is null);
+            .Columns[position]
+            .Coded.Values.OfType<string>()
+            .Where(text => !MissingMarks.IsMissing(text) && NumberText.ParseEither(text) is null);
     }
 
     private bool IsOnlyIn(UnitFile? unitFile, string column) => sheet.Find(column) < 0 && unitFile?.Has(column) == true;
 
-    private Sheet Selected(Sheet rows)
+    private Sheet WithoutExcluded(Sheet rows)
     {
         if (columns.ExcludeUnits.Count > 0)
         {
-            string[] units = rows.Texts(columns.Unit);
+            int column = rows.Column(columns.Unit);
+            string[] units = rows.Columns[column].Coded.Spread(rows.DistinctLabels(column));
             HashSet<string> excluded = [.. CellIndex.Resolve(columns.ExcludeUnits, units.ToHashSet())];
             rows = rows.Keep(row => !excluded.Contains(units[row]));
         }
-        if (columns.Start is not null || columns.End is not null)
-        {
-            var (periods, reader) = PeriodReader.Read(rows, columns.Time);
-            var (first, last) = reader.Range(columns.Start, columns.End);
-            rows = rows.Keep(row => periods[row].Position >= first && periods[row].Position <= last);
-            // The rows that told the day from the month may be gone now.
-            rows = rows with { Format = rows.Format with { DayFirst = reader.DayFirst } };
-        }
-        InputException.Unless(
-            rows.Rows.Count > 0,
-            $"No row of '{rows.Name}' is left after --exclude-units, --start and --end."
-        );
+        InputException.Unless(rows.RowCount > 0, NoRowLeft(rows));
         return rows;
     }
 }

@@ -1,4 +1,6 @@
 using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Periods;
 using RnnCounterfactual.Files.Values;
 using RnnCounterfactual.Numerics;
 
@@ -27,8 +29,10 @@ public sealed class SeriesTable
     /// <param name="end">The last such period.</param>
     public SeriesTable(DataFile file, string? unit, string? time, string? start, string? end)
     {
-        sheet = file.Sheet;
-        string[] labels = unit is null ? Vec.Of(sheet.Rows.Count, _ => "") : sheet.Labels(unit);
+        sheet = file.Sheet with { Warnings = [] };
+        if (time is not null)
+            sheet = JoinedTime.Add(sheet, time);
+        string[] labels = unit is null ? Vec.Of(sheet.RowCount, _ => "") : sheet.Labels(unit);
         var series = Vec.Range(labels.Length)
             .GroupBy(row => labels[row])
             .OrderBy(own => own.Key, StringComparer.Ordinal)
@@ -39,17 +43,17 @@ public sealed class SeriesTable
         Func<int, int> placeOf = _ => 0;
         if (time is not null)
         {
-            var (byRow, reader) = PeriodReader.Read(sheet, time);
-            var (first, last) = reader.Range(start, end);
-            var calendar = new Calendar(byRow);
-            Warnings = calendar.Warnings;
+            var column = new TimeColumn(sheet, time);
+            bool[] inRange = column.RowsBetween(start, end);
+            var (calendar, periodOf) = column.CalendarOf(Vec.Range(sheet.RowCount));
+            sheet.Warnings.AddRange(calendar.Warnings());
             InputException.Unless(
                 (long)calendar.Length * series.Length <= Limits.PanelCells,
                 "The units and periods make more than 50 million cells. Check --unit and --time."
             );
-            placeOf = row => calendar.PlaceOf(byRow[row]);
-            arrange = own => OnCalendar(own, byRow, calendar, time);
-            isInRange = row => row != NoRow && byRow[row].Position >= first && byRow[row].Position <= last;
+            placeOf = row => calendar.Places[periodOf[row]];
+            arrange = own => OnCalendar(own, periodOf, calendar, time);
+            isInRange = row => row != NoRow && inRange[row];
         }
 
         List<string> units = [];
@@ -70,8 +74,8 @@ public sealed class SeriesTable
     /// <summary>Each row's place in the calendar that all units share.</summary>
     public IReadOnlyList<int> Periods => periods;
 
-    /// <summary>What was assumed about periods that have no row.</summary>
-    public IReadOnlyList<string> Warnings { get; } = [];
+    /// <summary>What was assumed about periods that have no row, and about the columns read so far.</summary>
+    public IReadOnlyList<string> Warnings => sheet.Warnings;
 
     /// <summary>Whether each row's policy counts.</summary>
     public IReadOnlyList<bool> InRange { get; }
@@ -97,19 +101,19 @@ public sealed class SeriesTable
         int position = sheet.Column(column);
         string? Level(int row)
         {
-            object? cell = row == NoRow ? null : sheet.Rows[row].Cells[position];
-            if (NumberColumn.IsMissing(cell))
+            object? cell = row == NoRow ? null : sheet.Columns[position][row];
+            if (MissingMarks.IsMissing(cell))
                 return null;
             string text = Sheet.TextOf(cell);
-            return NumberColumn.Parse(text, '.') is { } number ? Wording.Exact(number) : text;
+            return NumberText.Parse(text, '.') is { } number ? Wording.Exact(number) : text;
         }
         return [.. rows.Select(Level)];
     }
 
     /// <summary>One unit's rows, with a place for every period from its first to its last.</summary>
-    private int[] OnCalendar(int[] own, Period[] byRow, Calendar calendar, string time)
+    private int[] OnCalendar(int[] own, int[] periodOf, Calendar calendar, string time)
     {
-        int[] places = Array.ConvertAll(own, row => calendar.PlaceOf(byRow[row]));
+        int[] places = Array.ConvertAll(own, row => calendar.Places[periodOf[row]]);
         int first = places.Min();
         int[] slots = Vec.Of(places.Max() - first + 1, _ => NoRow);
         foreach (var (row, place) in own.Zip(places))
@@ -118,7 +122,7 @@ public sealed class SeriesTable
                 throw sheet.Fault(
                     row,
                     sheet.Column(time),
-                    $"the period {byRow[row]} appears twice in one series. For a pooled panel, give --unit."
+                    $"the period {calendar.Periods[periodOf[row]]} appears twice in one series. For a pooled panel, give --unit."
                 );
             slots[place - first] = row;
         }

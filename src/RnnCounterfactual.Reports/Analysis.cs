@@ -1,5 +1,3 @@
-using RnnCounterfactual.Uncertainty;
-
 namespace RnnCounterfactual;
 
 /// <summary>An estimate with whatever was done to it, as a report shows it.</summary>

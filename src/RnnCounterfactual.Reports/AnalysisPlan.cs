@@ -171,7 +171,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             }
             : analysis with
             {
-                Sensitivity = Sensitivity.Run(estimate, Alpha, Seed, cancellation),
+                Sensitivity = Sensitivity.RunOn(estimate, Alpha, Seed, cancellation),
             };
     }
 

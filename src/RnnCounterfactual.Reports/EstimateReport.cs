@@ -1,6 +1,5 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Reports.Drawing;
-using RnnCounterfactual.Weighting;
 
 namespace RnnCounterfactual.Reports;
 

@@ -1,6 +1,5 @@
 using System.Net;
 using RnnCounterfactual.Numerics;
-using RnnCounterfactual.Panels;
 using RnnCounterfactual.Reports;
 
 namespace RnnCounterfactual;

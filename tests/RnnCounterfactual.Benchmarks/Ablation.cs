@@ -2,7 +2,6 @@ using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
-using RnnCounterfactual.Weighting;
 
 namespace RnnCounterfactual.Benchmarks;
 

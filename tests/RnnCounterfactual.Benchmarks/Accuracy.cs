@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 

@@ -38,6 +38,7 @@ internal static class EstimateCommand
             call.Get(HierarchyFlags.SumsFile),
             call.Get(ModelCommands.Model)
         );
+        results.Expect("effects.csv", "counterfactual.csv");
         var flags = new MethodFlags(call, chosen);
         AnalysisPlan plan = InferenceFlags.Plan(call, chosen);
         PanelSource source = flags.Open();
@@ -63,7 +64,7 @@ internal static class EstimateCommand
     {
         call.Refuse("needs --group.", [.. HierarchyFlags.All, HierarchyFlags.RecomputeTotals]);
         if (call.Get(InferenceFlags.TemporaryUntil) is { } end)
-            plan = plan with { TemporaryUntil = source.Position(end, "--temporary-until") };
+            plan = plan with { TemporaryUntil = source.LastPosition(end, "--temporary-until") };
         return plan.Run(PanelFlags.Build(call, source), call.Progress, call.Cancellation);
     }
 

@@ -99,11 +99,13 @@ internal sealed class MethodFlags
     private static Predictor Resolve(string column, string? window, PanelSource source)
     {
         string header = source.Rows.Header(column);
-        return Array.ConvertAll(window?.Split("..") ?? [], end => source.Position(end, "--predictor")) switch
+        Predictor Between(string first, string last) =>
+            new(header, source.Position(first, "--predictor"), source.LastPosition(last, "--predictor"));
+        return (window?.Split("..") ?? []) switch
         {
             [] => new Predictor(header),
-            [var only] => new Predictor(header, only, only),
-            [var first, var last] => new Predictor(header, first, last),
+            [var only] => Between(only, only),
+            [var first, var last] => Between(first, last),
             _ => throw ValueText.Needs(Predictors.Name, "COL, COL:PERIOD or COL:FROM..TO", $"{column}:{window}"),
         };
     }

@@ -56,7 +56,12 @@ internal static class PanelFlags
     private static readonly Flag<string?> FirstTreated = Flag.Text(
         "first-treated",
         "COL",
-        "A column of adoption periods; empty or 0 means never."
+        "A column of adoption periods; empty, 0, -1 or 9999 means never."
+    );
+    private static readonly Flag<string?> Never = Flag.Text(
+        "never",
+        "CODE",
+        "The one code in --first-treated that means never, where the usual ones are periods."
     );
     private static readonly Flag<string[]> TreatedUnits = Flag.Repeated(
         "treated-units",
@@ -80,7 +85,7 @@ internal static class PanelFlags
         "Whether the table is long (tidy) or wide."
     );
 
-    public static Flag[] Treatment => [Treated, FirstTreated, TreatedUnits, From];
+    public static Flag[] Treatment => [Treated, FirstTreated, Never, TreatedUnits, From];
 
     public static Flag[] ForCovariates => [Covariates, CovariatesFile];
 
@@ -123,6 +128,7 @@ internal static class PanelFlags
         {
             Treated = call.Get(Treated),
             FirstTreated = call.Get(FirstTreated),
+            Never = call.Get(Never),
             TreatedUnits = call.Get(TreatedUnits),
             From = call.Get(From),
             Covariates = [.. covariates.Distinct(StringComparer.OrdinalIgnoreCase)],

@@ -4,7 +4,7 @@ namespace RnnCounterfactual.Cli.Shell;
 
 /// <summary>
 /// Collects a run's files and puts them in place together, so that a failed or interrupted run leaves earlier results
-/// as they were. Files of the previous run that this one does not write are removed; any others are left alone.
+/// as they were. Files of the previous run are replaced or removed. No other file is touched.
 /// </summary>
 internal sealed class OutputFolder
 {
@@ -13,16 +13,17 @@ internal sealed class OutputFolder
 
     private readonly Dictionary<string, byte[]> files = [];
     private readonly string[] inputs;
+    private readonly string root;
 
-    /// <param name="path">The folder. It need not exist.</param>
+    /// <param name="path">The folder. It need not exist, and is checked at once for whether it can be written.</param>
     /// <param name="inputs">Files that the run reads, and must not replace.</param>
     public OutputFolder(string path, params string?[] inputs)
     {
         InputException.Unless(path.Trim().Length > 0, "--out needs the name of a folder.");
         Location = path;
-        this.inputs = [.. inputs.OfType<string>().Where(File.Exists).Select(Path.GetFullPath)];
-        for (string? up = Path.GetFullPath(path); up is not null; up = Path.GetDirectoryName(up))
-            InputException.Unless(!File.Exists(up), $"--out needs a folder, and '{up}' is a file.");
+        root = Path.GetFullPath(path);
+        this.inputs = [.. inputs.OfType<string>().Where(File.Exists).Select(RealPath.Of)];
+        Guarded(Prepare);
     }
 
     public string Location { get; }
@@ -31,60 +32,95 @@ internal sealed class OutputFolder
 
     public void Add(string name, string content) => Add(name, Encoding.UTF8.GetBytes(content));
 
-    public void Commit()
+    /// <summary>Refuses before the work starts if files that are sure to be written are the user's.</summary>
+    public void Expect(params string[] names)
     {
-        string root = Path.GetFullPath(Location);
-        string stage = Path.Combine(root, $".rnncf-partial-{Guid.NewGuid():N}");
-        Add(Listing, string.Join('\n', files.Keys.Prepend(ListingHeader)));
-        Stack<(string From, string To)> moved = [];
-        void Move(string from, string to)
+        if (Directory.Exists(root))
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(to)!);
-            File.Move(from, to);
-            moved.Push((from, to));
+            Guarded(() =>
+            {
+                using var swap = new FileSwap(root);
+                RequireOurs(names, Previous());
+            });
         }
-        if (files.Keys.FirstOrDefault(name => inputs.Contains(Path.GetFullPath(name, root))) is { } clash)
-            throw new InputException(
-                $"The output '{clash}' would replace a file that this run reads. Choose another --out."
-            );
+    }
+
+    public void Commit() =>
+        Guarded(() =>
+        {
+            Directory.CreateDirectory(root);
+            using var swap = new FileSwap(root);
+            string[] previous = Previous();
+            RequireOurs([.. files.Keys], previous);
+
+            // An input stays on the list, so that a later run may still replace it.
+            string[] present = Array.FindAll(previous, name => File.Exists(Path.Combine(root, name)));
+            IEnumerable<string> ours = files.Keys.Concat(present.Where(IsInput).Except([Listing]));
+            Add(Listing, string.Join('\n', ours.Prepend(ListingHeader)));
+            swap.Exchange(Array.FindAll(present, name => !IsInput(name)), files);
+        });
+
+    private void Prepare()
+    {
+        string existing = root;
+        while (!Directory.Exists(existing))
+        {
+            InputException.Unless(!File.Exists(existing), $"--out needs a folder, and '{existing}' is a file.");
+            existing = Path.GetDirectoryName(existing)
+                ?? throw new DirectoryNotFoundException($"There is no '{existing}'.");
+        }
+
+        string probe = Path.Combine(existing, $".rnncf-probe-{Guid.NewGuid():N}");
+        File.Create(probe, 1, FileOptions.DeleteOnClose).Dispose();
+        if (FileSwap.IsUnfinishedIn(root))
+            new FileSwap(root).Dispose();
+    }
+
+    private void Guarded(Action write)
+    {
         try
         {
-            Directory.CreateDirectory(stage);
-            string[] names = [.. files.Keys];
-            IEnumerable<string> replaced = Previous(root).Union(names).Select(name => Path.GetFullPath(name, root));
-            string[] old = [.. replaced.Where(File.Exists).Except(inputs)];
-            for (int k = 0; k < names.Length; k++)
-                File.WriteAllBytes(Path.Combine(stage, $"new-{k}"), files[names[k]]);
-            for (int k = 0; k < old.Length; k++)
-                Move(old[k], Path.Combine(stage, $"old-{k}"));
-            for (int k = 0; k < names.Length; k++)
-                Move(Path.Combine(stage, $"new-{k}"), Path.GetFullPath(names[k], root));
+            write();
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            foreach (var (from, to) in moved)
-                File.Move(to, from);
-            if (Directory.Exists(stage))
-                Directory.Delete(stage, recursive: true);
             throw new InputException(
                 $"Cannot write the results to '{Location}': {e.Message} Earlier results there are unchanged.",
                 e
             );
         }
-        Directory.Delete(stage, recursive: true);
     }
 
-    /// <summary>
-    /// The files that the last run listed as its own. A name that leads out of the folder is ignored.
-    /// </summary>
-    private static IEnumerable<string> Previous(string root)
+    private bool IsInput(string name) => inputs.Contains(RealPath.Of(Path.Combine(root, name)));
+
+    private void RequireOurs(string[] names, string[] previous)
+    {
+        if (Array.Find(names, IsInput) is { } input)
+            throw new InputException(
+                $"The output '{input}' would replace a file that this run reads. Choose another --out."
+            );
+
+        string[] foreign = [.. names.Except(previous).Where(name => File.Exists(Path.Combine(root, name)))];
+        InputException.Unless(
+            foreign.Length == 0,
+            $"'{Location}' holds {Wording.List(foreign, 5)}, which no earlier run wrote, and this run would replace. "
+                + "Choose another --out, or move them."
+        );
+    }
+
+    /// <summary>The last run's own files, with its list of them. A name that leads out of the folder is ignored.</summary>
+    private string[] Previous()
     {
         string listing = Path.Combine(root, Listing);
-        string inside = Path.TrimEndingDirectorySeparator(root) + Path.DirectorySeparatorChar;
-        bool IsInside(string name) =>
-            name.Length > 0
-            && !name.Contains('\0')
-            && Path.GetFullPath(name, root).StartsWith(inside, StringComparison.Ordinal);
-        return File.Exists(listing) ? File.ReadLines(listing).Skip(1).Where(IsInside) : [];
+        return File.Exists(listing)
+            ?
+            [
+                .. File.ReadLines(listing)
+                    .Skip(1)
+                    .Where(name => RealPath.IsInside(root, name))
+                    .Append(Listing)
+                    .Distinct(),
+            ]
+            : [];
     }
 }

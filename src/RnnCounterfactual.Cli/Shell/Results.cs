@@ -1,13 +1,21 @@
 namespace RnnCounterfactual.Cli.Shell;
 
 /// <summary>What every command writes: its tables, summary.json and the report, all put in place together.</summary>
-/// <param name="call">The call.</param>
-/// <param name="otherInputs">Files that the run reads beside its argument, and must not replace.</param>
-internal sealed class Results(Call call, params IEnumerable<string?> otherInputs)
+internal sealed class Results
 {
     public const int Format = 1;
 
-    private readonly OutputFolder folder = new(call.Get(Flag.Out) ?? "rnncf-out", [call.Argument, .. otherInputs]);
+    private readonly Call call;
+    private readonly OutputFolder folder;
+
+    /// <param name="call">The call.</param>
+    /// <param name="otherInputs">Files that the run reads beside its argument, and must not replace.</param>
+    public Results(Call call, params IEnumerable<string?> otherInputs)
+    {
+        this.call = call;
+        folder = new OutputFolder(call.Get(Flag.Out) ?? "rnncf-out", [call.Argument, .. otherInputs]);
+        folder.Expect(call.Get(Flag.NoReport) ? ["summary.json"] : ["summary.json", "report.html"]);
+    }
 
     public string Location => folder.Location;
 
@@ -19,6 +27,9 @@ internal sealed class Results(Call call, params IEnumerable<string?> otherInputs
 
     /// <summary>Builds the report. It is not called if none is wanted.</summary>
     public Func<Report>? Report { get; set; }
+
+    /// <summary>Refuses before the work starts if the folder holds such files of the user's own.</summary>
+    public void Expect(params string[] names) => folder.Expect(names);
 
     public void Add(params IEnumerable<Table> tables)
     {

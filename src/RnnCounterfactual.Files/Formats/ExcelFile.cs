@@ -1,6 +1,7 @@
-using System.IO.Compression;
+using System.Globalization;
 using System.Text;
 using ExcelDataReader;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Formats;
@@ -8,28 +9,23 @@ namespace RnnCounterfactual.Files.Formats;
 /// <summary>Reads one sheet of an .xlsx or .xls workbook.</summary>
 internal static class ExcelFile
 {
+    private static readonly Unreadable Uncalculated = new(
+        "the cell has a formula that was never calculated, so the file holds no value for it. "
+            + "Open the workbook in a spreadsheet program, recalculate it and save it."
+    );
+
     public static Sheet Read(byte[] bytes, string name, string? wanted, string[] expected)
     {
-        var sheets = Load(bytes, name);
-        InputException.Unless(sheets.Count > 0, $"The workbook '{name}' is empty.");
-        int Score(Worksheet sheet) =>
-            sheet.Rows.Take(HeaderSearch.Depth).Max(row => HeaderSearch.Matches(row.Cells, expected));
-        int best = sheets.Max(Score);
-        bool Fits(Worksheet sheet) =>
-            wanted is null ? Score(sheet) == best : sheet.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase);
-        List<Worksheet> fitting = sheets.FindAll(Fits);
-        InputException.Unless(
-            fitting.Count > 0,
-            $"{name}: {Wording.Unknown("sheet with data called", wanted ?? "", sheets.Select(s => s.Name))}"
-        );
-        InputException.Unless(
-            fitting.Count == 1,
-            $"Several sheets of '{name}' could hold the data: {Wording.List(fitting.Select(s => s.Name))}. "
-                + "Choose one with --sheet."
-        );
-        return HeaderSearch.Table(name, fitting[0].Rows, expected) with
+        List<Worksheet> sheets = Load(bytes, name);
+        int Matches(Worksheet sheet) =>
+            Vec.Range(Math.Min(sheet.Count, HeaderSearch.Depth))
+                .Max(row => HeaderSearch.Matches(sheet.Cells(row), expected));
+        Worksheet chosen = sheets[
+            TableChoice.Among([.. sheets.Select(sheet => (sheet.Name, Matches(sheet)))], wanted, "sheet", name)
+        ];
+        return HeaderSearch.Table(name, chosen, expected) with
         {
-            Description = $"Excel workbook, sheet '{fitting[0].Name}'",
+            Description = $"Excel workbook, sheet '{chosen.Name}'",
         };
     }
 
@@ -38,50 +34,78 @@ internal static class ExcelFile
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
         {
-            if (bytes[0] == 'P')
-            {
-                using var zip = new ZipArchive(new MemoryStream(bytes));
-                Limits.CheckExpansion(name, bytes.Length, zip.Entries.Sum(e => Math.Min(e.Length, int.MaxValue)));
-            }
+            Dictionary<string, WorksheetScan> scans = bytes[0] == 'P' ? WorksheetScan.OfWorkbook(bytes, name) : [];
             using IExcelDataReader reader = ExcelReaderFactory.CreateReader(new MemoryStream(bytes));
             List<Worksheet> sheets = [];
             do
             {
-                Limits.CheckTable(name, reader.RowCount, reader.FieldCount);
-                List<SheetRow> rows = [];
-                for (int line = 1; reader.Read(); line++)
-                {
-                    object?[] row = Vec.Of(reader.FieldCount, c => Cell(reader, c));
-                    if (Array.Exists(row, cell => cell is not null))
-                        rows.Add(new SheetRow(line, row));
-                }
-                if (rows.Count > 0)
-                    sheets.Add(new Worksheet(reader.Name, rows));
+                sheets.Add(ReadSheet(reader, scans.GetValueOrDefault(reader.Name), name));
             } while (reader.NextResult());
-            return sheets;
+            return sheets.FindAll(sheet => sheet.Count > 0);
         }
         catch (Exception e) when (e is not InputException)
         {
             throw new InputException(
-                $"'{name}' is not an Excel workbook that can be read ({e.Message}). "
-                    + "If it is a zip archive, unpack it; if it has a password, remove it.",
+                $"'{name}' is not an Excel workbook that can be read ({e.Message}). It is damaged, or has a password.",
                 e
             );
         }
+    }
+
+    private static Worksheet ReadSheet(IExcelDataReader reader, WorksheetScan? scan, string name)
+    {
+        // Formatting alone can stretch a sheet to a million rows, so only the range with values is read.
+        int height = Math.Min(reader.RowCount, scan?.Rows ?? int.MaxValue);
+        int width = Math.Min(reader.FieldCount, scan?.Columns ?? int.MaxValue);
+        Limits.CheckTable(name, height, width);
+        List<object?[]> rows = [];
+        while (rows.Count < height && reader.Read())
+        {
+            int row = rows.Count;
+            rows.Add(
+                Vec.Of(width, column =>
+                    scan?.Uncalculated.Contains((row, column)) == true ? Uncalculated : Cell(reader, column)
+                )
+            );
+        }
+
+        // A merged cell's value holds for each of its rows. Across columns, only a header's does.
+        foreach (CellRange merged in reader.MergeCells ?? [])
+        {
+            for (
+                int row = merged.FromRow + 1;
+                row <= merged.ToRow && row < rows.Count && merged.FromColumn < width;
+                row++
+            )
+                rows[row][merged.FromColumn] = rows[merged.FromRow][merged.FromColumn];
+        }
+        int[] filled = Vec.Where(rows.Count, row => Array.Exists(rows[row], cell => cell is not null));
+        return new Worksheet(reader.Name, rows.Pick(filled), Array.ConvertAll(filled, row => row + 1));
     }
 
     /// <summary>A code that is stored as a number but shown with leading zeros keeps them as a label.</summary>
     private static object? Cell(IExcelDataReader reader, int column)
     {
         object? value = reader.GetValue(column);
+        if (value is DateTime { Year: >= 100 } time)
+            return DateScale.Excel.Cell(time.ToOADate());
         if (value is not double code || !double.IsInteger(code))
             return Sheet.Clean(value);
         string format = reader.GetNumberFormatString(column) ?? "";
         bool padsWithZeros = format.Length > 1 && format.All(c => c == '0');
-        return padsWithZeros
-            ? new Labelled(code, code.ToString(format, System.Globalization.CultureInfo.InvariantCulture))
-            : code;
+        return padsWithZeros ? new Labelled(code, code.ToString(format, CultureInfo.InvariantCulture)) : code;
     }
 
-    private sealed record Worksheet(string Name, List<SheetRow> Rows);
+    private sealed class Worksheet(string name, object?[][] rows, int[] lines) : RawRows
+    {
+        public string Name => name;
+
+        public override int Count => rows.Length;
+
+        public override int Line(int row) => lines[row];
+
+        public override int Width(int row) => rows[row].Length;
+
+        public override object? Cell(int row, int column) => column < rows[row].Length ? rows[row][column] : null;
+    }
 }

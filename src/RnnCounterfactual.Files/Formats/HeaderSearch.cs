@@ -1,77 +1,122 @@
+using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Periods;
+using RnnCounterfactual.Files.Values;
+using RnnCounterfactual.Numerics;
+
 namespace RnnCounterfactual.Files.Formats;
 
-/// <summary>
-/// Finds the table among the rows of a text file or a worksheet: below any titles, and above any footnotes.
-/// </summary>
+/// <summary>Finds the table among the rows of a text file or a worksheet: below any titles, and above any footnotes.</summary>
 internal static class HeaderSearch
 {
     /// <summary>How many rows from the top may hold the header. Agencies' title blocks take a dozen.</summary>
     public const int Depth = 60;
 
+    /// <summary>The name of a first column that has no header, as R writes one.</summary>
+    public const string RowNames = "row.names";
+
     /// <summary>How many of the expected names a row has.</summary>
-    public static int Matches(object?[] row, string[] expected)
+    public static int Matches(IEnumerable<object?> row, string[] expected)
     {
-        var texts = row.Select(Sheet.TextOf).ToHashSet(StringComparer.OrdinalIgnoreCase);
-        return expected.Count(name => texts.Contains(name.Trim()));
+        var texts = row.Select(Sheet.TextOf)
+            .SelectMany(EurostatKeys.NamesIn)
+            .ToHashSet(StringComparer.OrdinalIgnoreCase);
+        bool Has(string name) => texts.Contains(name.Trim());
+        return expected.Sum(name => Has(name) ? 1 : name.Split(',').Count(Has));
     }
 
     /// <param name="name">The file.</param>
-    /// <param name="rows">The rows that are not blank.</param>
+    /// <param name="rows">Its rows.</param>
     /// <param name="expected">Names that the header probably has.</param>
-    public static Sheet Table(string name, List<SheetRow> rows, string[] expected)
+    public static Sheet Table(string name, RawRows rows, string[] expected)
     {
         InputException.Unless(rows.Count > 0, $"'{name}' is empty.");
-        int header = FindHeader([.. rows.Take(Depth)], expected);
-        string[] headers = Array.ConvertAll(rows[header].Cells, Sheet.TextOf);
-
-        static bool IsNote(SheetRow row) => row.Filled == 1 && row.Cells[0] is not null;
-        int end = rows.Count;
-        while (headers.Length > 1 && end > header + 1 && IsNote(rows[end - 1]))
-            end--;
-        Limits.CheckTable(name, end - header, headers.Length);
-        List<SheetRow> data = rows[(header + 1)..end];
+        object?[][] top = Vec.Of(Math.Min(rows.Count, Depth), rows.Cells);
+        var (headers, first) = StackedHeader.Around(top, FindHeader(top, expected), expected);
+        int end = EndOfData(rows, first, headers.Length);
+        int[] data = [.. Enumerable.Range(first, end - first)];
+        Limits.CheckTable(name, data.Length, headers.Length);
 
         List<string> warnings = [];
         if (end < rows.Count)
             warnings.Add(
-                $"Ignored the last {Wording.Count(rows.Count - end, "row")} of '{name}' as notes, from row "
-                    + $"{rows[end].Line}: only the first cell is filled."
+                $"Ignored the last {Wording.Count(rows.Count - end, "row")} of '{name}' as notes, from row {rows.Line(end)}."
             );
-        List<SheetRow> brief = data.FindAll(row => row.Cells.Length < headers.Length);
-        if (brief.Count > 0 && headers[^1] != "")
-            warnings.Add(
-                $"{Wording.Count(brief.Count, "row")} of '{name}' ended early, the first being row "
-                    + $"{brief[0].Line}. The absent cells count as missing."
-            );
-        return new Sheet(name, headers, data.ConvertAll(row => Fitted(row, headers.Length, name)))
+        if (HasRowNames(rows, data, headers.Length))
         {
-            Warnings = [.. warnings],
-        };
-    }
+            headers = [RowNames, .. headers];
+            warnings.Add(
+                $"Every row of '{name}' has one more field than the header, so the first was taken as R's row names."
+            );
+        }
+        warnings.AddRange(CheckWidths(rows, data, headers, name));
 
-    /// <summary>
-    /// The first row with the most expected names or, failing that, with two thirds as many cells as the fullest.
-    /// </summary>
-    private static int FindHeader(List<SheetRow> top, string[] expected)
-    {
-        List<int> matches = top.ConvertAll(row => row.Filled > 1 ? Matches(row.Cells, expected) : 0);
-        if (matches.Max() > 0)
-            return matches.IndexOf(matches.Max());
-        int widest = top.Max(row => row.Filled);
-        return top.FindIndex(row => 3 * row.Filled >= 2 * widest && row.Filled >= Math.Min(2, widest));
-    }
-
-    private static SheetRow Fitted(SheetRow row, int width, string name)
-    {
-        var (line, cells) = row;
-        if (cells.Length == width)
-            return row;
-        InputException.Unless(
-            cells.Skip(width).All(cell => cell is null),
-            $"{name}, row {line}: there are {cells.Length} fields, but the header has {width}. "
-                + "Put quotes around text or numbers that hold the separator, or set --separator."
+        CellColumn[] columns = Vec.Of(headers.Length, column => rows.Column(column, data));
+        return EurostatKeys.Split(
+            new Sheet(name, headers, columns, Array.ConvertAll(data, rows.Line)) { Warnings = warnings }
         );
-        Array.Resize(ref cells, width);
-        return new SheetRow(line, cells);
+    }
+
+    private static int Filled(object?[] row) => row.Count(cell => cell is not null);
+
+    /// <summary>The first row with the most expected names or, failing that, with two thirds as many cells as the fullest.</summary>
+    private static int FindHeader(object?[][] top, string[] expected)
+    {
+        int[] matches = Array.ConvertAll(top, row => Filled(row) > 1 ? Matches(row, expected) : 0);
+        if (matches.Max() > 0)
+            return Array.IndexOf(matches, matches.Max());
+        int widest = top.Max(Filled);
+        return Array.FindIndex(top, row => 3 * Filled(row) >= 2 * widest && Filled(row) >= Math.Min(2, widest));
+    }
+
+    /// <summary>A note has a single cell or, below rows of figures, nothing but words after its first cell.</summary>
+    private static int EndOfData(RawRows rows, int first, int width)
+    {
+        static bool IsFigure(object cell) =>
+            cell is not string text
+            || NumberText.Of(text) is not null
+            || MissingMarks.StandsForNumber(text)
+            || Spelling.Recognises(text);
+        int FiguresAfterFirstCell(int row) => rows.Cells(row).OfType<object>().Skip(1).Count(IsFigure);
+
+        if (width < 2 || first >= rows.Count)
+            return rows.Count;
+        bool holdsFigures = FiguresAfterFirstCell(first) > 1;
+        bool IsNote(int row) => Filled(rows.Cells(row)) <= 1 || (holdsFigures && FiguresAfterFirstCell(row) == 0);
+
+        int end = rows.Count;
+        while (end > first && IsNote(end - 1))
+            end--;
+        return end;
+    }
+
+    /// <summary>R's write.table leaves the row names without a header. They differ from row to row.</summary>
+    private static bool HasRowNames(RawRows rows, int[] data, int width) =>
+        data.Length > 1
+        && data.All(row => rows.Width(row) == width + 1)
+        && data.Any(row => rows.Cell(row, width) is not null)
+        && rows.Column(0, data).Coded.Values.Length == data.Length;
+
+    /// <summary>Refuses a row with cells beyond the header, and warns of rows that end early.</summary>
+    private static string[] CheckWidths(RawRows rows, int[] data, string[] headers, string name)
+    {
+        foreach (int row in data.Where(row => rows.Width(row) > headers.Length))
+        {
+            if (rows.Cells(row).Skip(headers.Length).Any(cell => cell is not null))
+            {
+                throw new InputException(
+                    $"{name}, row {rows.Line(row)}: there are {rows.Width(row)} fields, but the header has {headers.Length}. "
+                        + "Put quotes around text or numbers that hold the separator, or set --separator."
+                );
+            }
+        }
+
+        int[] brief = Array.FindAll(data, row => rows.Width(row) < headers.Length);
+        if (brief.Length == 0 || headers[^1] == "")
+            return [];
+        return
+        [
+            $"{Wording.Count(brief.Length, "row")} of '{name}' ended early, the first being row "
+                + $"{rows.Line(brief[0])}. The absent cells count as missing.",
+        ];
     }
 }

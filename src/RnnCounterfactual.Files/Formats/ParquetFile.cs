@@ -1,5 +1,6 @@
-using Parquet;
-using Parquet.Serialization;
+using ParquetSharp;
+using ParquetSharp.IO;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Formats;
@@ -11,33 +12,167 @@ internal static class ParquetFile
     {
         try
         {
-            return Task.Run(() => ReadAsync(bytes, name)).GetAwaiter().GetResult();
+            return ReadTable(bytes, name);
+        }
+        catch (Exception e) when (e is DllNotFoundException or BadImageFormatException or TypeInitializationException)
+        {
+            throw new InputException(
+                $"'{name}' is a Parquet file, and the native library that reads those did not load ({e.Message}). "
+                    + "On Windows it needs the Visual C++ runtime. Or save the table as CSV.",
+                e
+            );
         }
         catch (Exception e) when (e is not InputException)
         {
             throw new InputException(
-                $"'{name}' is a Parquet file that is cut short, damaged or not supported ({e.Message}). "
-                    + "Write it again, or save it as CSV.",
+                $"'{name}' is a Parquet file that is cut short, damaged or not supported ({e.Message}). Write it again, or save it as CSV.",
                 e
             );
         }
     }
 
-    private static async Task<Sheet> ReadAsync(byte[] bytes, string name)
+    private static Sheet ReadTable(byte[] bytes, string name)
     {
-        string[] headers;
-        await using (ParquetReader reader = await ParquetReader.CreateAsync(new MemoryStream(bytes)))
+        using var input = new ManagedRandomAccessFile(new MemoryStream(bytes));
+        using ReaderProperties properties = ReaderProperties.GetDefaultReaderProperties();
+        properties.EnablePageChecksumVerification();
+        using var reader = new ParquetFileReader(input, properties);
+        int[] groupRows = CheckedRowCounts(reader, bytes.Length, name);
+        Dictionary<string, string> zones = TimeZones(bytes, reader);
+
+        List<string> headers = [];
+        List<CellColumn> columns = [];
+        List<string> nested = [];
+        for (int column = 0; column < reader.FileMetaData.NumColumns; column++)
         {
-            headers = [.. reader.Schema.Fields.OfType<Parquet.Schema.DataField>().Select(f => f.Name)];
-            var groups = reader.Metadata!.RowGroups;
-            Limits.CheckTable(name, groups.Sum(g => g.NumRows), reader.Schema.GetDataFields().Length);
-            var chunks = groups.SelectMany(group => group.Columns).Select(column => column.MetaData).ToArray();
-            Limits.CheckTable(name, chunks.Sum(chunk => chunk?.NumValues ?? 0), 1);
-            Limits.CheckExpansion(name, bytes.Length, chunks.Sum(chunk => chunk?.TotalUncompressedSize ?? 0));
+            ColumnDescriptor descriptor = reader.FileMetaData.Schema.Column(column);
+            using ParquetSharp.Schema.ColumnPath path = descriptor.Path;
+            string[] names = path.ToDotVector();
+            if (names.Length > 1 || descriptor.MaxRepetitionLevel > 0)
+            {
+                nested.Add(names[0]);
+                continue;
+            }
+            headers.Add(descriptor.Name);
+            columns.Add(
+                ReadColumn(reader, column, groupRows, DateScale.UnixSeconds(zones.GetValueOrDefault(descriptor.Name)))
+            );
         }
-        var table = await ParquetSerializer.DeserializeUntypedAsync(new MemoryStream(bytes));
-        SheetRow Row(int r) =>
-            new(r + 1, Array.ConvertAll(headers, header => Sheet.Clean(table.Data[r].GetValueOrDefault(header))));
-        return new Sheet(name, headers, [.. Vec.Of(table.Data.Count, Row)]) { Description = "Parquet" };
+
+        var sheet = new Sheet(name, [.. headers], [.. columns], Vec.Of(groupRows.Sum(), row => row + 1))
+        {
+            Description = "Parquet",
+        };
+        if (nested.Count > 0)
+            sheet.Warn(
+                $"These columns of '{name}' hold lists or records, and were not read: {Wording.List(nested.Distinct(), 10)}."
+            );
+        return sheet;
+    }
+
+    private static int[] CheckedRowCounts(ParquetFileReader reader, long fileSize, string name)
+    {
+        int[] counts = new int[reader.FileMetaData.NumRowGroups];
+        long rows = 0;
+        long unpacked = 0;
+        for (int k = 0; k < counts.Length; k++)
+        {
+            using RowGroupReader group = reader.RowGroup(k);
+            Limits.CheckTable(name, group.MetaData.NumRows, 1);
+            counts[k] = (int)group.MetaData.NumRows;
+            rows += counts[k];
+            unpacked += Math.Clamp(group.MetaData.TotalByteSize, 0, int.MaxValue);
+        }
+        Limits.CheckTable(name, rows, reader.FileMetaData.NumColumns);
+        Limits.CheckExpansion(name, fileSize, Math.Max(unpacked, rows * reader.FileMetaData.NumColumns));
+        return counts;
+    }
+
+    /// <summary>Parquet keeps times in UTC. Arrow, through which pandas and R write it, notes each column's zone.</summary>
+    private static Dictionary<string, string> TimeZones(byte[] bytes, ParquetFileReader reader)
+    {
+        Dictionary<string, string> zones = [];
+        if (!reader.FileMetaData.KeyValueMetadata.ContainsKey("ARROW:schema"))
+            return zones;
+        using var arrow = new ParquetSharp.Arrow.FileReader(new MemoryStream(bytes));
+        foreach (Apache.Arrow.Field field in arrow.Schema.FieldsList)
+        {
+            if (field.DataType is Apache.Arrow.Types.TimestampType { Timezone: { } zone })
+                zones[field.Name] = zone;
+        }
+        return zones;
+    }
+
+    private static CellColumn ReadColumn(ParquetFileReader reader, int column, int[] groupRows, DateScale clock)
+    {
+        var cells = new CellCollector(clock);
+        for (int k = 0; k < groupRows.Length; k++)
+        {
+            using RowGroupReader group = reader.RowGroup(k);
+            using ColumnReader chunk = group.Column(column);
+            using LogicalColumnReader values = chunk.LogicalReader();
+            if (values.Apply(cells) != groupRows[k])
+                throw new InvalidDataException("a column has more or fewer values than there are rows");
+        }
+        return cells.Column();
+    }
+
+    /// <summary>Gathers a column's values, whatever their type. They stay unboxed as long as all are numbers.</summary>
+    private sealed class CellCollector(DateScale clock) : ILogicalColumnReaderVisitor<int>
+    {
+        private const int BatchSize = 4096;
+
+        private readonly List<double> numbers = [];
+        private List<object?>? cells;
+
+        public int OnLogicalColumnReader<TValue>(LogicalColumnReader<TValue> columnReader)
+        {
+            var batch = new TValue[BatchSize];
+            int total = 0;
+            while (
+                columnReader.HasNext && total <= Limits.TableCells && columnReader.ReadBatch(batch) is var count and > 0
+            )
+            {
+                for (int k = 0; k < count; k++)
+                    Add(Cell(batch[k]));
+                total += count;
+            }
+            return total;
+        }
+
+        public CellColumn Column() => cells is null ? new DoubleColumn([.. numbers]) : new ValueColumn([.. cells]);
+
+        private void Add(object? cell)
+        {
+            if (cells is null && cell is null or double)
+            {
+                numbers.Add(cell as double? ?? double.NaN);
+                return;
+            }
+            cells ??= numbers.ConvertAll(number => Sheet.Clean(number));
+            cells.Add(cell);
+        }
+
+        private object? Cell(object? value) =>
+            value switch
+            {
+                // Older writers store text as bytes, without saying that it is text.
+                byte[] text => Sheet.Clean(TextEncodings.Decode(text, null)),
+                Date day => DateScale.UnixDays.Cell(day.Days),
+                DateOnly day => Cell(new Date(day.Year, day.Month, day.Day)),
+                DateTime time => clock.Cell((time - DateTime.UnixEpoch).TotalSeconds),
+                DateTimeNanos time => Cell(time.DateTime),
+                Int96 time => clock.Cell(UnixSeconds(time)),
+                Half number => Sheet.Clean((double)number),
+                _ => Sheet.Clean(value),
+            };
+
+        /// <summary>Spark's times: nanoseconds of the day in two words, and then the Julian day.</summary>
+        private static double UnixSeconds(Int96 time)
+        {
+            const double JulianEpoch = 2_440_588;
+            long nanoseconds = ((long)time.B << 32) | (uint)time.A;
+            return (time.C - JulianEpoch) * TimeSpan.SecondsPerDay + nanoseconds / 1e9;
+        }
     }
 }

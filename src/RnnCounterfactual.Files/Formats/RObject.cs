@@ -13,7 +13,8 @@ public sealed record RObject(object?[] Items, Dictionary<string, RObject> Attrib
     public RObject? this[string name] => Items.ElementAtOrDefault(Array.IndexOf(Names, name)) as RObject;
 
     /// <summary>Reads the content of an .rds file, under a name for messages.</summary>
-    public static RObject Read(byte[] content, string name) => RdsFile.Read(SheetReader.Unpacked(content, name), name);
+    public static RObject Read(byte[] content, string name) =>
+        RdsFile.Read(Packing.Unpacked(content, name), name, encoding: null);
 
     internal static RObject Of(params object?[] items) => new(items, []);
 

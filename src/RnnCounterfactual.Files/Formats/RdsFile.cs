@@ -5,32 +5,18 @@ namespace RnnCounterfactual.Files.Formats;
 
 /// <summary>
 /// Reads R's XDR serialisation, versions 2 and 3: vectors, lists and their attributes. Code and environments are
-/// refused.
+/// passed over, and never run.
 /// </summary>
 internal sealed class RdsFile
 {
-    // R's codes for the types of object.
-    private const int Symbol = 1;
-    private const int Pairs = 2;
-    private const int Chars = 9;
-    private const int Logicals = 10;
-    private const int Integers = 13;
-    private const int Reals = 14;
-    private const int Strings = 16;
-    private const int List = 19;
-    private const int Pointer = 22;
-    private const int Raw = 24;
-    private const int Alternative = 238;
-    private const int Nil = 254;
-    private const int Reference = 255;
-
     // Bits of an object's flags, above its type.
     private const int HasAttributes = 0x200;
     private const int HasTag = 0x400;
     private const int IsLatin1 = 4 << 12;
+    private const int IsUtf8 = 8 << 12;
 
-    // Far deeper than any data frame, and far from overflowing the stack.
-    private const int MostDepth = 100;
+    // Far deeper than any data frame or function, and far from overflowing the stack.
+    private const int MostDepth = 300;
 
     // A compact sequence may be this much longer than the file has bytes.
     private const double SpareLength = 1e5;
@@ -40,70 +26,172 @@ internal sealed class RdsFile
     private readonly List<RObject> references = [];
     private long generated;
 
+    /// <summary>The encoding of text that names none: that of the session that wrote the file.</summary>
+    private Encoding? native;
+
     private RdsFile(byte[] bytes, string name) =>
         (cursor, this.name) = (new ByteCursor(bytes, name) { BigEndian = true }, name);
 
-    public static bool Recognises(ReadOnlySpan<byte> start) => start.StartsWith("X\n\0\0\0"u8);
+    public static bool Recognises(ReadOnlySpan<byte> start) =>
+        start.StartsWith("X\n\0\0\0"u8) || start.StartsWith("A\n2\n"u8) || start.StartsWith("A\n3\n"u8);
 
-    public static RObject Read(byte[] unpacked, string name)
+    public static bool IsWorkspace(ReadOnlySpan<byte> start) =>
+        start is [(byte)'R', (byte)'D', (byte)'X' or (byte)'A', (byte)'2' or (byte)'3', (byte)'\n', ..];
+
+    /// <summary>The object in an .rds file. A workspace gives one that has its objects as attributes.</summary>
+    public static RObject Read(byte[] unpacked, string name, Encoding? encoding)
     {
         var file = new RdsFile(unpacked, name);
         ByteCursor cursor = file.cursor;
+        cursor.Take(IsWorkspace(unpacked) ? "RDX3\n".Length : 0);
+        InputException.Unless(
+            !cursor.Next("A\n"u8),
+            $"'{name}' is in R's text serialisation. Save it again with ascii = FALSE."
+        );
         cursor.Expect("X\n"u8);
         int version = cursor.Int32();
+
+        // The versions of R that wrote it, and that can read it.
         cursor.Take(8);
         if (version is not (2 or 3))
             throw cursor.Damaged($"its version is {version}, and 2 and 3 can be read");
-        cursor.Take(version == 3 ? cursor.Int32() : 0);
+        string declared = Encoding.ASCII.GetString(cursor.Take(version == 3 ? cursor.Int32() : 0));
+        file.native = encoding ?? TextEncodings.Named(declared);
         return file.Item(0);
     }
 
     private RObject Item(int depth)
     {
-        if (depth > MostDepth)
-            throw cursor.Damaged("its lists nest more than 100 deep");
+        CheckDepth(depth);
         int flags = cursor.Int32();
-        int type = flags & 0xFF;
-        object?[] Vector(int size, Func<object?> element) => Vec.Of(cursor.Count(cursor.Int32(), size), _ => element());
+        var type = (RType)(flags & 0xFF);
         switch (type)
         {
-            case Nil:
+            case RType.BaseEnvironment or RType.EmptyEnvironment or (>= RType.BaseNamespace and <= RType.Nil):
                 return RObject.Of();
-            case Reference:
+            case RType.Reference:
                 // A small index is packed into the flags.
                 int index = flags >> 8 != 0 ? flags >> 8 : cursor.Int32();
                 return references.ElementAtOrDefault(index - 1)
                     ?? throw cursor.Damaged("it refers to an object that is not there");
-            case Symbol:
+            case RType.Symbol:
                 references.Add(Item(depth + 1));
                 return references[^1];
-            case Chars:
-                int length = cursor.Int32();
-                Encoding encoding = (flags & IsLatin1) != 0 ? Encoding.Latin1 : Encoding.UTF8;
-                return RObject.Of([length == -1 ? null : encoding.GetString(cursor.Take(length))]);
-            case Pairs:
+            case RType.Chars:
+                return RObject.Of([Text(flags)]);
+            case RType.Pairs or RType.Closure or RType.Promise or RType.Call or RType.Dots:
                 return PairList(flags, depth);
-            case Alternative:
+            case RType.Alternative:
                 return Expand(Item(depth + 1), Item(depth + 1)) with { Attributes = Item(depth + 1).Attributes };
-            case Pointer:
-                // data.table keeps one as an attribute. It holds no data.
-                references.Add(RObject.Of());
-                break;
+            case RType.Environment or RType.Namespace or RType.Package or RType.Persistent:
+                SkipEnvironment(type, depth);
+                return RObject.Of();
+            default:
+                object?[] items = Content(type, depth);
+                return new RObject(items, (flags & HasAttributes) != 0 ? Item(depth + 1).Attributes : []);
         }
-        object?[] items = type switch
+    }
+
+    /// <summary>The items of an object whose attributes follow them.</summary>
+    private object?[] Content(RType type, int depth)
+    {
+        object?[] Vector(int size, Func<object?> element) => Vec.Of(cursor.Count(cursor.Int32(), size), _ => element());
+
+        // data.table keeps a pointer as an attribute. It holds no data.
+        if (type is RType.Pointer or RType.WeakReference)
+            references.Add(RObject.Of());
+        if (type == RType.ByteCode)
         {
-            Logicals or Integers => Vector(4, () => WholeNumber()),
-            Reals => Vector(8, () => cursor.Double()),
-            Strings => Vector(8, () => Item(depth + 1).Items.FirstOrDefault() as string),
-            List => Vector(4, () => Item(depth + 1)),
-            Raw => Vector(1, () => (double)cursor.Unsigned(1)),
-            Pointer => [Item(depth + 1), Item(depth + 1)],
-            _ => throw new InputException(
-                $"'{name}' holds an R object of type {type}, such as a function or an environment, or is "
-                    + "damaged. Save a plain data frame."
-            ),
+            // The number of shared calls comes first.
+            cursor.Int32();
+            SkipByteCode(depth + 1);
+        }
+        return type switch
+        {
+            RType.Logicals or RType.Integers => Vector(4, () => WholeNumber()),
+            RType.Reals => Vector(8, () => cursor.Double()),
+            RType.Complex => Vector(16, () => $"{Wording.Exact(cursor.Double())}+{Wording.Exact(cursor.Double())}i"),
+            RType.Strings => Vector(8, () => Item(depth + 1).Items.FirstOrDefault() as string),
+            RType.List or RType.Expressions => Vector(4, () => Item(depth + 1)),
+            RType.Raw or RType.Special or RType.Builtin => Vector(1, () => (double)cursor.Unsigned(1)),
+            RType.Pointer => [Item(depth + 1), Item(depth + 1)],
+            RType.ByteCode or RType.WeakReference or RType.S4 => [],
+            _ => throw cursor.Damaged($"an object has the unknown type {(int)type}"),
         };
-        return new RObject(items, (flags & HasAttributes) != 0 ? Item(depth + 1).Attributes : []);
+    }
+
+    private void CheckDepth(int depth)
+    {
+        if (depth > MostDepth)
+            throw cursor.Damaged($"its lists nest more than {MostDepth} deep");
+    }
+
+    /// <summary>R reads text that is marked as Latin-1 in Windows-1252.</summary>
+    private string? Text(int flags)
+    {
+        int length = cursor.Int32();
+        Encoding? encoding =
+            (flags & IsLatin1) != 0 ? TextEncodings.Windows1252
+            : (flags & IsUtf8) != 0 ? Encoding.UTF8
+            : native;
+        return length == -1 ? null : TextEncodings.Decode(cursor.Take(length), encoding);
+    }
+
+    private void SkipEnvironment(RType type, int depth)
+    {
+        references.Add(RObject.Of());
+
+        // An environment has its lock, and then its parent, frame, hash table and attributes. A package has its names.
+        cursor.Int32();
+        int parts = type == RType.Environment ? 4 : cursor.Count(cursor.Int32(), 8);
+        for (int k = 0; k < parts; k++)
+            Item(depth + 1);
+    }
+
+    /// <summary>A compiled function: its instructions, and then its constants.</summary>
+    private void SkipByteCode(int depth)
+    {
+        Item(depth + 1);
+        for (int left = cursor.Count(cursor.Int32(), 4); left > 0; left--)
+        {
+            var type = (RType)cursor.Int32();
+            if (type == RType.ByteCode)
+                SkipByteCode(depth + 1);
+            else
+                SkipConstant(type, depth + 1);
+        }
+    }
+
+    /// <summary>A constant of compiled code. A call among them is a chain of pairs, each with its type in front.</summary>
+    private void SkipConstant(RType type, int depth)
+    {
+        CheckDepth(depth);
+        while (
+            type
+                is RType.CodeDefinition
+                    or RType.Call
+                    or RType.Pairs
+                    or RType.CallWithAttributes
+                    or RType.PairsWithAttributes
+        )
+        {
+            if (type == RType.CodeDefinition)
+            {
+                cursor.Int32();
+                type = (RType)cursor.Int32();
+            }
+            if (type is RType.CallWithAttributes or RType.PairsWithAttributes)
+                Item(depth + 1);
+
+            // The tag, the value, and the type of the rest.
+            Item(depth + 1);
+            SkipConstant((RType)cursor.Int32(), depth + 1);
+            type = (RType)cursor.Int32();
+        }
+        if (type == RType.CodeReference)
+            cursor.Int32();
+        else
+            Item(depth + 1);
     }
 
     /// <summary>The smallest integer is R's NA.</summary>
@@ -128,9 +216,9 @@ internal sealed class RdsFile
             if (tag is not null)
                 tagged[tag] = value;
             // The rest of the list follows as one more pair, tagged or not. Anything else ends it.
-            if (cursor.Next([0, 0, HasTag >> 8, Pairs]))
+            if (cursor.Next([0, 0, HasTag >> 8, (byte)RType.Pairs]))
                 flags = HasTag;
-            else if (cursor.Next([0, 0, 0, Pairs]))
+            else if (cursor.Next([0, 0, 0, (byte)RType.Pairs]))
                 flags = 0;
             else
                 return new RObject([.. items, Item(depth + 1)], tagged);

@@ -1,16 +1,33 @@
 using System.IO.Compression;
+using System.Text;
+using RnnCounterfactual.Files.Cells;
 
 namespace RnnCounterfactual.Files.Formats;
 
 /// <summary>Reads any supported file. The format is told by the content, not by the extension.</summary>
 internal static class SheetReader
 {
-    // The header and the trailer of a gzip member.
-    private const int ShortestGzip = 18;
+    private static readonly string[] TableExtensions =
+    [
+        ".csv",
+        ".tsv",
+        ".tab",
+        ".txt",
+        ".dat",
+        ".xlsx",
+        ".xls",
+        ".parquet",
+        ".dta",
+        ".sav",
+        ".zsav",
+        ".rds",
+        ".rda",
+        ".rdata",
+        ".gz",
+    ];
 
-    private static ReadOnlySpan<byte> Gzip => [0x1F, 0x8B];
-
-    private static ReadOnlySpan<byte> Xz => [0xFD, 0x37, 0x7A, 0x58];
+    // What agencies put beside the table in an archive, and what macOS adds to it.
+    private static readonly string[] SideFiles = [".", "readme", "license", "licence", "metadata", "codebook"];
 
     private static ReadOnlySpan<byte> OldWorkbook => [0xD0, 0xCF, 0x11, 0xE0];
 
@@ -23,29 +40,16 @@ internal static class SheetReader
     public static Sheet Read(byte[] bytes, string name, FileFormat format, params string[] expected)
     {
         InputException.Unless(format.DecimalMark is null or '.' or ',', "The decimal mark must be '.' or ','.");
-        bytes = Unpacked(bytes, name);
-        ReadOnlySpan<byte> start = bytes;
+        byte[] content = Packing.Unpacked(bytes, name);
+        Sheet sheet = IsArchive(content, name)
+            ? FromArchive(content, bytes.Length, name, format, expected)
+            : FromContent(content, name, format, expected);
+
         InputException.Unless(
-            !start.StartsWith(Xz) && !start.StartsWith("BZh9"u8) && !start.StartsWith("RDX"u8),
-            $"'{name}' is compressed with xz or bzip2, or is an .RData workspace. "
-                + "Unpack it, or save the one data frame with saveRDS(x, file)."
+            sheet.Format.Separator is not null || format.Separator is null,
+            $"--separator applies to text files, and '{name}' is not one."
         );
-        bool workbook = start.StartsWith("PK\x03\x04"u8) || start.StartsWith(OldWorkbook);
-        InputException.Unless(
-            workbook || format.Sheet is null,
-            $"--sheet applies to Excel workbooks, and '{name}' is not one."
-        );
-        Sheet sheet =
-            workbook ? ExcelFile.Read(bytes, name, format.Sheet, expected)
-            : start.StartsWith("PAR1"u8) ? ParquetFile.Read(bytes, name)
-            : StataFile.Recognises(start) ? new StataFile(bytes, name).Read()
-            : RdsFile.Recognises(start) ? RDataFrame.ToSheet(RdsFile.Read(bytes, name), name)
-            : TextFile.Read(bytes, name, format, expected);
-        InputException.Unless(
-            sheet.Format.Separator is not null || (format.Separator is null && format.Encoding is null),
-            $"--separator and --encoding apply to text files, and '{name}' is not one."
-        );
-        InputException.Unless(sheet.Rows.Count > 0, $"'{name}' has no rows of data.");
+        InputException.Unless(sheet.RowCount > 0 && sheet.Headers.Length > 0, $"'{name}' has no rows of data.");
         return sheet with { Format = format with { Separator = sheet.Format.Separator } };
     }
 
@@ -60,8 +64,13 @@ internal static class SheetReader
                     size <= Limits.Bytes,
                     $"'{path}' is larger than the limit of 1 GB. Keep only the columns that you need."
                 );
-            Check(stream.CanSeek ? stream.Length : 0);
-            return Drain(stream, Check);
+            if (!stream.CanSeek || stream.Length == 0)
+                return Packing.ReadAll(stream, Check);
+
+            Check(stream.Length);
+            byte[] bytes = new byte[stream.Length];
+            stream.ReadExactly(bytes);
+            return bytes;
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -73,40 +82,75 @@ internal static class SheetReader
         }
     }
 
-    public static byte[] Unpacked(byte[] bytes, string name)
+    private static bool IsZip(ReadOnlySpan<byte> content) => content.StartsWith("PK\x03\x04"u8);
+
+    /// <summary>Whether the content is a zip file, and not an Excel workbook.</summary>
+    private static bool IsArchive(byte[] content, string name)
     {
-        if (!bytes.AsSpan().StartsWith(Gzip))
-            return bytes;
-        string damaged = $"'{name}' is a gzip file that is cut short or damaged. Copy it again.";
-        try
-        {
-            using var stream = new GZipStream(new MemoryStream(bytes), CompressionMode.Decompress);
-            byte[] unpacked = Drain(stream, size => Limits.CheckExpansion(name, bytes.Length, size));
-            // GZipStream ends in silence on a cut file. A whole one ends with the length of its last member.
-            InputException.Unless(bytes.Length >= ShortestGzip, damaged);
-            uint lastLength = BitConverter.ToUInt32(bytes, bytes.Length - sizeof(uint));
-            bool hasMoreMembers = bytes.AsSpan(ShortestGzip).IndexOf<byte>([.. Gzip, 8]) >= 0;
-            InputException.Unless(
-                lastLength == unpacked.Length || (lastLength < unpacked.Length && hasMoreMembers),
-                damaged
-            );
-            return unpacked;
-        }
-        catch (InvalidDataException e)
-        {
-            throw new InputException(damaged, e);
-        }
+        if (!IsZip(content))
+            return false;
+        using ZipArchive zip = Packing.OpenZip(content, name);
+        InputException.Unless(
+            zip.GetEntry("content.xml") is null,
+            $"'{name}' is an OpenDocument file. Save it as .xlsx or CSV."
+        );
+        return !zip.Entries.Any(member => member.Name is "[Content_Types].xml" or "workbook.xml");
     }
 
-    private static byte[] Drain(Stream stream, Action<long> check)
+    private static Sheet FromContent(byte[] content, string name, FileFormat format, string[] expected)
     {
-        using var all = new MemoryStream();
-        byte[] buffer = new byte[1 << 16];
-        while (stream.Read(buffer) is var count and > 0)
-        {
-            check(all.Length + count);
-            all.Write(buffer, 0, count);
-        }
-        return all.ToArray();
+        ReadOnlySpan<byte> start = content;
+        bool isWorkbook = IsZip(start) || start.StartsWith(OldWorkbook);
+        bool isParquet = start.StartsWith("PAR1"u8);
+        Encoding? encoding = TextEncodings.Chosen(format);
+        InputException.Unless(
+            encoding is null || !(isWorkbook || isParquet),
+            $"--encoding does not apply to '{name}', whose format settles it."
+        );
+        if (isWorkbook)
+            return ExcelFile.Read(content, name, format.Sheet, expected);
+        if (RdsFile.IsWorkspace(start))
+            return RDataFrame.FromWorkspace(RdsFile.Read(content, name, encoding), name, format.Sheet, expected);
+
+        InputException.Unless(
+            format.Sheet is null,
+            $"--sheet applies to Excel workbooks, zip archives and R workspaces, and '{name}' is none of them."
+        );
+        return isParquet ? ParquetFile.Read(content, name)
+            : StataFile.Recognises(start) ? new StataFile(content, name, encoding).Read()
+            : SpssFile.Recognises(start) ? SpssFile.Read(content, name, encoding)
+            : RdsFile.Recognises(start) ? RDataFrame.ToSheet(RdsFile.Read(content, name, encoding), name)
+            : TextFile.Read(content, name, format, expected);
     }
+
+    /// <summary>The one table of a zip archive, or the one that is named as the sheet.</summary>
+    private static Sheet FromArchive(byte[] archive, long packedSize, string name, FileFormat format, string[] expected)
+    {
+        using ZipArchive zip = Packing.OpenZip(archive, name);
+        ZipArchiveEntry[] files = [.. zip.Entries.Where(member => member.Name != "")];
+        ZipArchiveEntry[] named = Array.FindAll(files, member =>
+            member.Name == format.Sheet || member.FullName == format.Sheet
+        );
+        ZipArchiveEntry[] tables =
+            named.Length > 0 ? named
+            : files.Length == 1 ? files
+            : Array.FindAll(files, LooksLikeTable);
+        InputException.Unless(
+            tables.Length == 1,
+            $"The zip archive '{name}' must hold one table, and has {Wording.Count(files.Length, "file")}: "
+                + $"{Wording.List(files.Select(member => member.FullName), 10)}. Choose one with --sheet."
+        );
+
+        string member = tables[0].FullName;
+        byte[] content = Packing.Unpacked(Packing.Content(tables[0], name), name);
+        Limits.CheckExpansion(name, packedSize, content.Length);
+        Sheet sheet = FromContent(content, name, named.Length > 0 ? format with { Sheet = null } : format, expected);
+        if (files.Length > 1 && named.Length == 0)
+            sheet.Warn($"Of the {files.Length} files in '{name}', '{member}' was read. --sheet chooses another.");
+        return sheet with { Description = $"'{member}' in a zip archive: {sheet.Description}" };
+    }
+
+    private static bool LooksLikeTable(ZipArchiveEntry member) =>
+        TableExtensions.Contains(Path.GetExtension(member.Name), StringComparer.OrdinalIgnoreCase)
+        && !SideFiles.Any(start => member.Name.StartsWith(start, StringComparison.OrdinalIgnoreCase));
 }

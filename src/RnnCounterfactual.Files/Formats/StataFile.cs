@@ -1,11 +1,11 @@
-using System.Globalization;
 using System.Text;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Formats;
 
-/// <summary>Reads Stata's .dta formats 114 to 119, with value labels, long strings and dates.</summary>
-internal sealed class StataFile(byte[] bytes, string name)
+/// <summary>Reads Stata's .dta formats 102 to 121, with value labels, long strings and dates.</summary>
+internal sealed class StataFile(byte[] bytes, string name, Encoding? encoding)
 {
     // Type codes from format 117 on. Below these, a code is the width of a fixed string.
     private const int LongString = 32768;
@@ -15,46 +15,43 @@ internal sealed class StataFile(byte[] bytes, string name)
     private const int Int = 65529;
     private const int Byte = 65530;
 
+    private const int Alias = 65525;
     private const int WidestString = 2045;
+
+    // Before format 111, a numeric type is a letter, and a string's type is its width plus this.
+    private const int OldString = 127;
 
     // Before format 117, the numeric types count up from this code, in the order byte, int, long, float, double.
     private const int OldByte = 251;
 
     private readonly ByteCursor cursor = new(bytes, name);
-    private int release;
+    private StataRelease release;
 
-    private bool Tagged => release >= 117;
-
-    private int NameWidth => release >= 118 ? 129 : 33;
-
-    private int FormatWidth => release >= 118 ? 57 : 49;
-
-    private long VariableLabelWidth => release >= 118 ? 321 : 81;
-
-    private int IndexWidth => release == 119 ? 4 : 2;
+    private bool Tagged => release.IsTagged;
 
     public static bool Recognises(ReadOnlySpan<byte> start) =>
-        start.StartsWith("<stata_dta>"u8) || start is [>= 102 and <= 115, 1 or 2, 1, 0, ..];
+        start.StartsWith("<stata_dta>"u8) || start is [>= 102 and <= 115, <= 2, 1, 0, ..];
 
     public Sheet Read()
     {
         var (columns, rows) = Header();
-        Limits.CheckTable(name, rows, cursor.Count(columns, NameWidth));
+        Limits.CheckTable(name, rows, cursor.Count(columns, release.Name));
         int[] Types() => Vec.Of(columns, _ => TypeCode());
         string[] Strings(int width) => Vec.Of(columns, _ => Decode(cursor.Take(width)));
         int[] types = Section("variable_types", Types);
-        string[] names = Section("varnames", () => Strings(NameWidth));
-        Skip("sortlist", (columns + 1L) * IndexWidth);
-        string[] formats = Section("formats", () => Strings(FormatWidth));
-        string[] labelSets = Section("value_label_names", () => Strings(NameWidth));
-        Skip("variable_labels", columns * VariableLabelWidth);
+        string[] names = Section("varnames", () => Strings(release.Name));
+        Skip("sortlist", (columns + 1L) * release.VariableIndex);
+        DateScale?[] scales = Array.ConvertAll(Section("formats", () => Strings(release.Format)), DateScale.Stata);
+        string[] labelSets = Section("value_label_names", () => Strings(release.Name));
+        Skip("variable_labels", columns * release.Label);
         Section("characteristics", SkipCharacteristics);
         int count = cursor.Count(rows, types.Sum(Width));
         object?[][] cells = Section("data", () =>
             Vec.Of(columns == 0 ? 0 : count, _ => Array.ConvertAll(types, Value))
         );
         Dictionary<(long, long), string> longStrings = Section("strls", LongStrings);
-        Dictionary<string, Dictionary<double, string>> labels = Section("value_labels", ValueLabels);
+        Dictionary<string, Dictionary<double, string>> labels =
+            release.Number > 105 ? Section("value_labels", ValueLabels) : ShortValueLabels();
         if (Tagged)
             cursor.Expect("</stata_dta>"u8);
 
@@ -62,14 +59,17 @@ internal sealed class StataFile(byte[] bytes, string name)
         object? Finished(object? cell, int c) =>
             cell switch
             {
-                long key => Sheet.Clean(longStrings.GetValueOrDefault(Split(key, variableBytes))),
+                long key => longStrings.GetValueOrDefault(Split(key, variableBytes)),
                 double value when labels.GetValueOrDefault(labelSets[c])?.GetValueOrDefault(value) is { } label =>
                     new Labelled(value, label.Trim()),
-                double value => Dated(value, formats[c]),
-                _ => Sheet.Clean(cell),
+                double value when scales[c] is { } scale => scale.Cell(value),
+                _ => cell,
             };
-        SheetRow Row(object?[] raw, int r) => new(r + 1, [.. raw.Select(Finished)]);
-        return new Sheet(name, names, [.. cells.Select(Row)]) { Description = $"Stata, format {release}" };
+        object?[] Column(int c) => Array.ConvertAll(cells, row => Finished(row[c], c));
+        return Sheet.OfColumns(name, names, Vec.Of(columns, Column), cells.Length) with
+        {
+            Description = $"Stata, format {release.Number}",
+        };
     }
 
     /// <summary>
@@ -79,10 +79,10 @@ internal sealed class StataFile(byte[] bytes, string name)
     private int VariableBytes(object?[][] cells, Dictionary<(long, long), string> longStrings)
     {
         long[] keys = [.. cells.SelectMany(row => row.OfType<long>()).Where(key => key != 0)];
-        int[] widths = release switch
+        int[] widths = release.Number switch
         {
             117 => [4],
-            118 => [2],
+            118 or 120 => [2],
             _ => [3, 2],
         };
         foreach (int width in widths)
@@ -104,58 +104,41 @@ internal sealed class StataFile(byte[] bytes, string name)
     private int TypeCode()
     {
         int code = (int)cursor.Unsigned(Tagged ? 2 : 1);
+        if (release.Number < 111)
+        {
+            int letter = "bilfd".IndexOf((char)code, StringComparison.Ordinal);
+            return letter >= 0 ? Byte - letter : code - OldString;
+        }
         return Tagged || code < OldByte ? code : Byte - (code - OldByte);
     }
 
     private void Skip(string tag, long length) => Section(tag, () => cursor.Take(length).Length);
 
-    /// <summary>Stata counts time from 1960, in the unit that the display format names.</summary>
-    private static object? Dated(double value, string format)
-    {
-        string Part(int perYear, string letter)
-        {
-            double years = Math.Floor(value / perYear);
-            return string.Create(CultureInfo.InvariantCulture, $"{1960 + years}{letter}{value - years * perYear + 1}");
-        }
-        object? Day(double days) =>
-            Math.Abs(days) < Limits.Days ? Sheet.Clean(new DateTime(1960, 1, 1).AddDays(days)) : value;
-        return format.Replace("%-", "%", StringComparison.Ordinal) switch
-        {
-            ['%', 't', 'd', ..] or ['%', 'd', ..] => Day(value),
-            ['%', 't', 'c' or 'C', ..] => Day(value / 86_400_000),
-            ['%', 't', 'w', ..] => Part(52, "w"),
-            ['%', 't', 'm', ..] => Part(12, "m"),
-            ['%', 't', 'q', ..] => Part(4, "q"),
-            ['%', 't', 'h', ..] => Part(2, "h"),
-            _ => value,
-        };
-    }
-
     private (int Columns, long Rows) Header()
     {
         bool tagged = cursor.Next("<stata_dta><header><release>"u8);
-        release =
+        release = new StataRelease(
             !tagged ? (int)cursor.Unsigned(1)
             : int.TryParse(cursor.Take(3), out int number) ? number
-            : 0;
+            : 0
+        );
         InputException.Unless(
-            tagged ? release is >= 117 and <= 119 : release is 114 or 115,
-            $"'{name}' is in Stata format {release}, and formats 114 to 119 can be read. "
-                + "Save it with saveold, or as CSV."
+            release.IsKnown && tagged == Tagged,
+            $"'{name}' is in Stata format {release.Number}, which is not known. Save it with saveold, or as CSV."
         );
         if (!tagged)
         {
             cursor.BigEndian = cursor.Take(3)[0] == 1;
-            var size = ((int)cursor.Unsigned(2), cursor.Unsigned(4));
-            // The data's label, and the time stamp.
-            cursor.Take(81 + 18);
+            var size = ((int)cursor.Unsigned(2), cursor.Unsigned(release.RowCount));
+            cursor.Take(release.Label + release.TimeStamp);
             return size;
         }
+
         cursor.Expect("</release>"u8);
         cursor.BigEndian = Section("byteorder", () => cursor.Take(3)[0] == 'M');
-        int columns = Section("K", () => (int)cursor.Unsigned(IndexWidth));
-        long rows = Section("N", () => cursor.Unsigned(release == 117 ? 4 : 8));
-        Section("label", () => cursor.Take(cursor.Unsigned(release == 117 ? 1 : 2)).Length);
+        int columns = Section("K", () => (int)cursor.Unsigned(release.VariableIndex));
+        long rows = Section("N", () => cursor.Unsigned(release.RowCount));
+        Section("label", () => cursor.Take(cursor.Unsigned(release.Number == 117 ? 1 : 2)).Length);
         Section("timestamp", () => cursor.Take(cursor.Unsigned(1)).Length);
         cursor.Expect("</header>"u8);
         Skip("map", 14 * sizeof(long));
@@ -179,7 +162,8 @@ internal sealed class StataFile(byte[] bytes, string name)
             cursor.Take(cursor.Unsigned(4));
             cursor.Expect("</ch>"u8);
         }
-        for (long kind = 1; !Tagged && kind != 0; cursor.Take(cursor.Unsigned(4)))
+        int lengthWidth = release.Number > 108 ? 4 : 2;
+        for (long kind = 1; !Tagged && release.Number > 104 && kind != 0; cursor.Take(cursor.Unsigned(lengthWidth)))
             kind = cursor.Unsigned(1);
         return true;
     }
@@ -187,6 +171,7 @@ internal sealed class StataFile(byte[] bytes, string name)
     private long Width(int type) =>
         type switch
         {
+            Alias => 0,
             Byte => 1,
             Int => 2,
             Long or Float => 4,
@@ -198,14 +183,16 @@ internal sealed class StataFile(byte[] bytes, string name)
     /// <summary>Each numeric type keeps its largest values for the missing codes.</summary>
     private object? Value(int type)
     {
-        static object? Below(double value, double largest) => value <= largest ? value : null;
+        static object? Below(double value, double missing) => value < missing ? value : null;
+        object? Whole(double value, double largest) => Below(value, largest + 1 - release.MissingCodes);
         return type switch
         {
-            Byte => Below((sbyte)cursor.Unsigned(1), 100),
-            Int => Below((short)cursor.Unsigned(2), 32740),
-            Long => Below(cursor.Int32(), 2147483620),
-            Float => Below(BitConverter.Int32BitsToSingle(cursor.Int32()), 1.701e38),
-            Double => Below(cursor.Double(), 8.988e307),
+            Alias => null,
+            Byte => Whole((sbyte)cursor.Unsigned(1), sbyte.MaxValue),
+            Int => Whole((short)cursor.Unsigned(2), short.MaxValue),
+            Long => Whole(cursor.Int32(), int.MaxValue),
+            Float => Below(BitConverter.Int32BitsToSingle(cursor.Int32()), Math.Pow(2, 127)),
+            Double => Below(cursor.Double(), release.MissingDouble),
             LongString => cursor.Unsigned(8),
             _ => Decode(cursor.Take(type)),
         };
@@ -216,7 +203,7 @@ internal sealed class StataFile(byte[] bytes, string name)
         Dictionary<(long, long), string> strings = [];
         while (Tagged && cursor.Next("GSO"u8))
         {
-            var key = (cursor.Unsigned(4), cursor.Unsigned(release == 117 ? 4 : 8));
+            var key = (cursor.Unsigned(4), cursor.Unsigned(release.RowCount));
             cursor.Take(1);
             strings[key] = Decode(cursor.Take(cursor.Unsigned(4)));
         }
@@ -229,7 +216,7 @@ internal sealed class StataFile(byte[] bytes, string name)
         while (Tagged ? cursor.Next("<lbl>"u8) : cursor.Left > 0)
         {
             cursor.Take(4);
-            Dictionary<double, string> set = sets[Decode(cursor.Take(NameWidth + 3)[..NameWidth])] = [];
+            Dictionary<double, string> set = sets[Decode(cursor.Take(release.Name + 3)[..release.Name])] = [];
             int count = cursor.Count(cursor.Int32(), 8);
             int length = cursor.Int32();
             int[] offsets = Vec.Of(count, _ => cursor.Int32());
@@ -249,10 +236,25 @@ internal sealed class StataFile(byte[] bytes, string name)
         return sets;
     }
 
-    private static string Decode(ReadOnlySpan<byte> field)
+    /// <summary>Up to format 105, a label has eight characters and its code two bytes.</summary>
+    private Dictionary<string, Dictionary<double, string>> ShortValueLabels()
+    {
+        const int LabelWidth = 8;
+        Dictionary<string, Dictionary<double, string>> sets = [];
+        while (cursor.Left > 0)
+        {
+            int count = cursor.Count(cursor.Unsigned(2), 2 + LabelWidth);
+            Dictionary<double, string> set = sets[Decode(cursor.Take(release.Name + 1)[..release.Name])] = [];
+            foreach (short code in Vec.Of(count, _ => (short)cursor.Unsigned(2)))
+                set[code] = Decode(cursor.Take(LabelWidth));
+        }
+        return sets;
+    }
+
+    private string Decode(ReadOnlySpan<byte> field)
     {
         int end = field.IndexOf((byte)0);
         field = end >= 0 ? field[..end] : field;
-        return (System.Text.Unicode.Utf8.IsValid(field) ? Encoding.UTF8 : TextFile.Windows1252).GetString(field);
+        return TextEncodings.Decode(field, encoding);
     }
 }

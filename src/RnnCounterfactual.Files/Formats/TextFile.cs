@@ -1,7 +1,5 @@
-using System.Globalization;
 using System.Text;
-using CsvHelper;
-using CsvHelper.Configuration;
+using RnnCounterfactual.Files.Cells;
 
 namespace RnnCounterfactual.Files.Formats;
 
@@ -14,31 +12,33 @@ internal static class TextFile
     private const int SampleLength = 1 << 17;
     private const int SampleLines = HeaderSearch.Depth + 10;
 
-    // Labels repeat, and one copy of each keeps a large file small in memory. Numbers do not, so the pool has a limit.
-    private const int MostPooled = 100_000;
+    // Stands in for a separator that takes several bytes: ASCII's own separator of units.
+    private const char StandIn = '\x1F';
 
     public static Sheet Read(byte[] bytes, string name, FileFormat format, string[] expected)
     {
-        Encoding? known = format.Encoding is null ? DetectEncoding(bytes) : Named(format.Encoding);
-        Encoding encoding = known ?? Windows1252;
-        string text = encoding.GetString(bytes);
+        Encoding? known = TextEncodings.Chosen(format) ?? TextEncodings.Detect(bytes);
+        Encoding encoding = known ?? TextEncodings.Windows1252;
+        ReadOnlyMemory<byte> text = AsUtf8(bytes, encoding);
         InputException.Unless(
-            format.Encoding is null || !text.Contains('\uFFFD'),
+            format.Encoding is null || text.Span.IndexOf("\uFFFD"u8) < 0,
             $"'{name}' is not valid {format.Encoding}. Check --encoding."
         );
         InputException.Unless(
-            !text.Contains('\0'),
-            $"'{name}' is not a text table, nor an Excel, Parquet, Stata (114 to 119) or .rds file. "
-                + "Save it in one of those formats."
+            !text.Span.Contains((byte)0),
+            $"'{name}' is not a text table, nor an Excel, Parquet, Stata, SPSS or R file. Save it in one of those formats."
         );
-        text = text.TrimStart('\uFEFF').TrimEnd('\x1A');
-        char? declared = text is ['s', 'e', 'p', '=', var named, ..] ? named : null;
-        char separator = format.Separator ?? declared ?? Detect(text, expected);
+
+        string sample = Encoding.UTF8.GetString(text.Span[..Math.Min(text.Length, SampleLength)]);
+        char? declared = sample is ['s', 'e', 'p', '=', var named, ..] ? named : null;
+        char separator = format.Separator ?? declared ?? Detect(sample, expected);
         InputException.Unless(
             separator is not ('"' or '\r' or '\n'),
             "The separator cannot be a quote or a line break."
         );
-        Sheet sheet = HeaderSearch.Table(name, Parse(text, separator, name), expected);
+        Sheet sheet = HeaderSearch.Table(name, Rows(text, separator, name), expected);
+        if (known is null)
+            sheet.Warn($"'{name}' is not UTF-8, and was read as Windows-1252. If labels look wrong, set --encoding.");
         string separators = separator switch
         {
             '\t' => "tabs",
@@ -49,48 +49,32 @@ internal static class TextFile
         {
             Description = $"text in {encoding.WebName}, separated by {separators}",
             Format = new FileFormat { Separator = separator },
-            Warnings = known is null
-                ?
-                [
-                    .. sheet.Warnings,
-                    $"'{name}' is not UTF-8, and was read as Windows-1252. If labels look wrong, set --encoding.",
-                ]
-                : sheet.Warnings,
         };
     }
 
-    public static Encoding Windows1252 => CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
-
-    /// <summary>
-    /// By the byte-order mark, or by the zeros that UTF-16 has between Latin letters; null if it is no Unicode.
-    /// </summary>
-    private static Encoding? DetectEncoding(byte[] bytes) =>
-        bytes switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
-        };
-
-    private static Encoding Named(string name)
+    /// <summary>The text without its byte-order mark, and without the end-of-file mark of DOS.</summary>
+    private static ReadOnlyMemory<byte> AsUtf8(byte[] bytes, Encoding encoding)
     {
-        try
-        {
-            return CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
-        }
-        catch (Exception e) when (e is ArgumentException or NotSupportedException)
-        {
-            throw new InputException($"There is no encoding '{name}'. Try utf-8, utf-16 or windows-1252.", e);
-        }
+        bool isAlready = encoding is UTF8Encoding && System.Text.Unicode.Utf8.IsValid(bytes);
+        ReadOnlyMemory<byte> text = isAlready ? bytes : Encoding.Convert(encoding, Encoding.UTF8, bytes);
+        while (text.Span.StartsWith(Encoding.UTF8.Preamble))
+            text = text[Encoding.UTF8.Preamble.Length..];
+        return text.TrimEnd((byte)0x1A);
+    }
+
+    private static TextRows Rows(ReadOnlyMemory<byte> text, char separator, string name)
+    {
+        if (char.IsAscii(separator))
+            return new TextRows(text, (byte)separator, name);
+        string replaced = Encoding.UTF8.GetString(text.Span).Replace(separator, StandIn);
+        return new TextRows(Encoding.UTF8.GetBytes(replaced), (byte)StandIn, name);
     }
 
     /// <summary>
     /// The separator that reveals the expected names or, failing that, splits the most lines into equally many fields.
     /// </summary>
-    private static char Detect(string text, string[] expected)
+    private static char Detect(string sample, string[] expected)
     {
-        string sample = text[..Math.Min(text.Length, SampleLength)];
         string[] lines = [.. sample.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Take(SampleLines)];
         var best = new Split(',', 0, 0);
         foreach (char separator in Separators)
@@ -122,56 +106,6 @@ internal static class TextFile
         }
         int agreeing = widths.CountBy(width => width).Select(count => count.Value).DefaultIfEmpty().Max();
         return new Split(separator, names, agreeing);
-    }
-
-    private static string? Cell(string field, HashSet<string> pool)
-    {
-        field = field.Trim();
-        if (field.StartsWith('\'') && CsvOutput.LooksLikeFormula(field.TrimStart('\'')))
-            field = field[1..];
-        if (field.Length == 0)
-            return null;
-        if (pool.TryGetValue(field, out string? pooled))
-            return pooled;
-        if (pool.Count < MostPooled)
-            pool.Add(field);
-        return field;
-    }
-
-    private static List<SheetRow> Parse(string text, char separator, string name)
-    {
-        bool badQuotes = false;
-        using var parser = new CsvParser(
-            new StringReader(text),
-            new CsvConfiguration(CultureInfo.InvariantCulture)
-            {
-                Delimiter = separator.ToString(),
-                TrimOptions = TrimOptions.Trim,
-                WhiteSpaceChars = separator == ' ' ? [] : [' '],
-                // A stray quote inside a field is harmless. One that swallows a line break is not.
-                BadDataFound = bad => badQuotes |= bad.Field.AsSpan().ContainsAny('\n', '\r'),
-            }
-        );
-        List<SheetRow> rows = [];
-        HashSet<string> pool = [];
-        for (long cells = 0, line = 1; parser.Read(); line = parser.RawRow + 1)
-        {
-            object?[] row = new object?[parser.Count];
-            cells += row.Length;
-            Limits.CheckTable(name, cells / row.Length, row.Length);
-            for (int c = 0; c < row.Length; c++)
-                row[c] = Cell(parser[c], pool);
-            if (badQuotes)
-                throw new InputException(
-                    $"{name}, row {line}: a quote is opened and not closed. "
-                        + "Close it, or double the quotes inside a field."
-                );
-            if (Array.Exists(row, cell => cell is not null))
-                rows.Add(
-                    new SheetRow(parser.RawRow, separator == ' ' ? Array.FindAll(row, cell => cell is not null) : row)
-                );
-        }
-        return rows;
     }
 
     /// <summary>

@@ -32,6 +32,7 @@ internal static class FitKeys
             .. grid.Clusters?.Labels ?? [],
             .. grid.Subgroups?.Labels.Prepend("\0subgroups") ?? [],
             .. grid.Anticipation > 0 ? (string[])[$"\0anticipation {grid.Anticipation}"] : [],
+            .. grid.Places?.Concat(grid.UnseenTreated ?? []).Select(place => $"\0place {place}") ?? [],
             // A fit that was kept before its method adjusted for covariates must not stand in for one that does.
             .. method is Estimator estimator && estimator.Adjusted(grid).Length > 0 ? (string[])["\0adjusted"] : [],
         ];

@@ -1,3 +1,5 @@
+using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Periods;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Values;
@@ -11,29 +13,30 @@ internal sealed class CellIndex
 
     private readonly Sheet sheet;
 
-    public CellIndex(Sheet sheet, string unit, string time)
+    /// <param name="sheet">The rows that are used.</param>
+    /// <param name="unit">The column of units.</param>
+    /// <param name="time">The periods of a table that may have further rows.</param>
+    /// <param name="rows">The used rows among those.</param>
+    public CellIndex(Sheet sheet, string unit, TimeColumn time, int[] rows)
     {
         this.sheet = sheet;
-        string[] labels = sheet.Labels(unit);
-        (Period[] byRow, Reader) = PeriodReader.Read(sheet, time);
+        int column = sheet.Column(unit);
+        Coded codes = sheet.Filled(column);
+        string[] labels = sheet.DistinctLabels(column);
         Dictionary<string, int> units = [];
         foreach (string label in labels)
             units.TryAdd(label, units.Count);
-        UnitOf = Array.ConvertAll(labels, label => units[label]);
+        UnitOf = codes.Spread(Array.ConvertAll(labels, label => units[label]));
         Units = [.. units.Keys];
-        Dictionary<double, Period> periods = [];
-        foreach (Period period in byRow)
-            periods[period.Position] = period;
-        double[] positions = [.. periods.Keys];
-        Array.Sort(positions);
-        Periods = Array.ConvertAll(positions, p => periods[p]);
-        PeriodOf = Array.ConvertAll(byRow, p => Array.BinarySearch(positions, p.Position));
+        Time = time;
+        (Calendar, PeriodOf) = time.CalendarOf(rows);
+
         long cells = (long)Units.Length * Periods.Length;
         InputException.Unless(
-            cells <= Limits.PanelCells && (cells <= SmallGrid || cells <= MostCellsPerRow * labels.Length),
+            cells <= Limits.PanelCells && (cells <= SmallGrid || cells <= MostCellsPerRow * rows.Length),
             $"{sheet.Name}: {Wording.Count(Units.Length, "unit")} in '{unit}' by "
-                + $"{Wording.Count(Periods.Length, "period")} in '{time}' make {Wording.Count(cells, "cell")}, for "
-                + $"{Wording.Count(labels.Length, "row")}. "
+                + $"{Wording.Count(Periods.Length, "period")} in '{time.Header}' make {Wording.Count(cells, "cell")}, for "
+                + $"{Wording.Count(rows.Length, "row")}. "
                 + "The limit is 50 million cells, at least 4% of them with a row. "
                 + "Check that --unit and --time name the right columns."
         );
@@ -41,13 +44,15 @@ internal sealed class CellIndex
 
     public string[] Units { get; }
 
-    public Period[] Periods { get; }
+    public Period[] Periods => Calendar.Periods;
 
     public int[] UnitOf { get; }
 
     public int[] PeriodOf { get; }
 
-    public PeriodReader Reader { get; }
+    public TimeColumn Time { get; }
+
+    public Calendar Calendar { get; }
 
     /// <summary>
     /// The units that the user named. A comma separates names, unless it is part of a label, as in "Korea, Rep.".
@@ -63,12 +68,33 @@ internal sealed class CellIndex
                 int to = parts.Length;
                 while (to > from && !units.Contains(Label(to)))
                     to--;
-                InputException.Unless(to > from, Wording.Unknown("unit", parts[from].Trim(), units));
+                if (to == from)
+                    throw new InputException(Wording.Unknown("unit", parts[from].Trim(), units));
                 found.Add(Label(to));
                 from = to;
             }
         }
         return found;
+    }
+
+    /// <summary>Names the first cells that have no row.</summary>
+    public IEnumerable<string> AbsentCells(int[] rows)
+    {
+        const int MostNamed = 3;
+        bool[] hasRow = new bool[Units.Length * Periods.Length];
+        foreach (int row in rows)
+            hasRow[UnitOf[row] * Periods.Length + PeriodOf[row]] = true;
+        int absent = hasRow.AsSpan().Count(false);
+        if (absent == 0)
+            yield break;
+
+        IEnumerable<string> examples =
+            from unit in Vec.Range(Units.Length).InLabelOrder(unit => Units[unit])
+            from period in Vec.Range(Periods.Length)
+            where !hasRow[unit * Periods.Length + period]
+            select $"{Units[unit]} in {Periods[period]}";
+        string more = absent > MostNamed ? ", and others" : "";
+        yield return $"The file has no row for {Wording.Count(absent, "cell")}: {Wording.List(examples.Take(MostNamed))}{more}.";
     }
 
     /// <summary>Lays some rows' values out as units by periods, with NaN where there is no row.</summary>
@@ -83,12 +109,12 @@ internal sealed class CellIndex
             {
                 throw new InputException(
                     $"{sheet.Name}: unit '{Units[UnitOf[r]]}' has duplicate rows for period "
-                        + $"{Periods[PeriodOf[r]]} (rows {line[k]} and {sheet.Rows[r].Line}). "
+                        + $"{Periods[PeriodOf[r]]} (rows {line[k]} and {sheet.Lines[r]}). "
                         + "If they are people or transactions, combine them with --aggregate mean or --aggregate sum. "
                         + "If the file holds several series, choose with --where COL=VALUE or use --group."
                 );
             }
-            line[k] = sheet.Rows[r].Line;
+            line[k] = sheet.Lines[r];
             cells.Data[k] = values[r];
         }
         return cells.ToArray();

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Values;

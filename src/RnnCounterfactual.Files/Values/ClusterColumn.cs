@@ -1,3 +1,4 @@
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
@@ -70,9 +71,9 @@ internal static class ClusterColumn
     private static (string?[] Labels, int? Conflict) ByUnit(Sheet sheet, int column, CellIndex index)
     {
         string?[] labels = new string?[index.Units.Length];
-        for (int row = 0; row < sheet.Rows.Count; row++)
+        for (int row = 0; row < sheet.RowCount; row++)
         {
-            if (sheet.Rows[row].Cells[column] is not { } cell)
+            if (sheet.Columns[column][row] is not { } cell)
                 continue;
             string text = Sheet.TextOf(cell);
             if ((labels[index.UnitOf[row]] ??= text) != text)

@@ -1,3 +1,5 @@
+using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Periods;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Values;
@@ -15,17 +17,16 @@ internal static class ColumnSummary
     {
         object?[] Row(int column)
         {
-            ILookup<bool, object?> byMissing = sheet
-                .Rows.Select(row => row.Cells[column])
-                .ToLookup(NumberColumn.IsMissing);
-            object?[] distinct = [.. byMissing[false].Distinct()];
+            Coded cells = sheet.Columns[column].Coded;
+            bool[] isMissing = Array.ConvertAll(cells.Values, MissingMarks.IsMissing);
+            object?[] distinct = [.. cells.Values.Where((_, code) => !isMissing[code])];
             string examples = string.Join(", ", distinct.Take(Examples).Select(Example));
             return
             [
                 sheet.Headers[column],
                 Kind([.. distinct.Take(ValuesTested)]),
                 distinct.Length,
-                byMissing[true].Count(),
+                cells.Codes.Count(code => isMissing[code]),
                 examples,
             ];
         }
@@ -43,9 +44,15 @@ internal static class ColumnSummary
             return "empty";
         if (values.All(value => TreatmentReader.Flag(value) is not null))
             return "yes/no";
-        if (values.All(value => value is not string text || NumberColumn.ParseEither(text) is not null))
+        if (
+            values.All(value =>
+                value is string text
+                    ? NumberText.Of(text) is not null || MissingMarks.StandsForNumber(text)
+                    : value is not Dated
+            )
+        )
             return "number";
-        return values.All(value => PeriodReader.Recognises(Sheet.TextOf(value))) ? "period" : "text";
+        return values.All(value => Spelling.Recognises(Sheet.TextOf(value))) ? "period" : "text";
     }
 
     private static string Example(object? cell)

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Files.Values;
@@ -10,14 +11,14 @@ internal static class CovariateColumn
     {
         int position = sheet.Column(column);
         string header = sheet.Headers[position];
-        object?[] cells =
-        [
-            .. sheet.Rows.Select(row => NumberColumn.IsMissing(row.Cells[position]) ? null : row.Cells[position]),
-        ];
+        Coded coded = sheet.Columns[position].Coded;
+        object?[] cells = coded.Spread(
+            Array.ConvertAll(coded.Values, cell => MissingMarks.IsMissing(cell) ? null : cell)
+        );
 
         // A few words among numbers are typing errors, which the reader of numbers names.
         static bool IsWord(object cell) =>
-            cell is string text && NumberColumn.ParseEither(text) is null && text.Any(char.IsLetter);
+            cell is Dated || (cell is string text && text.Any(char.IsLetter) && NumberText.Of(text) is null);
         object[] filled = [.. cells.OfType<object>()];
         if (2 * filled.Count(IsWord) <= filled.Length)
             return [new RowVariable(header, sheet.Numbers(column), null)];

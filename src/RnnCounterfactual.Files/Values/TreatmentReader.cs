@@ -1,3 +1,5 @@
+using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Periods;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Values;
@@ -5,33 +7,33 @@ namespace RnnCounterfactual.Files.Values;
 /// <summary>Reads who is treated when, in whichever of the three ways it was given.</summary>
 internal static class TreatmentReader
 {
-    /// <summary>Treatment by unit and period. With no treatment given, nobody is treated.</summary>
-    public static bool[,] Read(Sheet sheet, PanelColumns columns, CellIndex index, double[] outcomes)
+    private const int MostNamed = 5;
+
+    /// <summary>With no treatment given, nobody is treated.</summary>
+    public static Treatment Read(Sheet sheet, PanelColumns columns, CellIndex index, double[] outcomes)
     {
         if (columns.Treated is { } flags)
-            return FromFlags(sheet, sheet.Column(flags), index, outcomes);
-        double[] adoption = Vec.Of(index.Units.Length, _ => double.PositiveInfinity);
+            return new Treatment(FromFlags(sheet, sheet.Column(flags), index, outcomes), null);
         if (columns.FirstTreated is { } dates)
+            return FromDates(
+                sheet,
+                new AdoptionColumn(sheet, sheet.Column(dates), index, columns.Never).ByUnit(),
+                index
+            );
+
+        var adoptions = Vec.Of(index.Units.Length, _ => (AdoptionColumn.Never, ""));
+        if (columns.From is { } from)
         {
-            adoption = FromDates(sheet, sheet.Column(dates), index);
-        }
-        else if (columns.From is { } from)
-        {
-            double start = index.Reader.Required(from, "--from");
+            Extent start = index.Time.Required(from, "--from");
             InputException.Unless(
-                start <= index.Periods[^1].Position,
+                start.Start < index.Calendar.Whole.End,
                 $"--from {from} lies after the last period, {index.Periods[^1]}."
             );
-            foreach (string unit in CellIndex.Resolve(columns.TreatedUnits, index.Units))
-                adoption[Array.IndexOf(index.Units, unit)] = start;
+            HashSet<string> named = [.. CellIndex.Resolve(columns.TreatedUnits, index.Units.ToHashSet())];
+            foreach (int unit in Vec.Where(adoptions.Length, unit => named.Contains(index.Units[unit])))
+                adoptions[unit] = (start, from);
         }
-        bool[,] treated = new bool[index.Units.Length, index.Periods.Length];
-        for (int i = 0; i < index.Units.Length; i++)
-        {
-            for (int t = 0; t < index.Periods.Length; t++)
-                treated[i, t] = index.Periods[t].Position >= adoption[i];
-        }
-        return treated;
+        return FromDates(sheet, adoptions, index);
     }
 
     public static bool? Flag(object? cell) =>
@@ -47,7 +49,7 @@ internal static class TreatmentReader
         };
 
     private static bool? NumberFlag(string text, char mark) =>
-        NumberColumn.Parse(text, mark) switch
+        NumberText.Parse(text, mark) switch
         {
             0 => false,
             1 => true,
@@ -57,16 +59,19 @@ internal static class TreatmentReader
     private static bool[,] FromFlags(Sheet sheet, int column, CellIndex index, double[] outcomes)
     {
         bool?[][] known = Vec.Of(index.Units.Length, _ => new bool?[index.Periods.Length]);
-        for (int r = 0; r < sheet.Rows.Count; r++)
+        Coded cells = sheet.Columns[column].Coded;
+        bool?[] flags = Array.ConvertAll(cells.Values, Flag);
+        for (int r = 0; r < sheet.RowCount; r++)
         {
-            object? cell = sheet.Rows[r].Cells[column];
-            if (NumberColumn.IsMissing(cell) && double.IsNaN(outcomes[r]))
+            object? cell = cells.Values[cells.Codes[r]];
+            if (double.IsNaN(outcomes[r]) && MissingMarks.IsMissing(cell))
                 continue;
-            bool flag = Flag(cell)
+
+            bool flag = flags[cells.Codes[r]]
                 ?? throw sheet.Fault(
                     r,
                     column,
-                    NumberColumn.IsMissing(cell)
+                    MissingMarks.IsMissing(cell)
                         ? "the treatment is missing, though the outcome is there. Fill in 0 or 1."
                         : $"'{Sheet.TextOf(cell)}' is not 0/1, true/false or yes/no. "
                             + "For a column of adoption periods, use --first-treated."
@@ -95,39 +100,51 @@ internal static class TreatmentReader
         return treated;
     }
 
-    private static double[] FromDates(Sheet sheet, int column, CellIndex index)
+    /// <summary>A period that is treated in part counts as treated, so that no fit learns from it.</summary>
+    private static Treatment FromDates(Sheet sheet, (Extent Time, string Text)[] adoptions, CellIndex index)
     {
-        double[] adoption = Vec.Of(index.Units.Length, _ => double.NaN);
-        Dictionary<string, double?> positions = [];
-        for (int r = 0; r < sheet.Rows.Count; r++)
+        Calendar calendar = index.Calendar;
+        var distinct = adoptions
+            .DistinctBy(adoption => adoption.Time.Start)
+            .OrderBy(adoption => adoption.Time.Start)
+            .ToArray();
+        var firstTreated = distinct.ToDictionary(
+            adoption => adoption.Time.Start,
+            adoption => calendar.FirstReaching(adoption.Time.Start)
+        );
+
+        List<string> inside = [];
+        List<string> between = [];
+        foreach (var (time, text) in distinct.Where(adoption => adoption.Time.Start < calendar.Whole.End))
         {
-            object? cell = sheet.Rows[r].Cells[column];
-            if (NumberColumn.IsMissing(cell))
-                continue;
-            string text = Sheet.TextOf(cell);
-            if (!positions.TryGetValue(text, out double? known))
-            {
-                bool saysNever = text.ToLowerInvariant() is "inf" or "never";
-                known = saysNever ? 0 : (cell as Labelled)?.Value ?? index.Reader.Position(text);
-                positions[text] = known;
-            }
-            double start = known
-                ?? throw sheet.Fault(
-                    r,
-                    column,
-                    $"'{text}' is not a period, nor empty or 0 for never. {PeriodReader.Spellings}"
-                );
-            start = start == 0 ? double.PositiveInfinity : start;
-            ref double slot = ref adoption[index.UnitOf[r]];
-            if (!double.IsNaN(slot) && slot != start)
-                throw sheet.Fault(
-                    r,
-                    column,
-                    $"unit '{index.Units[index.UnitOf[r]]}' has more than one adoption period. "
-                        + "For a column of 0 and 1, use --treated."
-                );
-            slot = start;
+            int period = firstTreated[time.Start];
+            Extent extent = calendar.ExtentOf(period);
+            if (time.Start > extent.Start)
+                inside.Add($"{text} in {index.Periods[period]}");
+            else if (time.End <= extent.Start && period > 0)
+                between.Add($"{text} before {index.Periods[period]}");
         }
-        return adoption;
+        if (inside.Count > 0)
+            sheet.Warn(
+                $"Adoption falls inside a period ({Wording.List(inside, MostNamed)}). That period counts as treated, though it is so only in part."
+            );
+        if (between.Count > 0)
+            sheet.Warn(
+                $"Adoption falls between the panel's periods ({Wording.List(between, MostNamed)}). The next one is the first treated."
+            );
+
+        bool[,] treated = new bool[adoptions.Length, index.Periods.Length];
+        for (int unit = 0; unit < adoptions.Length; unit++)
+        {
+            for (int t = firstTreated[adoptions[unit].Time.Start]; t < index.Periods.Length; t++)
+                treated[unit, t] = true;
+        }
+        int[]? unseen = calendar.HasAbsentPeriods
+            ? Array.ConvertAll(adoptions, adoption => calendar.AbsentSince(adoption.Time.Start))
+            : null;
+        return new Treatment(treated, unseen);
     }
 }
+
+/// <summary>The treated cells, and how many absent periods each unit was treated in before its first treated one.</summary>
+internal sealed record Treatment(bool[,] Cells, int[]? Unseen);

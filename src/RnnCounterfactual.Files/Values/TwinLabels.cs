@@ -31,9 +31,7 @@ internal static class TwinLabels
     /// </summary>
     public static IEnumerable<string> InColumn(string column, IEnumerable<string> values)
     {
-        static string Letters(string text) =>
-            string.Concat(text.Normalize(System.Text.NormalizationForm.FormKD).Where(char.IsLetterOrDigit))
-                .ToUpperInvariant();
+        static string Letters(string text) => string.Concat(Accents.Folded(text).Where(char.IsLetterOrDigit));
         string[] twins =
         [
             .. from spellings in values.Distinct().Order(StringComparer.Ordinal).GroupBy(Letters)

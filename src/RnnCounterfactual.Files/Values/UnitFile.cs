@@ -1,3 +1,4 @@
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Formats;
 using RnnCounterfactual.Numerics;
 
@@ -31,7 +32,7 @@ internal sealed class UnitFile
     /// <summary>The columns that the user named, or else all of them.</summary>
     public string[] Covariates { get; }
 
-    public string[] Warnings => sheet.Warnings;
+    public IEnumerable<string> Warnings => sheet.Warnings;
 
     public bool Has(string column) => sheet.Find(column) >= 0;
 

@@ -1,4 +1,3 @@
-using RnnCounterfactual.Neural.Published.Kernels;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Neural.Episodes;

@@ -1,5 +1,3 @@
-using RnnCounterfactual.Numerics;
-
 namespace RnnCounterfactual.Neural.Episodes;
 
 /// <summary>How one linear counterfactual path weighs the donors.</summary>

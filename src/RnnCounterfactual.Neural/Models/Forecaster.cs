@@ -1,5 +1,4 @@
 using RnnCounterfactual.Neural.Episodes;
-using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Neural.Models;

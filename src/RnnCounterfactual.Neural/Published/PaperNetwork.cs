@@ -1,6 +1,5 @@
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Neural;
-using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Neural.Published;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Weighting;

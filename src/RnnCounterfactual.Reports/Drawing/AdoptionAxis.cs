@@ -11,7 +11,8 @@ internal sealed class AdoptionAxis
 {
     private readonly Estimate estimate;
     private readonly Grid grid;
-    private readonly int[] adoptions;
+    private readonly EventClock clock;
+    private readonly int[] units;
     private readonly int[] events;
     private readonly bool staggered;
 
@@ -19,11 +20,15 @@ internal sealed class AdoptionAxis
     {
         this.estimate = estimate;
         grid = estimate.Panel.Grid;
-        adoptions = Array.ConvertAll(estimate.Layout.Slots, grid.Adoption);
-        staggered = adoptions.Min() != adoptions.Max();
+        clock = estimate.Layout.Clock;
+        units = estimate.Layout.Slots;
+        int[] onePerCohort = [.. units.DistinctBy(unit => clock.Since(unit, 0))];
+        staggered = onePerCohort.Length > 1;
+
         // The history is shown as far back as half of the units have one.
-        int back = adoptions.Order().ElementAt(adoptions.Length / 2);
-        events = Vec.Of(back + grid.Periods.Length - adoptions.Min(), k => k - back);
+        int earliest = units.Select(unit => clock.Since(unit, 0)).OrderDescending().ElementAt(units.Length / 2);
+        IEnumerable<int> times = onePerCohort.SelectMany(unit => Vec.Of(grid.PeriodCount, t => clock.Since(unit, t)));
+        events = [.. times.Where(time => time >= earliest).Distinct().Order()];
     }
 
     public double[] X => Array.ConvertAll(events, At);
@@ -31,15 +36,18 @@ internal sealed class AdoptionAxis
     public string Note =>
         staggered ? " Units adopt at different times, so the ends of the axis rest on fewer of them." : "";
 
+    /// <summary>An absent period stands where the next one does.</summary>
     public double At(int sinceAdoption) =>
-        staggered ? sinceAdoption : grid.Periods[adoptions[0] + sinceAdoption].Position;
+        staggered
+            ? sinceAdoption
+            : grid.Periods[Math.Min(events.Count(time => time < sinceAdoption), events.Length - 1)].Position;
 
     public Plot Canvas(string y)
     {
         Plot plot = staggered
             ? Style.Canvas("Periods since adoption", y).WholeNumbers()
             : Style.Canvas("Period", y).Timed(grid.Periods);
-        plot.Upright(events[0] < 0 ? (At(-1) + At(0)) / 2 : At(0));
+        plot.Upright(events[0] < 0 ? (At(events.Last(time => time < 0)) + At(0)) / 2 : At(0));
         return plot;
     }
 
@@ -63,10 +71,9 @@ internal sealed class AdoptionAxis
     /// <summary>The cells at some time since adoption, without those in which treatment has ended.</summary>
     private IEnumerable<Cell> CellsAt(int sinceAdoption)
     {
-        foreach (var (unit, adoption) in estimate.Layout.Slots.Zip(adoptions))
+        foreach (int unit in units)
         {
-            int period = adoption + sinceAdoption;
-            if (period >= 0 && period < grid.PeriodCount && grid.Treated[unit][period] == (sinceAdoption >= 0))
+            if (clock.PeriodAt(unit, sinceAdoption) is { } period && grid.Treated[unit][period] == (sinceAdoption >= 0))
                 yield return new Cell(unit, period);
         }
     }

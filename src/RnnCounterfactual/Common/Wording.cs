@@ -1,5 +1,4 @@
 using System.Globalization;
-using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual;
 

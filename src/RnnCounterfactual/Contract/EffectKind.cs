@@ -1,5 +1,3 @@
-using RnnCounterfactual.Panels;
-
 namespace RnnCounterfactual;
 
 /// <summary>Which treated cells an effect averages.</summary>

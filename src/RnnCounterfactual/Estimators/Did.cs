@@ -1,7 +1,5 @@
-using RnnCounterfactual.Adjustment;
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Estimators;
-using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual;

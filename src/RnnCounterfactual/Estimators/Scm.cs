@@ -67,15 +67,23 @@ public sealed record Scm : Estimator
         const string NotUnique =
             "the donors fit the pre-treatment periods exactly, so other weights may fit as well. "
             + "sdid's penalty makes them unique.";
+        const string Twins =
+            "some donors have the same outcomes before treatment, so their weights are not unique, and the effect "
+            + "depends on which of them is taken. sdid's penalty shares the weight among them.";
         var simplex = new Simplex(donors);
         double spread = Vec.Rms(donors.DoubleCentred().Data);
         bool hasSpareDonors = donors.Rows > donors.Columns + 1;
+
+        bool HasTwin(int donor) =>
+            Vec.Range(donors.Rows).Any(other => other != donor && donors[other].SequenceEqual(donors[donor]));
 
         DonorFit FitUnit(int unit, double[] history)
         {
             double[] weights = simplex.Weights(history);
             bool isExact = Vec.Rms(Vec.Minus(history, donors.Combine(weights))) <= ExactFit * spread;
-            return new DonorFit(new LinearFit(0, weights), Warning: hasSpareDonors && isExact ? NotUnique : null);
+            bool usesTwin = Vec.Where(weights.Length, donor => weights[donor] > 0).Any(HasTwin);
+            string? warning = usesTwin ? Twins : null;
+            return new DonorFit(new LinearFit(0, weights), Warning: hasSpareDonors && isExact ? NotUnique : warning);
         }
         return FitUnit;
     }

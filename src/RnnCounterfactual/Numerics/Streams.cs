@@ -1,5 +1,3 @@
-using RnnCounterfactual.Uncertainty.Bands;
-
 namespace RnnCounterfactual.Numerics;
 
 /// <summary>

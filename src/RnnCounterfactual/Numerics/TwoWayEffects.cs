@@ -1,5 +1,3 @@
-using RnnCounterfactual.Panels;
-
 namespace RnnCounterfactual.Numerics;
 
 /// <summary>Weighted least squares on row and column effects, solved exactly for any pattern of cells.</summary>

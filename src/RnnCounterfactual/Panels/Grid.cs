@@ -35,6 +35,12 @@ internal sealed record Grid(
     /// <summary>How many periods before treatment are kept out of every fit.</summary>
     public int Anticipation { get; init; }
 
+    /// <summary>Each period's place on a calendar from which some are absent; null if they are consecutive.</summary>
+    public int[]? Places { get; init; }
+
+    /// <summary>How many absent periods each unit was treated in before its first treated one; null if none.</summary>
+    public int[]? UnseenTreated { get; init; }
+
     public int UnitCount => Units.Length;
 
     public int PeriodCount => Periods.Length;
@@ -142,12 +148,15 @@ internal sealed record Grid(
             Weights = Weights?.Map(values => values.PickRows(units)),
             Clusters = Clusters?.Pick(units),
             Subgroups = Subgroups?.Pick(units),
+            UnseenTreated = UnseenTreated?.Pick(units),
         };
 
     public Grid PickPeriods(IReadOnlyList<int> periods) =>
         this with
         {
             Periods = Periods.Pick(periods),
+            Places = Rise(periods) ? Places?.Pick(periods) : null,
+            UnseenTreated = Rise(periods) ? UnseenTreated : null,
             Outcomes = Outcomes.PickColumns(periods),
             Treated = Array.ConvertAll(Treated, row => row.Pick(periods)),
             Covariates = Map(Covariates, values => values.PickColumns(periods)),
@@ -164,7 +173,7 @@ internal sealed record Grid(
         bool[][] treated = Vec.Of(UnitCount, _ => never);
         for (int k = 0; k < units.Count; k++)
             treated[units[k]] = schedule(k);
-        return this with { Treated = treated };
+        return this with { Treated = treated, UnseenTreated = null };
     }
 
     /// <summary>One in each treated cell, and zero elsewhere.</summary>
@@ -205,6 +214,9 @@ internal sealed record Grid(
         Array.Sort(units, Compare);
         return units;
     }
+
+    private static bool Rise(IReadOnlyList<int> periods) =>
+        periods.Zip(periods.Skip(1)).All(pair => pair.First < pair.Second);
 
     private static Variable[] Map(Variable[] variables, Func<Matrix, Matrix> change) =>
         Array.ConvertAll(variables, variable => variable.Map(change));

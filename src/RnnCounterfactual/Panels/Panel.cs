@@ -71,7 +71,9 @@ public sealed class Panel
         CheckShape("treatment", treated, units.Count, periods.Count);
         bool[] ScheduleOf(int unit) => Vec.Of(periods.Count, t => treated[unit, t]);
         Matrix values = Checked(outcomeName, outcomes, units, periods);
-        return new Panel(new Grid([.. units], [.. periods], values, Vec.Of(units.Count, ScheduleOf), [], outcomeName));
+        var spacing = new Spacing([.. periods.Select(period => period.Position)]);
+        var grid = new Grid([.. units], [.. periods], values, Vec.Of(units.Count, ScheduleOf), [], outcomeName);
+        return new Panel(grid with { Places = spacing.IsRegular && spacing.FirstGap >= 0 ? spacing.Places : null });
     }
 
     /// <summary>An outcome, by position; NaN if it is missing.</summary>

@@ -73,7 +73,7 @@ public sealed record Conformal : Inference
             {
                 EffectKind.Cumulative or EffectKind.Anticipation => null,
                 EffectKind.Period => InPeriod(entry.Index),
-                EffectKind.EventTime => InPeriod(grid.Adoption(unit) + entry.Index),
+                EffectKind.EventTime => InPeriod(estimate.Layout.Clock.PeriodAt(unit, entry.Index)!.Value),
                 _ => found[0],
             };
         IEnumerable<string> warnings = Warnings(found, gaps, untreated.Length + treated.Length, alpha);

@@ -9,7 +9,7 @@ internal static class NullEffects
 {
     /// <summary>The overall effect, in every treated cell.</summary>
     public static Matrix Constant(Estimate estimate) =>
-        ByEventTime(estimate, Vec.Filled(estimate.Grid.PeriodCount, estimate.Att));
+        ByEventTime(estimate, Vec.Filled(estimate.Layout.Clock.Length, estimate.Att));
 
     /// <summary>
     /// Each horizon's own effect, so that growth is not taken for noise. One that rests on a single block would take
@@ -17,7 +17,7 @@ internal static class NullEffects
     /// </summary>
     public static Matrix Path(Estimate estimate)
     {
-        double[] path = Vec.Filled(estimate.Grid.PeriodCount, estimate.Att);
+        double[] path = Vec.Filled(estimate.Layout.Clock.Length, estimate.Att);
         foreach (int k in estimate.Layout.PositionsOf(EffectKind.EventTime))
         {
             EffectLayout.Entry entry = estimate.Layout.Entries[k];
@@ -30,15 +30,15 @@ internal static class NullEffects
     private static Matrix ByEventTime(Estimate estimate, double[] path)
     {
         Grid grid = estimate.Grid;
-        int[] adoptions = Vec.Of(grid.UnitCount, grid.Adoption);
+        EventClock clock = estimate.Layout.Clock;
         Matrix effects = Matrix.Of(grid.UnitCount, grid.PeriodCount, (i, t) =>
-            grid.Treated[i][t] ? path[t - adoptions[i]] : 0
+            grid.Treated[i][t] ? path[Math.Min(clock.Since(i, t), path.Length - 1)] : 0
         );
         foreach (int k in estimate.Layout.PositionsOf(EffectKind.Anticipation))
         {
             EffectLayout.Entry lead = estimate.Layout.Entries[k];
             foreach (int unit in lead.Units)
-                effects[unit, adoptions[unit] + lead.Index] = estimate.Effects[k].Value;
+                effects[unit, clock.PeriodAt(unit, lead.Index)!.Value] = estimate.Effects[k].Value;
         }
         return effects;
     }

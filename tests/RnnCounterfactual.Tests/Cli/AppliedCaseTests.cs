@@ -83,7 +83,7 @@ public sealed class AppliedCaseTests : IDisposable
     {
         scratch.Run(
             "estimate",
-            Needs.Fixture("cases/text-covariate.csv"),
+            Needs.Fixture("cases/inputs/text-covariate.csv"),
             $"{Long} --method sdid --covariates reg --inference none --no-report"
         );
         Assert.All(scratch.Table("sdid-slopes.csv").Texts("covariate"), name =>

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Text.Json;
 using RnnCounterfactual.Cli;
 using RnnCounterfactual.Cli.Shell;
-using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Tests;
@@ -173,7 +173,7 @@ public sealed class EstimateCommandTests : IDisposable
     {
         scratch.Run(
             "estimate",
-            Needs.Fixture("cases/one-predictor.csv"),
+            Needs.Fixture("cases/inputs/one-predictor.csv"),
             "--unit unit --time time --outcome y --treated d --method scm --predictor x --no-report"
         );
         Assert.Equal(4.247, scratch.First.Number("att"), 5e-4);

@@ -1,4 +1,3 @@
-using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 

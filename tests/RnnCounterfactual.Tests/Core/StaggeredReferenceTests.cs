@@ -1,5 +1,5 @@
 using System.Globalization;
-using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Formats;
 using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Numerics;
@@ -120,7 +120,7 @@ public class StaggeredReferenceTests
     {
         Sheet expected = Only(Expected("bacon"), "data", data);
         Table found = new BaconDecomposition(Read(data)).Comparisons;
-        Assert.Equal(expected.Rows.Count, found.Rows.Count);
+        Assert.Equal(expected.RowCount, found.Rows.Count);
         foreach (var (row, control) in expected.Texts("untreated").Index())
         {
             Table own = found

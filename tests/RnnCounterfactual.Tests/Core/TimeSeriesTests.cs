@@ -1,4 +1,4 @@
-using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Formats;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.TimeSeries;

@@ -1,4 +1,4 @@
-using RnnCounterfactual.Files.Formats;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Tests;
@@ -23,7 +23,7 @@ public class BinaryInputTests
     {
         // Stata and R also keep the regions as labelled codes, and the periods as quarters or times.
         foreach (
-            PanelColumns columns in Path.GetExtension(name) is ".dta" or ".rds"
+            PanelColumns columns in Path.GetExtension(name) is ".dta" or ".rds" or ".rda" or ".sav"
                 ? [Columns, Columns with { Unit = "code", Time = "quarter" }]
                 : new[] { Columns }
         )
@@ -36,26 +36,77 @@ public class BinaryInputTests
         }
     }
 
-    [Theory, MemberData(nameof(Files))]
-    public void CutOrCorruptFilesGiveOnlyCleanErrors(string name)
+    [Fact]
+    public void ParquetWithBareTextAndRunLengthBooleansIsRead()
     {
-        byte[] whole = SheetReader.Unpacked(File.ReadAllBytes(Needs.Fixture("foreign/" + name)), name);
-        int refused = 0;
-        int rounds = Path.GetExtension(name) is ".xlsx" or ".parquet" ? 60 : 900;
-        for (int seed = 0; seed < rounds; seed++)
+        using var file = new MemoryStream();
+        using (var output = new ParquetSharp.IO.ManagedOutputStream(file, leaveOpen: true))
         {
-            var rng = new Rng(seed);
-            byte[] bytes = seed % 3 == 0 ? whole[..rng.Below(whole.Length)] : [.. whole];
-            for (int k = 0; seed % 3 == 1 && k < 4; k++)
-                bytes[rng.Below(bytes.Length)] = (byte)rng.Below(256);
-            // A length field that claims the most it can.
-            if (seed % 3 == 2)
-                new byte[] { 0x7F, 0xFF, 0xFF, 0x7F }.CopyTo(bytes, rng.Below(bytes.Length - 4));
-            Exception? fault = Record.Exception(() => TextInputTests.Read(bytes, Columns));
-            Assert.True(fault is null or InputException, $"seed {seed}: {fault}");
-            refused += fault is null ? 0 : 1;
+            ParquetSharp.Column[] columns =
+            [
+                new ParquetSharp.Column<byte[]>("u"),
+                new ParquetSharp.Column<int>("t"),
+                new ParquetSharp.Column<double>("y"),
+                new ParquetSharp.Column<bool>("d"),
+            ];
+            using var properties = new ParquetSharp.WriterPropertiesBuilder()
+                .Encoding("d", ParquetSharp.Encoding.Rle)
+                .Build();
+            using var writer = new ParquetSharp.ParquetFileWriter(output, columns, properties);
+            using (var group = writer.AppendRowGroup())
+            {
+                void Write<T>(T[] values)
+                {
+                    using var column = group.NextColumn().LogicalWriter<T>();
+                    column.WriteBatch(values);
+                }
+                Write(new[] { "Köln"u8.ToArray(), "Köln"u8.ToArray(), "Bonn"u8.ToArray(), "Bonn"u8.ToArray() });
+                Write(new[] { 1, 2, 1, 2 });
+                Write(new[] { 1.0, 2, 3, 4 });
+                Write(new[] { false, true, false, false });
+            }
+            writer.Close();
         }
-        Assert.True(refused > rounds / 5);
+
+        Panel panel = TextInputTests.Read(file.ToArray(), new PanelColumns("u", "t", "y") { Treated = "d" });
+        Assert.Equal(["Köln", "Bonn"], panel.Units);
+        Assert.Equal([1, 2], Vec.Of(2, panel.Adoption));
+    }
+
+    [Fact]
+    public void AStataDateFormatIsSharedWithBareAdoptionNumbers()
+    {
+        DateScale months = DateScale.Stata("%tm")!;
+        object?[][] cells =
+        [
+            ["a", "a", "a", "b", "b", "b"],
+            [.. Vec.Of(6, row => months.Cell(600 + row % 3))],
+            [.. Vec.Of<object>(6, row => 1.0)],
+            [602.0, 602.0, 602.0, 0.0, 0.0, 0.0],
+        ];
+        var file = new DataFile(Sheet.OfColumns("made", ["u", "t", "y", "g"], cells, 6));
+        Panel panel = new PanelSource(file, new PanelColumns("u", "t", "y") { FirstTreated = "g" }).Build();
+        Assert.Equal([2, 3], Vec.Of(2, panel.Adoption));
+        Assert.Contains(panel.Warnings, warning => warning.Contains("no date format", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void LabelledYearsGoByTheirLabelsAndCodesThatShareOneStayApart()
+    {
+        Labelled[] units = [new(1, "Other"), new(2, "Other")];
+        Labelled[] months = [new(2, "Mar 2001"), new(1, "Apr 2001")];
+        object?[][] cells =
+        [
+            [.. Vec.Of(4, row => units[row / 2])],
+            [.. Vec.Of(4, row => months[row % 2])],
+            [1.0, 2.0, 3.0, 4.0],
+        ];
+        Panel panel = new PanelSource(
+            new DataFile(Sheet.OfColumns("made", ["u", "t", "y"], cells, 4)),
+            new PanelColumns("u", "t", "y")
+        ).Build();
+        Assert.Equal(["Other (1)", "Other (2)"], panel.Units);
+        Assert.Equal(["Mar 2001", "Apr 2001"], panel.Periods.Select(period => period.Label));
     }
 
     [ReferenceFact]

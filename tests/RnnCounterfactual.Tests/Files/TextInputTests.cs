@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Text;
 using Microsoft.Data.Analysis;
 using RnnCounterfactual.Files.Formats;
+using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Tests;
@@ -42,13 +43,16 @@ public class TextInputTests
     public void OneUnitUnderTwoLabelsIsPointedOut(string other)
     {
         Check.Warns(Read(Clean.Replace("Zürich,2001", other + ",2001")).Warnings, $"'{other}'");
-        Assert.Empty(Read(Clean.Replace("Zürich,2001,1234.5,0\n", "")).Warnings);
+        Assert.Equal(
+            ["The file has no row for 1 cell: Zürich in 2001."],
+            Read(Clean.Replace("Zürich,2001,1234.5,0\n", "")).Warnings
+        );
     }
 
     [Fact]
     public void EncodingsAndGzip()
     {
-        foreach (Encoding encoding in new[] { Encoding.Unicode, Encoding.BigEndianUnicode, TextFile.Windows1252 })
+        foreach (Encoding encoding in new[] { Encoding.Unicode, Encoding.BigEndianUnicode, TextEncodings.Windows1252 })
         {
             IsTheCleanPanel(Read(encoding.GetBytes(Clean), Columns));
             IsTheCleanPanel(Read([.. encoding.GetPreamble(), .. encoding.GetBytes(Clean)], Columns));

@@ -1,4 +1,4 @@
-using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Formats;
 
 namespace RnnCounterfactual.Tests;
@@ -39,7 +39,7 @@ public sealed class ModelFileTests : IDisposable
             Check.Refuses(() => RecurrentModel.Load(scratch["bad"]), words);
         }
         Refused("unit,time\n"u8.ToArray(), "not an rnncf model");
-        Refused([.. good[..8], 3, .. good[9..]], "newer");
+        Refused([.. good[..8], 4, .. good[9..]], "newer");
         var rng = new Rng(1);
         for (int k = 0; k < 40; k++)
         {
@@ -62,7 +62,8 @@ public sealed class ModelFileTests : IDisposable
             Sheet then = SheetReader.Read(Needs.Fixture("format-1/results/" + name), new FileFormat());
             Sheet now = scratch.Table(name);
             Assert.Equal(then.Headers, now.Headers[..then.Headers.Length]);
-            Check.Close(then.Numbers("effect"), now.Numbers("effect"), 1e-4);
+            // Kinds of effect that format 1 lacked follow its rows.
+            Check.Close(then.Numbers("effect"), now.Numbers("effect")[..then.RowCount], 1e-4);
         }
         var summary = System
             .Text.Json.JsonDocument.Parse(File.ReadAllText(Needs.Fixture("format-1/results/summary.json")))

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using RnnCounterfactual.Cli;
 using RnnCounterfactual.Cli.Shell;
-using RnnCounterfactual.Files;
+using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Formats;
 
 namespace RnnCounterfactual.Tests;

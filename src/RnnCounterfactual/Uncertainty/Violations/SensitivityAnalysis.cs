@@ -61,7 +61,7 @@ public sealed record SensitivityAnalysis
     /// <summary>
     /// Analyses an estimate by <see cref="CallawaySantanna"/>, under the universal base and with analytic errors.
     /// </summary>
-    public SensitivityResult Run(
+    public SensitivityResult RunOn(
         Estimate estimate,
         double alpha = 0.05,
         int seed = 1,

@@ -20,3 +20,21 @@ saveRDS(frame, "version-3.rds")
 saveRDS(frame, "version-2.rds", version = 2, compress = FALSE)
 saveRDS(data.table::as.data.table(frame), "data-table.rds")
 openxlsx::write.xlsx(list(Notes = data.frame(about = "A test panel"), Data = panel), "panel.xlsx", startRow = 3)
+
+write_dta(stata, "stata-8.dta", version = 8)
+saveRDS(frame, "bzip2.rds", compress = "bzip2")
+note <- "Not a data frame"
+save(note, frame, file = "workspace.rda", compress = "xz")
+write.table(panel, "row-names.txt", fileEncoding = "UTF-8")
+zip("one-table.zip", "panel.csv", flags = "-qX")
+
+native <- frame
+native$region <- iconv(native$region, "UTF-8", "latin1")
+saveRDS(native, "latin-1.rds")
+
+declared <- transform(panel, code = labelled(rep(1:3, each = 4), setNames(1:3, regions)))
+declared$quarter <- as.POSIXct(format(panel$date), tz = "America/New_York")
+declared$sales <- labelled_spss(replace(panel$sales, 3, -777), na_values = -777)
+saveRDS(declared, "declared-missing.rds")
+declared$quarter <- frame$quarter
+for (packing in c("none", "byte", "zsav")) write_sav(declared, sprintf("spss-%s.sav", packing), compress = packing)

@@ -1,0 +1,122 @@
+using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Values;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Files.Periods;
+
+/// <summary>A column of periods, with its spelling and its axis settled once, from all of its labels.</summary>
+internal sealed class TimeColumn
+{
+    private readonly Sheet sheet;
+    private readonly int column;
+    private readonly Coded cells;
+    private readonly string[] labels;
+    private readonly Dictionary<string, Extent> byLabel = [];
+
+    public TimeColumn(Sheet sheet, string name)
+    {
+        this.sheet = sheet;
+        column = sheet.Column(name);
+        cells = sheet.Filled(column);
+        labels = Array.ConvertAll(cells.Values, Sheet.TextOf);
+        Axis = ReadAxis();
+        for (int code = 0; code < labels.Length; code++)
+            byLabel[labels[code]] = Axis.Labels[code].Extent;
+    }
+
+    public TimeAxis Axis { get; }
+
+    public string Header => sheet.Headers[column];
+
+    /// <summary>The scale on which the file counts these dates, if it says.</summary>
+    public DateScale? Scale => (cells.Values[0] as Dated)?.Scale;
+
+    /// <summary>The time that a text covers; null if it is no period here.</summary>
+    public Extent? Read(string text, bool? dayFirst = null) =>
+        byLabel.TryGetValue(text, out Extent known) ? known : Axis.Read(text, dayFirst ?? sheet.Format.DayFirst);
+
+    /// <summary>The period that the file stores as this number under a label, if any.</summary>
+    public Extent? WithCode(double code) =>
+        cells.Values.OfType<Labelled>().FirstOrDefault(cell => cell.Value == code) is { } match
+            ? byLabel[match.Label]
+            : null;
+
+    /// <summary>A period that the user typed for a flag.</summary>
+    public Extent Required(string text, string flag) =>
+        Read(text.Trim())
+        ?? throw new InputException(
+            $"{flag} '{text}' is not a period on the calendar of '{Header}', which has labels like '{labels[0]}'."
+        );
+
+    /// <summary>Whether each row's period overlaps the time from --start to --end, either of which may be absent.</summary>
+    public bool[] RowsBetween(string? start, string? end)
+    {
+        double first = start is null ? double.NegativeInfinity : Required(start, "--start").Start;
+        double last = end is null ? double.PositiveInfinity : Required(end, "--end").End;
+        return cells.Spread(
+            Array.ConvertAll(Axis.Labels, label => label.Extent.End > first && label.Extent.Start < last)
+        );
+    }
+
+    /// <summary>The calendar of some rows, and each of those rows' period in it.</summary>
+    public (Calendar Calendar, int[] PeriodOf) CalendarOf(int[] rows)
+    {
+        int[] rowCodes = cells.Codes.Pick(rows);
+
+        // One spelling stands for each period, whatever the order of the rows.
+        int[][] synonyms =
+        [
+            .. rowCodes
+                .Distinct()
+                .OrderBy(code => labels[code], StringComparer.Ordinal)
+                .GroupBy(code => Axis.Labels[code].Extent.Start)
+                .OrderBy(codes => codes.Key)
+                .Select(codes => codes.ToArray()),
+        ];
+        int[] periodOfCode = new int[labels.Length];
+        foreach (var (period, codes) in synonyms.Index())
+            Array.ForEach(codes, code => periodOfCode[code] = period);
+
+        int[] chosen = Array.ConvertAll(synonyms, codes => codes[0]);
+        return (new Calendar(labels.Pick(chosen), Axis.Labels.Pick(chosen), Axis), periodOfCode.Pick(rowCodes));
+    }
+
+    private TimeAxis ReadAxis()
+    {
+        // Value labels that are no periods, such as "Wave 1", only name their numbers.
+        bool HasWordForLabel(object? cell) => cell is Labelled named && !Spelling.Recognises(named.Label);
+        if (cells.Values.Any(HasWordForLabel) && cells.Values.All(cell => cell is Labelled or double))
+            return new NumberAxis(Array.ConvertAll(cells.Values, cell => (cell as Labelled)?.Value ?? (double)cell!));
+
+        string[] bare = Array.ConvertAll(labels, LabelParts.Unmarked);
+        double[] numbers = [.. bare.Select(NumberText.ParseEither).OfType<double>()];
+        if (numbers.Length < labels.Length)
+            return Spelled();
+
+        return NumberedPeriods.ReadingOf(bare) is { } reading
+            ? new DateAxis(Array.ConvertAll(bare, label => reading(label)!), new Spelling(), reading, numbers)
+            : new NumberAxis(numbers);
+    }
+
+    private DateAxis Spelled()
+    {
+        Spelling spelling = SpellingSearch.Settle(labels, sheet.Format.DayFirst, Fault);
+        Stretch?[] periods = Array.ConvertAll(labels, label => spelling.Read(LabelParts.Of(label)));
+        int[] unread = Vec.Where(labels.Length, code => periods[code] is null);
+        if (unread.Length > 0)
+        {
+            int culprit = unread.MinBy(code => Spelling.Recognises(labels[code]));
+            throw Fault(culprit, $"'{labels[culprit]}' is not a period. {Spelling.Examples}");
+        }
+
+        Grain GrainOf(int code) => periods[code]!.Grain == Grain.Moment ? Grain.Day : periods[code]!.Grain;
+        foreach (int odd in Vec.Where(labels.Length, code => GrainOf(code) != GrainOf(0)))
+            throw Fault(
+                odd,
+                $"'{labels[odd]}' and '{labels[0]}' are periods of different kinds. Keep one kind, and delete rows of totals."
+            );
+        return new DateAxis(Array.ConvertAll(periods, period => period!), spelling);
+    }
+
+    private InputException Fault(int code, string problem) => sheet.Fault(cells.FirstRow(code), column, problem);
+}
