@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Spreads a study or a backtest over a Slurm job array, and merges the shards once all have ended.
+# Spreads a study, a backtest, a design or the placebos of an estimate over a Slurm job array, and merges the shards once all have ended.
 #
 #   scripts/slurm-array.sh 16 study homestead --full --data DIR --out DIR
 #
@@ -14,7 +14,7 @@ case ${1:-} in
 esac
 
 if [[ $# -lt 3 || ! $1 =~ ^[1-9][0-9]*$ ]]; then
-  echo "Usage: $0 SHARDS study|backtest ARGUMENTS..." >&2
+  echo "Usage: $0 SHARDS study|backtest|design|estimate ARGUMENTS..." >&2
   exit 2
 fi
 array=$(sbatch --parsable --job-name=rnncf --array="1-$1" --cpus-per-task="${CPUS:-1}" "$0" --shard "$@")

@@ -16,6 +16,7 @@ internal static class App
     public static readonly Verb[] Verbs =
     [
         EstimateCommand.Verb,
+        DesignCommand.Verb,
         DemoCommand.Verb,
         InspectCommand.Verb,
         MethodsCommand.Verb,
@@ -28,6 +29,7 @@ internal static class App
         ResponseCommand.Verb,
         DiscontinuityCommand.Verb,
         StudyCommand.Verb,
+        DescribeCommand.Verb,
     ];
 
     public static string Version => typeof(App).Assembly.GetName().Version!.ToString(3);
@@ -53,9 +55,15 @@ internal static class App
         }
         catch (OperationCanceledException)
         {
-            screen.Note("Stopped. Earlier results are unchanged.");
-            return Interrupted;
+            return Stopped(screen);
         }
+    }
+
+    /// <summary>Says that the run was interrupted, and gives the exit code for that.</summary>
+    public static int Stopped(Screen screen)
+    {
+        screen.Note("Stopped. Earlier results are unchanged.");
+        return Interrupted;
     }
 
     private static ParseResult Parse(string[] args)
@@ -74,6 +82,12 @@ internal static class App
     private static int Dispatch(ParseResult parsed, string[] args, Screen screen, CancellationToken cancellation)
     {
         Verb? verb = Array.Find(Verbs, candidate => candidate.Name == parsed.CommandResult.Command.Name);
+        bool asksForAll = args.Contains(Help.AllFlag);
+        if (verb is not null && (asksForAll || parsed.Action is System.CommandLine.Help.HelpAction))
+        {
+            screen.Print(Help.Of(verb, asksForAll));
+            return 0;
+        }
         if (parsed.Errors.Count > 0)
             throw new InputException(Explain(parsed, verb));
         if (verb is null || parsed.Action is not null)
@@ -109,8 +123,13 @@ internal static class App
         IEnumerable<string> typedFlags = parsed
             .Tokens.Select(token => token.Value)
             .Where(word => word is ['-', '-', _, ..]);
-        if (typedFlags.Except(FlagsOf(parsed)).FirstOrDefault() is { } unknown)
-            return Wording.Unknown("option", unknown, FlagsOf(parsed));
+        if (typedFlags.Select(word => word.Split('=')[0]).Except(FlagsOf(parsed)).FirstOrDefault() is { } unknown)
+        {
+            // The dashes that all flags share would make any two look alike.
+            string? nearest = Wording.Nearest(unknown[2..], FlagsOf(parsed).Select(flag => flag[2..]));
+            return $"There is no option '{unknown}'. "
+                + (nearest is null ? $"See 'rnncf {verb.Name} {Help.AllFlag}'." : $"Did you mean '--{nearest}'?");
+        }
         return $"{parsed.Errors[0].Message} See 'rnncf {verb.Name} --help'.";
     }
 }

@@ -3,19 +3,27 @@ using RnnCounterfactual.Cli;
 using RnnCounterfactual.Cli.Shell;
 
 StartupProfile.Use(args);
-
-// The first Ctrl-C asks the run to stop and leave earlier results in place. A second one ends the process at once.
-using var stop = new CancellationTokenSource();
-void Interrupt(PosixSignalContext signal)
-{
-    signal.Cancel = !stop.IsCancellationRequested;
-    stop.Cancel();
-}
-using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
-using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
 var screen = new Screen(Console.Out, Console.Error)
 {
     DrawsTables = !Console.IsOutputRedirected,
     Progress = Console.IsErrorRedirected ? null : new TerminalProgress(Console.Error),
 };
+
+// Ctrl-C asks the run to stop. One that is deep in a solver and does not answer is ended a moment later, which is safe:
+// results are only ever moved into place under a plan that the next run can undo.
+TimeSpan grace = TimeSpan.FromSeconds(1);
+using var stop = new CancellationTokenSource();
+void EndAfterGrace()
+{
+    Thread.Sleep(grace);
+    Environment.Exit(App.Stopped(screen));
+}
+void Interrupt(PosixSignalContext signal)
+{
+    signal.Cancel = !stop.IsCancellationRequested;
+    new Thread(EndAfterGrace) { IsBackground = true }.Start();
+    stop.Cancel();
+}
+using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
+using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
 return App.Run(args, screen, stop.Token);

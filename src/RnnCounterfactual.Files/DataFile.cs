@@ -51,6 +51,13 @@ public sealed class DataFile
     /// <summary>Each column's kind, its counts of distinct and missing values, and some examples.</summary>
     public Table DescribeColumns() => ColumnSummary.Of(Sheet);
 
+    /// <summary>A guess at the columns' roles, to show to a user; null if the table does not look like a panel.</summary>
+    public PanelColumns? GuessColumns() => ColumnGuess.Of(Sheet);
+
+    /// <summary>The labels in two columns, row by row.</summary>
+    public IEnumerable<(string First, string Second)> ToPairs(string first, string second) =>
+        Sheet.Labels(first).Zip(Sheet.Labels(second));
+
     /// <summary>The sums of a hierarchy, from a row for each parent and child.</summary>
     public IEnumerable<(string Total, IReadOnlyList<string> Parts)> ToSums(string parent, string child)
     {

@@ -1,4 +1,3 @@
-using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Values;
 
 namespace RnnCounterfactual;

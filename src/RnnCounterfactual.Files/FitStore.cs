@@ -14,9 +14,12 @@ namespace RnnCounterfactual;
 /// <param name="shards">How many shares there are.</param>
 public sealed class FitStore(string folder, int shard = 1, int shards = 1)
 {
-    private static readonly string Version = typeof(Panel).Assembly.GetName().Version!.ToString(3);
-
     private readonly FitFolder files = new(folder);
+    private readonly PlaceboKeeper placebos = new(
+        new FitFolder(folder),
+        number => number % shards == shard - 1,
+        shards > 1
+    );
     private readonly OrderedDictionary<string, Job> jobs = [];
 
     /// <summary>The number of distinct jobs, in all shards.</summary>
@@ -25,10 +28,23 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
     /// <summary>How many of them are this shard's.</summary>
     public int ShareCount => Share.Length;
 
+    /// <summary>How many placebo fits the kept tests and planners found kept, and how many they had to run.</summary>
+    public (int Found, int Run) PlaceboCounts =>
+        (placebos.Seen.Count(fit => fit.WasKept), placebos.Seen.Count(fit => !fit.WasKept));
+
     private int[] Share => Vec.Where(jobs.Count, job => job % shards == shard - 1);
 
     /// <summary>A hash of a panel's labels, values and treatment, for keys.</summary>
     public static string Fingerprint(Panel panel) => FitKeys.Of(panel.Grid, null);
+
+    /// <summary>
+    /// The same test, which keeps its placebo fits here as it runs and reuses those that it finds. In one of several
+    /// shards it runs only that shard's fits, and its intervals mean nothing.
+    /// </summary>
+    public RandomizationTest Keeping(RandomizationTest test) => test with { Keeper = placebos };
+
+    /// <summary>The same planner, which keeps its fits here. In one of several shards, it finds no candidates.</summary>
+    public DesignPlanner Keeping(DesignPlanner planner) => planner with { Keeper = placebos };
 
     /// <summary>Adds any computation, under a key that names all that its numbers depend on.</summary>
     public Func<double[]> Add(string key, Func<CancellationToken, double[]> compute)
@@ -40,7 +56,13 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
     /// <summary>Adds an estimate, with its 95% intervals if a procedure is given.</summary>
     public Func<KeptEstimate> AddEstimate(Panel panel, Method method, Inference? inference)
     {
-        string key = $"estimate {FitKeys.Of(method)} {inference} {FitKeys.Of(panel.Grid, method)}";
+        // These defaults stay out of the key, so that the fits of format 1 are found.
+        string procedure = $"{inference}".Replace(
+            ", Placebos = Automatic, UnseenPeriods = ",
+            "",
+            StringComparison.Ordinal
+        );
+        string key = $"estimate {FitKeys.Of(method)} {procedure} {FitKeys.Of(panel.Grid, method)}";
         Func<FitOutcome> job = AddJob(key, cancellation =>
             KeptEstimate.Compute(panel, method, inference, cancellation)
         );
@@ -106,7 +128,7 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
 
     private Func<FitOutcome> AddJob(string name, Func<CancellationToken, FitOutcome> compute)
     {
-        string key = $"{Version} {name}";
+        string key = $"{FitKeys.Version} {name}";
         jobs.TryAdd(key, new Job(compute));
         return () => jobs[key].Outcome ?? throw new InvalidOperationException("This fit has not been run.");
     }

@@ -72,6 +72,13 @@ public sealed class PanelSource
         return PeriodsIn(time) is [.., var last] ? last.Position : PositionOutside(period, time);
     }
 
+    /// <summary>A label for the period so many after the last; null if the periods are not evenly spaced.</summary>
+    public string? PeriodAfter(int steps) => index.Calendar.After(steps);
+
+    /// <summary>The units that a user named. A comma separates names, unless it is part of a label.</summary>
+    public IReadOnlyList<string> UnitsNamed(IEnumerable<string> typed) =>
+        CellIndex.Resolve(typed, index.Units.ToHashSet());
+
     /// <summary>The panel.</summary>
     public Panel Build() => Build(Vec.Range(sheet.RowCount));
 
@@ -186,7 +193,7 @@ public sealed class PanelSource
             columns.Weights,
         ];
         IEnumerable<int> unused = Vec.Range(sheet.Headers.Length).Except(used.OfType<string>().Select(sheet.Find));
-        return panel.With(panel.Grid, ClusterColumn.Suggestions(sheet, unused, index, panel.Grid));
+        return ClusterColumn.WithSuggestions(panel, sheet, unused, index);
     }
 
     private string NameOf(string column, UnitFile? unitFile) =>

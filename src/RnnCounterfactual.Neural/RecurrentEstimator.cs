@@ -92,6 +92,8 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
 
     internal override bool FitsWithWeights => true;
 
+    internal override bool ScalesLinearly => true;
+
     /// <inheritdoc/>
     protected override bool WantsAdjustedOutcomes => true;
 

@@ -44,6 +44,20 @@ public sealed record RecurrentModel : Estimator
     /// <summary>Writes the model to one file, which appears whole or not at all.</summary>
     public void Save(string path) => ModelFile.Write(this, path);
 
+    /// <summary>Why the networks cannot run on this machine, and what to install; null if they can.</summary>
+    public static string? WhyUnavailable()
+    {
+        try
+        {
+            TorchRuntime.Ensure();
+            return null;
+        }
+        catch (InputException trouble)
+        {
+            return trouble.Message;
+        }
+    }
+
     /// <summary>Whether a file starts as a model does, and so may be replaced by one.</summary>
     public static bool IsModelFile(string path) => ModelFile.IsModel(path);
 
@@ -60,6 +74,8 @@ public sealed record RecurrentModel : Estimator
     /// <summary>Forecasts of the periods before adoption. A model of an earlier format shows its fit there.</summary>
     internal Lazy<Matrix>? Rolling(UntreatedPanel panel) =>
         Settings.Repertoire == Repertoire.Current ? new(() => new RollingForecasts(this, panel).Run(Work.None)) : null;
+
+    internal override bool ScalesLinearly => Settings.Repertoire == Repertoire.Current;
 
     internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name);
 

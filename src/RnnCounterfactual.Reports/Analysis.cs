@@ -27,6 +27,12 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// <summary>How far trends may depart from parallel.</summary>
     public SensitivityResult? Sensitivity { get; init; }
 
+    /// <summary>The effect without each donor, for the checklist.</summary>
+    internal Table? WithoutEachDonor { get; init; }
+
+    /// <summary>Other methods' estimates, for the checklist.</summary>
+    internal IReadOnlyList<Estimate> SecondOpinions { get; init; } = [];
+
     /// <summary>What the plan asked for, and could not do for this method.</summary>
     internal IReadOnlyList<string> Omissions { get; init; } = [];
 
@@ -70,7 +76,12 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     public Table? Subgroups() => EffectsOf(EffectKind.Subgroup, "subgroups", "subgroup");
 
     /// <summary>The finding in plain sentences.</summary>
-    public string Finding() => InOwnUnits() + InPercent();
+    public string Finding() => InOwnUnits() + InPercent() + OfPlacebos();
+
+    private string OfPlacebos() =>
+        Inference?.Placebos == PlaceboFits.CrossFit
+            ? " The placebos are drawn from the controls' cross-fitted errors."
+            : "";
 
     private Table? EffectsOf(EffectKind kind, string name, string labelColumn)
     {
@@ -103,13 +114,16 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
         return $" The effect is {Worded(percent.Value)} of the counterfactual{limits}.";
     }
 
+    /// <summary>A place goes by its name, and a code needs a noun.</summary>
+    private static string Named(string unit) => unit.Length > 2 && !unit.Any(char.IsDigit) ? unit : $"unit {unit}";
+
     private string InOwnUnits()
     {
         Panel panel = Estimate.Panel;
         int[] slots = Estimate.Layout.Slots;
         string Size(double effect) => panel.IsLog ? Wording.Percent(Math.Exp(effect) - 1) : Wording.Short(effect);
         string who =
-            slots.Length == 1 ? $"unit {panel.Units[slots[0]]}" : $"the {Wording.Count(slots.Length, "treated unit")}";
+            slots.Length == 1 ? Named(panel.Units[slots[0]]) : $"the {Wording.Count(slots.Length, "treated unit")}";
         string outcome = Group is null ? panel.OutcomeName : $"{panel.OutcomeName}, {Group}";
         string direction = Estimate.Att < 0 ? "lower" : "higher";
         string effect =

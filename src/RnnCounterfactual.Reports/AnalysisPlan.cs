@@ -9,6 +9,10 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     // With fewer controls, the placebo experiments on them say little about a reconciliation.
     private const int ControlsForGeometry = 6;
 
+    // Up to these sizes, leaving out each donor costs less than the placebos do, and other methods' fits take a moment.
+    private const int MostDonorsLeftOut = 100;
+    private const int MostCellsForOpinions = 100_000;
+
     /// <summary>Each method's inference, or null for none. By default <see cref="UsualInference"/>.</summary>
     public Func<Method, Inference?> InferenceFor { get; init; } = UsualInference;
 
@@ -29,6 +33,12 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     /// placebos. did always gets it, since its interval fails where trends differ.
     /// </summary>
     public bool HoldOutHistory { get; init; } = true;
+
+    /// <summary>
+    /// Whether the first method gets those checks of the <see cref="Checklist"/> that are cheap on the panel: leaving out
+    /// each donor and, if it is the only method, the estimates of did and sdid.
+    /// </summary>
+    public bool CheapChecks { get; init; } = true;
 
     /// <summary>
     /// How many periods the in-time, pre-trend and carry-over checks hold out; by default each chooses.
@@ -60,10 +70,13 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             throw new InputException(objection);
         Panel[] prepared = [.. Methods.Select(method => Checked(method, panel))];
         var work = new Work(progress, cancellation);
-        return
+        Analysis[] analyses =
         [
             .. Methods.Zip(prepared, (method, usable) => Analyse(method.Run(usable, work), progress, cancellation)),
         ];
+        if (CheapChecks && analyses is [{ Inference: not null, Estimate.Method: Estimator } first, ..])
+            analyses[0] = WithCheapChecks(first, progress, cancellation);
+        return analyses;
     }
 
     /// <summary>An analysis for each method and series, reconciled. The top of the hierarchy comes first.</summary>
@@ -113,6 +126,40 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
                 );
         }
         return analyses;
+    }
+
+    private Analysis WithCheapChecks(Analysis main, IProgress<ProgressStep>? progress, CancellationToken cancellation)
+    {
+        Estimate estimate = main.Estimate;
+        bool leavesOut =
+            estimate.ControlCount is >= 2 and <= MostDonorsLeftOut && !Checks.Contains(AnalysisCheck.LeaveOneOut);
+        bool asksOthers = Methods.Count == 1 && estimate.Grid.Outcomes.Data.Length <= MostCellsForOpinions;
+        Method[] others = asksOthers ? [new Sdid(), new Did()] : [];
+        return main with
+        {
+            WithoutEachDonor = leavesOut ? IfPossible(() => estimate.LeaveOneDonorOut(progress, cancellation)) : null,
+            SecondOpinions =
+            [
+                .. others
+                    .Where(other => other.Name != estimate.Method.Name)
+                    .Select(other => IfPossible(() => other.Estimate(estimate.Panel, null, cancellation)))
+                    .OfType<Estimate>(),
+            ],
+        };
+    }
+
+    /// <summary>A check that nobody asked for must not stop the run. The checklist then says that it was not run.</summary>
+    private static T? IfPossible<T>(Func<T> check)
+        where T : class
+    {
+        try
+        {
+            return check();
+        }
+        catch (InputException)
+        {
+            return null;
+        }
     }
 
     private Panel Checked(Method method, Panel panel)
@@ -199,6 +246,8 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         {
             Seed = Seed,
             Draws = (inference as RandomizationTest)?.Draws ?? FewDraws,
+            Placebos = (inference as RandomizationTest)?.Placebos ?? PlaceboFits.Automatic,
+            Keeper = (inference as RandomizationTest)?.Keeper,
         };
         int periods = HeldOut.UsualLength(estimate);
         try

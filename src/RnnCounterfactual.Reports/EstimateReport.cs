@@ -1,5 +1,6 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Reports.Drawing;
+using RnnCounterfactual.Reports.Pages;
 
 namespace RnnCounterfactual.Reports;
 
@@ -45,7 +46,11 @@ internal static class EstimateReport
         InputException.Unless(analyses.Count > 0, "A report needs at least one analysis.");
         Analysis main = analyses[0];
         var report = new Report($"What would have happened to '{main.Estimate.Panel.OutcomeName}' without the policy?");
-        report.Finding(main.Finding()).Warnings([.. AnalysisTables.Warnings(analyses), .. warnings]);
+        report.Finding(main.Finding()).Add(Plots.Counterfactual(main.Estimate));
+        report
+            .Heading("Can it be trusted?")
+            .Add(Checklist.Of(analyses))
+            .Warnings([.. AnalysisTables.Warnings(analyses), .. warnings]);
         AddEffects(report, main);
         AddComparison(report, analyses);
         AddGroups(report, main);
@@ -58,7 +63,7 @@ internal static class EstimateReport
         report.Add(Plots.Design(main.Estimate.Panel));
         AddNetwork(report, main);
         AddDetails(report, analyses);
-        return report;
+        return report.Heading("Methods, to adapt for a paper").Paragraph(MethodsParagraph.Of(main));
     }
 
     private static void AddGroups(Report report, Analysis main)
@@ -80,7 +85,6 @@ internal static class EstimateReport
 
     private static void AddEffects(Report report, Analysis main)
     {
-        report.Heading("Observed and counterfactual").Add(Plots.Counterfactual(main.Estimate));
         report.Heading("The effect over time").Add(EventStudyPlot.Of(main));
         if (main.Anticipation() is { } anticipation)
             report.Add(anticipation, "Effects in the periods of anticipation, which enter no fit and no other effect.");
@@ -107,7 +111,7 @@ internal static class EstimateReport
             report.Add(StaggeredPlots.EventStudies(ofMainSeries));
 
         string caption =
-            "att is the mean effect over the observed treated cells" + (panel.IsLog ? ", in log points." : ".");
+            "The effect is the mean over the observed treated cells" + (panel.IsLog ? ", in log points." : ".");
         if (analyses[0].Inference?.MinimumDetectableEffect > 0)
             caption += " A constant effect of the detectable size would be found four times in five.";
         report.Add(AnalysisTables.Summary(analyses), caption);

@@ -1,18 +1,12 @@
 using System.Net;
-using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Reports;
+using RnnCounterfactual.Reports.Pages;
 
 namespace RnnCounterfactual;
 
 /// <summary>One self-contained HTML page, which loads nothing and runs no script.</summary>
 public sealed class Report
 {
-    // A longer table is for the files. Text up to this length is kept on one line, and a table with more columns is set
-    // smaller.
-    private const int MostRows = 80;
-    private const int ShortText = 24;
-    private const int MostNarrowColumns = 8;
-
     private readonly string title;
     private readonly List<Func<Func<Figure, string>, string>> parts = [];
     private readonly List<Figure> figures = [];
@@ -98,29 +92,30 @@ public sealed class Report
     public Report Add(Table table, string caption)
     {
         tables.Add(table);
-        string[] classes = Vec.Of(table.Columns.Count, column => ClassOf(table, column));
-        string Row(IEnumerable<object?> cells, string tag)
-        {
-            string Cell(object? cell, int column) => $"<{tag}{classes[column]}>{Encode(Wording.Cell(cell))}</{tag}>";
-            return $"<tr>{string.Concat(cells.Select(Cell))}</tr>";
-        }
-
-        string head = Row(table.Columns.Select(column => column.Replace('_', ' ')), "th");
-        string body = string.Concat(table.Rows.Take(MostRows).Select(row => Row(row, "td")));
-        string width = classes.Length > MostNarrowColumns ? " class=\"wide\"" : "";
         string more =
-            table.Rows.Count > MostRows ? $" The first {MostRows} of {Wording.Count(table.Rows.Count, "row")}." : "";
-        string html = $"<table{width}><thead>{head}</thead><tbody>{body}</tbody></table>";
+            table.Rows.Count > PageTable.MostRows
+                ? $" The first {PageTable.MostRows} of {Wording.Count(table.Rows.Count, "row")}."
+                : "";
+        string html = new PageTable(table).ToHtml();
         return Add(
             $"<figure><figcaption>{Encode(caption + more)}</figcaption><div class=\"scroll\">{html}</div></figure>"
         );
     }
 
-    private static string ClassOf(Table table, int column)
+    /// <summary>Adds a table to <see cref="Tables"/> alone, for numbers that a figure already shows.</summary>
+    public Report Attach(Table table)
     {
-        if (table.IsNumeric(column))
-            return " class=\"number\"";
-        return table.Rows.All(row => Wording.Cell(row[column]).Length <= ShortText) ? " class=\"short\"" : "";
+        tables.Add(table);
+        return this;
+    }
+
+    /// <summary>Adds the lines of a checklist.</summary>
+    internal Report Add(IEnumerable<ChecklistLine> lines)
+    {
+        static string Item(ChecklistLine line) =>
+            $"<li class=\"{Wording.Kebab(line.Verdict.ToString())}\"><b>{Encode(line.Check)}</b> <span>{line.VerdictInWords}</span>"
+            + $"<p>{Encode(line.Evidence)} <i>{Encode(line.Next)}</i></p></li>";
+        return Add($"<ul class=\"checklist\">{string.Concat(lines.Select(Item))}</ul>");
     }
 
     private static string Encode(string text) => WebUtility.HtmlEncode(text);

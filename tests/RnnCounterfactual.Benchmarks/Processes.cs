@@ -50,4 +50,37 @@ internal static class Processes
                 double.Parse(n, null)
             )
             : Vec.Of(count, _ => double.NaN);
+
+    /// <summary>The time and peak memory of a program, which must succeed.</summary>
+    public static Cost Watch(string program, string[] arguments)
+    {
+        var clock = Stopwatch.StartNew();
+        using Process process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+        )!;
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        _ = process.StandardOutput.ReadToEndAsync();
+        long peak = 0;
+        while (!process.WaitForExit(TimeSpan.FromMilliseconds(40)))
+            peak = Math.Max(peak, PeakOf(process));
+        return process.ExitCode == 0
+            ? new Cost(clock.Elapsed.TotalSeconds, peak / 1e9)
+            : throw new InvalidOperationException(errors.Result);
+    }
+
+    private static long PeakOf(Process process)
+    {
+        try
+        {
+            process.Refresh();
+            return process.PeakWorkingSet64;
+        }
+        catch (InvalidOperationException)
+        {
+            // It has just ended.
+            return 0;
+        }
+    }
 }
+
+internal sealed record Cost(double Seconds, double Gigabytes);

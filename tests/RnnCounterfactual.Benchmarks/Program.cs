@@ -31,6 +31,15 @@ switch (args)
     case ["speed", var folder, .. var rest]:
         new Speed(new ReferenceData(folder)).Run(rest);
         return 0;
+    case ["commands", var folder, .. var parts]:
+        new Commands(new ReferenceData(folder), Environment.GetEnvironmentVariable("RNNCF_RELEASED")).Run(parts);
+        return 0;
+    case ["wide", var draws, var method, .. var designs]:
+        WideCoverage.Run(int.Parse(draws, null), method, designs);
+        return 0;
+    case ["design", var folder, var cuts, var method]:
+        Designs.Run(new ReferenceData(folder), int.Parse(cuts, null), method);
+        return 0;
     case ["large", var method, var units]:
         LargePanels.FitOne(method, int.Parse(units, null));
         return 0;
@@ -44,6 +53,7 @@ switch (args)
             "Usage: accuracy DATA [SET...] [METHOD[:SETTING=VALUE]...] | ablation DATA [SET...] | overlap | "
                 + "coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
                 + "selection DATA REPEATS METHOD DESIGN... | applied DATA PART DRAWS [METHOD...] | "
+                + "commands DATA [PART...] | wide DRAWS METHOD DESIGN... | design DATA CUTS METHOD | "
                 + "calibration DATA [PART...] | speed DATA [PART...] | kernels"
         );
         return 2;

@@ -28,7 +28,7 @@ internal static class Selection
         ["noisy"] = Volatility,
         ["level"] = history => history.Average(),
         ["trend"] = history => history[^(history.Length / 3)..].Average() - history[..^(history.Length / 3)].Average(),
-        ["dip"] = history => history[^10..^2].Average() - history[^2..].Average(),
+        ["dip"] = history => history[^Math.Min(10, history.Length)..^2].Average() - history[^2..].Average(),
     };
 
     /// <param name="data">The panels.</param>
@@ -75,7 +75,15 @@ internal static class Selection
 
     private static double Volatility(double[] history) => Stats.Sd(Vec.Minus(history.AsSpan(1), history.AsSpan(..^1)));
 
-    private static Outcome Judge(Method method, Matrix outcomes, string rule, int count, bool staggered, Rng rng)
+    public static Outcome Judge(
+        Method method,
+        Matrix outcomes,
+        string rule,
+        int count,
+        bool staggered,
+        Rng rng,
+        PlaceboFits fits = default
+    )
     {
         int periods = outcomes.Columns;
         int first = periods * 3 / 4;
@@ -105,15 +113,22 @@ internal static class Selection
             .Assign(treated, k => Grid.Schedule(periods, adoptions[k]));
         Estimate estimate = method.Estimate(new Panel(grid));
 
-        InferenceResult test = (RandomizationTest.Usual with { Draws = Placebos }).Run(estimate);
+        InferenceResult test = (RandomizationTest.Usual with { Draws = Placebos, Placebos = fits }).Run(estimate);
         Matrix inOrder = effects.PickRows([.. estimate.Panel.Units.Select(unit => Array.IndexOf(grid.Units, unit))]);
 
         double[] truths = estimate.Layout.Summarise(inOrder, new Matrix(inOrder.Rows, periods), estimate.Layout.Slots);
         double Covers(int k) =>
             test.Effects[k].Interval is { IsBounded: true } interval && interval.Contains(truths[k]) ? 1 : 0;
         double horizons = estimate.Layout.PositionsOf(EffectKind.EventTime).Average(Covers);
-        return new Outcome(Covers(0), horizons, test.Interval.Upper - test.Interval.Lower);
+        double units = estimate.Layout.PositionsOf(EffectKind.Unit).Average(Covers);
+        return new Outcome(
+            Covers(0),
+            horizons,
+            units,
+            test.Interval.Upper - test.Interval.Lower,
+            estimate.Att - truths[0]
+        );
     }
 
-    private sealed record Outcome(double Overall, double Horizons, double Width);
+    public sealed record Outcome(double Overall, double Horizons, double Units, double Width, double Error);
 }

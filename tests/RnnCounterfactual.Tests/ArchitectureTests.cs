@@ -26,7 +26,7 @@ public partial class ArchitectureTests
         ["Contract"],
         ["Estimators"],
         ["Uncertainty"],
-        ["Reconciliation", "Backtesting", "Regressions", "TimeSeries"],
+        ["Reconciliation", "Backtesting", "Planning", "Regressions", "TimeSeries"],
     ];
 
     private static readonly Assembly Core = typeof(Panel).Assembly;

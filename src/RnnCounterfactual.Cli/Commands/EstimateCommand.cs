@@ -25,11 +25,22 @@ internal static class EstimateCommand
                     .. HierarchyFlags.All,
                     HierarchyFlags.RecomputeTotals,
                     .. MethodFlags.All(DefaultMethod),
+                    .. ShardFlags.All,
+                    ShardFlags.Resume,
                 ],
             call => Run(call, MethodFlags.Named(call, DefaultMethod))
         );
 
-    public static void Run(Call call, Method[] chosen, params string[] warnings)
+    public static void Run(Call call, Method[] chosen, params string[] warnings) =>
+        Run(call, chosen, warnings, Printed);
+
+    /// <summary>The same, with other lines and tables to print.</summary>
+    public static void Run(
+        Call call,
+        Method[] chosen,
+        string[] warnings,
+        Func<IReadOnlyList<Analysis>, IEnumerable<object>> printed
+    )
     {
         HierarchyFlags.RefuseColumnAsWeight(call);
         var results = new Results(
@@ -42,30 +53,48 @@ internal static class EstimateCommand
         var flags = new MethodFlags(call, chosen);
         AnalysisPlan plan = InferenceFlags.Plan(call, chosen);
         PanelSource source = flags.Open();
-        plan = plan with { Methods = flags.Methods(source), HoldOutHistory = !call.Has(Flag.NoReport) };
+        bool reports = !call.Has(Flag.NoReport);
+        plan = plan with { Methods = flags.Methods(source), HoldOutHistory = reports, CheapChecks = reports };
+        var shards = new ShardFlags(call, results);
+        plan = shards.Keeping(plan);
         IReadOnlyList<Analysis> analyses = call.Get(HierarchyFlags.Group) is { } group
             ? RunGroups(call, plan, source.BuildGroups(group))
             : RunOne(call, plan, source);
+
+        shards.ReportPlacebos();
+        if (shards.IsShard)
+            return;
 
         results.Add(AnalysisTables.All(analyses));
         results.Warnings.AddRange([.. AnalysisTables.Warnings(analyses), .. warnings]);
         results.Summary["estimates"] = analyses.Select(Summary);
         results.Report = () => Report.Of(analyses, warnings);
-        results.Finish([
+        if (reports)
+            results.Add(Checklist.ToTable(analyses));
+        results.Summary["finding"] = analyses[0].Finding();
+        results.Finish(printed(analyses));
+    }
+
+    private static IEnumerable<object> Printed(IReadOnlyList<Analysis> analyses) =>
+        [
             analyses[0].Finding(),
             "",
             AnalysisTables.Summary(analyses),
             .. analyses.SelectMany(PrintedChecks),
             .. analyses.SelectMany(analysis => SensitivityFlags.Printed(analysis.Sensitivity)),
-        ]);
-    }
+        ];
 
     private static IReadOnlyList<Analysis> RunOne(Call call, AnalysisPlan plan, PanelSource source)
     {
         call.Refuse("needs --group.", [.. HierarchyFlags.All, HierarchyFlags.RecomputeTotals]);
         if (call.Get(InferenceFlags.TemporaryUntil) is { } end)
             plan = plan with { TemporaryUntil = source.LastPosition(end, "--temporary-until") };
-        return plan.Run(PanelFlags.Build(call, source), call.Progress, call.Cancellation);
+        Panel panel = PanelFlags.Build(call, source);
+        foreach (
+            string note in plan.Methods.Select(method => method.CostNote(panel, call.Cancellation)).OfType<string>()
+        )
+            call.Screen.Note(note);
+        return plan.Run(panel, call.Progress, call.Cancellation);
     }
 
     private static IReadOnlyList<Analysis> RunGroups(
@@ -115,6 +144,7 @@ internal static class EstimateCommand
         fields["upper"] = test?.Interval.Upper;
         fields["p_value"] = test?.Interval.PValue;
         fields["inference"] = test?.Procedure ?? "none";
+        fields["placebos"] = test?.Placebos is { } fits ? Wording.Kebab(fits.ToString()) : null;
         fields["mean_of_periods"] = estimate.Effects[1].Value;
         fields["standard_error"] = test?.StandardError;
         fields["minimum_detectable_effect"] = test?.MinimumDetectableEffect;

@@ -34,6 +34,8 @@ internal static class InspectCommand
             ? "The headers look like periods, so the table is wide: give --time and --outcome any names. "
             : "";
         call.Screen.Print(wide + "Add --unit, --time, --outcome and the treatment to see the design.");
+        if (Suggestion.For(file, "estimate", call) is { } suggestion)
+            call.Screen.Print(suggestion);
     }
 
     private static void ShowColumns(Screen screen, DataFile file) =>

@@ -72,9 +72,11 @@ internal sealed class MethodFlags
     }
 
     /// <summary>Opens the file, with the columns that scm's predictors need.</summary>
-    public PanelSource Open(bool needsTreatment = true)
+    public PanelSource Open(bool needsTreatment = true) => Open(PanelFlags.ColumnsOf(call, needsTreatment));
+
+    /// <summary>The same, for columns that a command has settled itself.</summary>
+    public PanelSource Open(PanelColumns columns)
     {
-        PanelColumns columns = PanelFlags.ColumnsOf(call, needsTreatment);
         IEnumerable<string> matched = predictors
             .Select(predictor => predictor.Column)
             .Except([columns.Outcome], StringComparer.OrdinalIgnoreCase);

@@ -118,6 +118,12 @@ internal static class PanelFlags
 
     public static PanelColumns ColumnsOf(Call call, bool needsTreatment = true)
     {
+        if (!call.Has(Unit) && !call.Has(Time) && !call.Has(Outcome))
+        {
+            string advice = Suggestion.For(FileFlags.Read(call), call.Arguments[0], call)
+                ?? "'rnncf inspect FILE' lists them.";
+            throw new InputException($"Name the columns with --unit, --time and --outcome. {advice}");
+        }
         InputException.Unless(
             !needsTreatment || Treatment.Any(call.Has),
             "Say who is treated: --treated COL, --first-treated COL, or --treated-units A,B with --from PERIOD."

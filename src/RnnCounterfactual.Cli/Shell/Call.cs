@@ -31,6 +31,9 @@ internal sealed class Call
 
     public string Argument { get; }
 
+    /// <summary>The whole command line, from the command's name on.</summary>
+    public IReadOnlyList<string> Arguments => args;
+
     /// <summary>Stands in for the file, where the data are built in.</summary>
     public byte[]? BuiltIn { get; set; }
 
@@ -56,7 +59,7 @@ internal sealed class Call
     }
 
     /// <summary>The command line, quoted for a POSIX shell, so that every argument stays text.</summary>
-    public string CommandLine => string.Join(' ', args.Prepend("rnncf").Select(Quoted));
+    public string CommandLine => Quoted(args);
 
     /// <summary>What was typed for each flag, for the record of a run.</summary>
     public IReadOnlyDictionary<string, string[]> Given => given;
@@ -80,7 +83,11 @@ internal sealed class Call
             throw new InputException($"--{flag.Name} {reason}");
     }
 
-    private static string Quoted(string argument)
+    /// <summary>A command line of this tool, quoted for a POSIX shell.</summary>
+    public static string Quoted(IEnumerable<string> arguments) =>
+        string.Join(' ', arguments.Prepend("rnncf").Select(QuotedWord));
+
+    private static string QuotedWord(string argument)
     {
         bool isPlain =
             argument is [not '=', ..] && argument.All(c => char.IsAsciiLetterOrDigit(c) || "-_./,:+=".Contains(c));

@@ -18,17 +18,19 @@ internal sealed record Verb(
     Action<Call> Run
 )
 {
-    private const string FileHelp =
-        "CSV or other delimited text (also .gz), Excel, Parquet, .dta or .rds; - for standard input.";
+    public const string FileHelp =
+        "delimited text, Excel, Parquet, Stata, SPSS or R data, also packed; - for standard input.";
+
+    public Flag[] AllFlags() => [.. Flags(), Flag.Threads];
 
     public Command Build(bool withFlags)
     {
-        var command = new Command(Name, withFlags ? $"{Summary}\nExample: rnncf {Name} {Example}".TrimEnd() : Summary);
+        var command = new Command(Name, Summary);
         if (!withFlags)
             return command;
         if (Argument is not null)
-            command.Add(new Argument<string>(Argument) { Description = Argument == "FILE" ? FileHelp : null });
-        foreach (Flag flag in Flags().Append(Flag.Threads))
+            command.Add(new Argument<string>(Argument));
+        foreach (Flag flag in AllFlags())
             command.Add(flag.Build());
         return command;
     }

@@ -9,6 +9,8 @@ namespace RnnCounterfactual.Files.Keeping;
 /// <summary>What identifies a kept fit. A change to a key makes the fits that users have kept run again.</summary>
 internal static class FitKeys
 {
+    public static string Version { get; } = typeof(Panel).Assembly.GetName().Version!.ToString(3);
+
     public static string Of(Method method)
     {
         IEnumerable<string> settings = Setting

@@ -50,6 +50,15 @@ internal sealed class Calendar
         return [$"Took {count} without any row as missing, {gap}: {Wording.List(Absent(), MostNamed)}."];
     }
 
+    /// <summary>A label for a period after the last; null if it cannot be told.</summary>
+    public string? After(int steps)
+    {
+        if (placed.Length < 2 || !spacing.IsRegular || axis.HasWorkingDays)
+            return null;
+        double step = (placed[^1].Count - placed[0].Count) / Places[^1];
+        return axis.Spell(placed[^1].Count + steps * step);
+    }
+
     /// <summary>The first period that is not over at a time; the number of periods if all are.</summary>
     public int FirstReaching(double time)
     {

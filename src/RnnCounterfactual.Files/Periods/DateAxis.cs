@@ -1,3 +1,4 @@
+using System.Globalization;
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Values;
 using RnnCounterfactual.Numerics;
@@ -35,7 +36,7 @@ internal sealed class DateAxis : TimeAxis
         zoned = areDays ? [] : [.. periods.Where(period => period.Offset is not null).OrderBy(period => period.Start)];
         Stretch[] own = Array.ConvertAll(periods, period => areDays ? AsDay(period) : InUtc(AsMoment(period)));
         Stretch[] spans = Widened(own);
-        model = spans[0];
+        model = spans.MaxBy(span => span.Start)!;
 
         double[] positions =
             numbers is not null && RiseTogether(numbers, own)
@@ -76,7 +77,10 @@ internal sealed class DateAxis : TimeAxis
         {
             double days = (count - model.Count) * (model.Grain == Grain.Week ? 7 : 1);
             DateTime start = model.Start.AddSeconds(Math.Round(days * TimeSpan.SecondsPerDay));
-            return model.Grain == Grain.Week ? $"the week of {DateScale.TextOf(start)}" : DateScale.TextOf(start);
+            string zone = zoned.Length > 0 && model.Grain == Grain.Moment ? "Z" : "";
+            return zone == ""
+                ? DateScale.TextOf(start)
+                : start.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture) + zone;
         }
 
         var (year, part) = Math.DivRem((int)Math.Round(count), Stretch.PerYear(model.Grain));

@@ -32,23 +32,23 @@ internal static class ClusterColumn
         return index.Units.Zip(labels.OfType<string>()).ToDictionary();
     }
 
-    /// <summary>
-    /// A warning that names the unused columns by whose groups the treatment seems to have been assigned.
-    /// </summary>
-    public static IEnumerable<string> Suggestions(Sheet sheet, IEnumerable<int> unused, CellIndex index, Grid grid)
+    /// <summary>The panel, with a warning that names the unused columns by whose groups the treatment seems to have been assigned.</summary>
+    public static Panel WithSuggestions(Panel panel, Sheet sheet, IEnumerable<int> unused, CellIndex index)
     {
         string[] names =
         [
             .. unused
-                .Where(column => LooksLikeClusters(sheet, column, index, grid))
+                .Where(column => LooksLikeClusters(sheet, column, index, panel.Grid))
                 .Select(column => sheet.Headers[column]),
         ];
         if (names.Length == 0)
-            yield break;
-        yield return "Adoption is the same within each group of "
-            + $"{Wording.List(names.Select(name => $"'{name}'"), MostSuggested)}. "
+            return panel;
+
+        string warning =
+            $"Adoption is the same within each group of {Wording.List(names.Select(name => $"'{name}'"), MostSuggested)}. "
             + "If the policy was set for whole groups, intervals that take the units as independent are too narrow: "
             + $"give --cluster {names[0]}.";
+        return panel.With(panel.Grid with { LikelyCluster = names[0] }, warning);
     }
 
     private static bool LooksLikeClusters(Sheet sheet, int column, CellIndex index, Grid grid)

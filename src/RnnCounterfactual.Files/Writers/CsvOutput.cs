@@ -16,7 +16,7 @@ public static class CsvOutput
     public static string ToCsv(this Table table)
     {
         using var text = new StringWriter(CultureInfo.InvariantCulture);
-        foreach (IReadOnlyList<object?> row in table.Rows.Prepend(table.Columns))
+        foreach (IReadOnlyList<object?> row in table.Unkept.Prepend(table.Columns))
         {
             for (int c = 0; c < row.Count; c++)
             {

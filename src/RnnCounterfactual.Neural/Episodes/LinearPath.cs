@@ -33,6 +33,7 @@ internal sealed class LinearPath
     private readonly double[] scales;
     private readonly double[] levels;
     private readonly Matrix features;
+    private readonly double[] squares;
     private readonly double[] centre;
     private readonly double[] precision;
     private readonly double ridge;
@@ -79,6 +80,8 @@ internal sealed class LinearPath
                 Vec.Scale(features[j], Math.Sqrt(precision[j]));
         }
         ridge += Math.Pow(recipe.Standardised ? StandardisedNoise : noise, 2);
+
+        squares = recipe.Solver == PathSolver.Simplex ? Vec.Of(donors.Rows, j => Vec.SumOfSquares(features[j])) : [];
 
         // The ridge is solved among the donors or among the periods, whichever are fewer.
         if (recipe.Solver == PathSolver.Ridge)
@@ -174,9 +177,10 @@ internal sealed class LinearPath
             return simplex.Weights(target, ridge, self, precision);
 
         // The squared distance from the target, but for a constant.
-        double Distance(int j) =>
-            j == self ? double.MaxValue : Vec.SumOfSquares(features[j]) - 2 * Vec.Dot(features[j], target);
-        int[] nearest = [.. Vec.Range(donors.Rows).OrderBy(Distance).Take(MostSimplexDonors - 1)];
+        double[] distances = features.Times(target);
+        for (int j = 0; j < distances.Length; j++)
+            distances[j] = j == self ? double.MaxValue : squares[j] - 2 * distances[j];
+        int[] nearest = Vec.Smallest(distances, MostSimplexDonors - 1);
         double[] weights = new Simplex(features.PickRows(nearest)).Weights(
             target,
             ridge,

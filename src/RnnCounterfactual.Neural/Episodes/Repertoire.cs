@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Neural.Episodes;
 
@@ -79,6 +80,10 @@ internal sealed record Repertoire(PathRecipe[] Paths, int Lookback, bool FindsAn
 
     /// <summary>The size of <see cref="EpisodeInputs.Band"/>.</summary>
     public int BandSize => TermCount + PathBank.ContextSize + 2;
+
+    /// <summary>The donors of some units. A model of an earlier format gets them all, as it did when it was saved.</summary>
+    public DonorPools Pools(int[] controls, int units) =>
+        this == Current ? new DonorPools(controls, units) : DonorPools.Undivided(controls);
 
     /// <summary>The shares and gains that give the plain mean of the paths.</summary>
     public double[] PlainMix() => [.. Vec.Filled(PathCount, 1.0 / PathCount), .. Episode.PlainGains];

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Neural.Episodes;
 
@@ -17,7 +18,7 @@ internal static class TrainingSet
     public static Example[] Draw(UntreatedPanel panel, Matrix? overlap, RecurrentEstimator settings, Work work)
     {
         int wanted = settings.Episodes;
-        Matrix donors = panel.Y.PickRows(panel.Controls);
+        DonorPools pools = settings.Repertoire.Pools(panel.Controls, wanted);
         int periods = panel.PeriodCount;
         int reach = periods - panel.Adoptions.Min();
         int[] dates = Dates(panel, Math.Max(FewestDates, wanted / panel.Controls.Length));
@@ -36,16 +37,18 @@ internal static class TrainingSet
         {
             var rng = new Rng(settings.Seed, Streams.Episodes + d);
             int date = dates[d];
-            var bank = new PathBank(settings.Repertoire, donors, donors.Rows, date, Math.Min(periods, date + reach));
+            int[] donors = pools.For(d);
+            var bank = new PathBank(
+                settings.Repertoire,
+                panel.Y.PickRows(donors),
+                donors.Length,
+                date,
+                Math.Min(periods, date + reach)
+            );
             List<Example> examples = [];
             foreach (int unit in rng.Shuffle(eligible[d]).Take((int)Math.Ceiling(share * eligible[d].Length)))
             {
-                var episode = new Episode(
-                    bank,
-                    panel.Y[unit],
-                    Array.IndexOf(panel.Controls, unit),
-                    Horizons(unit, date)
-                );
+                var episode = new Episode(bank, panel.Y[unit], Array.IndexOf(donors, unit), Horizons(unit, date));
                 // An episode that is cut short tells less about the long horizons that the real task has.
                 double weight = Math.Sqrt((double)episode.HorizonCount / reach) * (overlap?[unit, periods - 1] ?? 1);
                 examples.Add(

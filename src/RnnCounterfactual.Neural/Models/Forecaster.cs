@@ -1,5 +1,6 @@
 using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Neural.Models;
 
@@ -15,6 +16,7 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     private readonly Repertoire repertoire = model.Settings.Repertoire;
 
     private readonly Ensemble ensemble = new(model);
+    private readonly DonorPools pools = model.Settings.Repertoire.Pools(panel.Controls, panel.TreatedUnits.Length);
     private readonly Matrix predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
 
     private readonly Matrix errorScales = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
@@ -22,17 +24,22 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     public Counterfactual Run(Work work)
     {
         int[][] chunks = [.. panel.Cohorts.Reverse().SelectMany(cohort => cohort.Units).Chunk(Chunk)];
-        Explanation[][] explanations = work.Map(chunks.Length, c => Predict(chunks[c], work));
+        Explanation[][] explanations = work.Map(
+            chunks.Length,
+            c => Predict(chunks[c], pools.For(c), work),
+            "forecasts"
+        );
         return new Counterfactual(predictions)
         {
+            DonorLeverage = pools.Leverage(Array.ConvertAll(chunks, chunk => chunk.Length)),
             ErrorScales = model.ScaleWeights is null ? null : errorScales,
             Tables = Explanation.Tables(repertoire, panel, [.. explanations.SelectMany(own => own)]),
         };
     }
 
-    private Explanation[] Predict(int[] units, Work work)
+    private Explanation[] Predict(int[] units, int[] controls, Work work)
     {
-        List<Target> targets = Targets(units, work);
+        List<Target> targets = Targets(units, controls, work);
         // A placebo unit must be out of sample, so it gets the one member that never trained on it.
         int?[] members = [.. targets.Select(target => ensemble.MemberWithout(panel.Grid.Units[target.Unit]))];
         Ensemble.Output[] outputs = ensemble.Run(targets.ConvertAll(target => target.Episode), members);
@@ -51,23 +58,17 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     /// Episodes for units in order of falling adoption date. A later adopter is a donor to the earlier ones: as
     /// observed while it is untreated, and by the plain mean of its own paths after that.
     /// </summary>
-    private List<Target> Targets(int[] units, Work work)
+    private List<Target> Targets(int[] units, int[] controls, Work work)
     {
-        List<int> donors = [.. panel.Controls];
-        List<double[]> series = [.. panel.Controls.Select(panel.Y.Row)];
+        List<int> donors = [.. controls];
+        List<double[]> series = [.. controls.Select(panel.Y.Row)];
         int earliest = panel.Adoptions[units[^1]];
         double[] plainMix = repertoire.PlainMix();
         List<Target> targets = [];
         foreach (IGrouping<int, int> cohort in units.GroupBy(unit => panel.Adoptions[unit]))
         {
             int adoption = cohort.Key;
-            var bank = new PathBank(
-                repertoire,
-                Matrix.OfRows(series),
-                panel.Controls.Length,
-                adoption,
-                panel.PeriodCount
-            );
+            var bank = new PathBank(repertoire, Matrix.OfRows(series), controls.Length, adoption, panel.PeriodCount);
             int[] inBank = [.. donors];
             foreach (int unit in cohort)
             {

@@ -1,5 +1,6 @@
 using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Neural.Models;
 
@@ -19,7 +20,7 @@ internal sealed class RollingForecasts(RecurrentModel model, UntreatedPanel pane
     private const int Chunk = 128;
 
     private readonly Ensemble ensemble = new(model);
-    private readonly Matrix controls = panel.Y.PickRows(panel.Controls);
+    private readonly DonorPools pools = new(panel.Controls, panel.TreatedUnits.Length);
     private readonly Matrix forecasts = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
 
     /// <summary>Units by periods, with NaN from adoption on, and for a unit with too short a history.</summary>
@@ -50,15 +51,10 @@ internal sealed class RollingForecasts(RecurrentModel model, UntreatedPanel pane
     private void Forecast(int[] units, int[] history, int[] block)
     {
         int[] periods = [.. history, .. block];
-        var bank = new PathBank(
-            model.Settings.Repertoire,
-            controls.PickColumns(periods),
-            controls.Rows,
-            history.Length,
-            periods.Length
-        );
-        foreach (int[] some in units.Chunk(Chunk))
+        foreach (var (chunk, some) in units.Chunk(Chunk).Index())
         {
+            Matrix donors = panel.Y.PickRows(pools.For(chunk)).PickColumns(periods);
+            var bank = new PathBank(model.Settings.Repertoire, donors, donors.Rows, history.Length, periods.Length);
             Episode[] episodes = Array.ConvertAll(some, unit => new Episode(
                 bank,
                 panel.Y.Row(unit).Pick(history),

@@ -18,7 +18,7 @@ internal static class TorchRuntime
     public static string? Unsupported(string runtime) =>
         runtime is "linux-x64" or "win-x64" or "win-arm64" or "osx-arm64"
             ? null
-            : "The recurrent methods need libtorch, which TorchSharp provides for Linux x64 (glibc), Windows "
+            : "The recurrent methods need libtorch, which TorchSharp provides for Linux x64 (glibc), Windows x64 "
                 + $"and Apple silicon, and this is {runtime}. "
                 + "Every other method runs here: try --method sdid.";
 
@@ -30,10 +30,8 @@ internal static class TorchRuntime
             : !OperatingSystem.IsLinux() ? "other"
             : RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal) ? "linux-musl"
             : "linux";
-        if (
-            Unsupported($"{system}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}") is
-            { } reason
-        )
+        string runtime = $"{system}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}";
+        if (Unsupported(runtime) is { } reason)
             throw new InputException(reason);
         try
         {
@@ -51,9 +49,15 @@ internal static class TorchRuntime
                         or IOException
             )
         {
+            string library =
+                system == "win" ? "torch_cpu.dll"
+                : system == "osx" ? "libtorch_cpu.dylib"
+                : "libtorch_cpu.so";
+            bool hasLibtorch = Find(library, $"libtorch-c*-{runtime}*") is not null;
+            string cause = MissingPiece.On(runtime, hasLibtorch, name => NativeLibrary.TryLoad(name, out _))
+                ?? e.GetBaseException().Message;
             throw new InputException(
-                $"libtorch did not load: {e.GetBaseException().Message} The other methods do not need it: "
-                    + "try --method sdid.",
+                $"libtorch did not load. {cause} The other methods do not need it: try --method sdid.",
                 e
             );
         }
@@ -102,14 +106,19 @@ internal static class TorchRuntime
     /// </summary>
     private static string? Find(string file, string package)
     {
-        const string Native = "runtimes/linux-x64/native";
+        string system =
+            OperatingSystem.IsWindows() ? "win"
+            : OperatingSystem.IsMacOS() ? "osx"
+            : "linux";
+        string native =
+            $"runtimes/{system}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}/native";
         string? managed = Path.GetDirectoryName(typeof(torch).Assembly.Location);
         string[] searched = (AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "").Split(
             Path.PathSeparator,
             StringSplitOptions.RemoveEmptyEntries
         );
         IEnumerable<string> homes = new[] { AppContext.BaseDirectory, managed }.OfType<string>();
-        List<string> folders = [.. searched, .. homes.SelectMany(home => new[] { home, Path.Combine(home, Native) })];
+        List<string> folders = [.. searched, .. homes.SelectMany(home => new[] { home, Path.Combine(home, native) })];
 
         // In NuGet's cache, the library lies in torchsharp/VERSION/lib/FRAMEWORK.
         DirectoryInfo? ownPackage = managed is { Length: > 0 }
@@ -123,7 +132,7 @@ internal static class TorchRuntime
             folders.AddRange(
                 versions
                     .OrderByDescending(version => version.LastWriteTimeUtc)
-                    .Select(version => Path.Combine(version.FullName, Native))
+                    .Select(version => Path.Combine(version.FullName, native))
             );
         }
         return folders.Select(d => Path.Combine(d, file)).FirstOrDefault(File.Exists);

@@ -31,6 +31,9 @@ internal sealed class AdoptionAxis
         events = [.. times.Where(time => time >= earliest).Distinct().Order()];
     }
 
+    /// <summary>How many of the points lie before adoption and its anticipation.</summary>
+    public int HistoryLength => events.Count(time => time < -grid.Anticipation);
+
     public double[] X => Array.ConvertAll(events, At);
 
     public string Note =>

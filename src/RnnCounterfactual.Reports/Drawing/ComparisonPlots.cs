@@ -20,11 +20,27 @@ public static class ComparisonPlots
             if (row.Interval is { IsBounded: true } interval)
                 plot.Line([interval.Lower, interval.Upper], [-k, -k], Style.Blue)!.MarkerSize = 0;
         }
-        plot.Dots(rows.Select(row => row.Value), Style.RowPositions(rows.Count), Style.Blue);
+        bool hasPublished = rows.Any(row => double.IsFinite(row.Published));
+        plot.Dots(
+            rows.Select(row => row.Value),
+            Style.RowPositions(rows.Count),
+            Style.Blue,
+            hasPublished ? "Ours" : ""
+        );
+        plot.Dots(
+            rows.Select(row => row.Published),
+            Style.RowPositions(rows.Count),
+            Style.Red,
+            "Published",
+            MarkerShape.OpenDiamond
+        );
         plot.Axes.Margins(0.06, 0.08);
         plot.Rows([.. rows.Select(row => row.Label)]);
         const string Caption = "Each estimate of the average effect, with its interval where it has a bounded one.";
-        return new Figure("estimates", Caption, plot) { Height = Style.HeightOf(rows.Count) + 4 * rows.Count };
+        return new Figure("estimates", Caption, hasPublished ? plot.Keyed() : plot)
+        {
+            Height = Style.HeightOf(rows.Count) + 4 * rows.Count,
+        };
     }
 
     /// <summary>A histogram of the chance of treatment for each group.</summary>

@@ -84,7 +84,13 @@ public static class Plots
     public static Figure Design(Panel panel)
     {
         Grid grid = panel.Grid;
-        int[] order = [.. Vec.Range(grid.Units.Length).InLabelOrder(i => grid.Units[i]).OrderBy(grid.Adoption)];
+        // More rows than the figure has pixels would only make its file large.
+        const int MostRows = 500;
+        string sampled = grid.UnitCount > MostRows ? $" It shows a sample of {MostRows} units." : "";
+        int[] byAdoption = [.. Vec.Range(grid.UnitCount).OrderBy(grid.Adoption)];
+        int count = Math.Min(MostRows, grid.UnitCount);
+        int[] shown = Vec.Of(count, row => byAdoption[(long)row * grid.UnitCount / count]);
+        int[] order = [.. shown.InLabelOrder(i => grid.Units[i]).OrderBy(grid.Adoption)];
         bool hasGaps = grid.Outcomes.Data.Any(double.IsNaN);
         (string, Color)[] kinds =
         [
@@ -96,12 +102,16 @@ public static class Plots
         int Kind(int row, int t) => (grid.Treated[order[row]][t] ? 1 : 0) + (grid.IsObserved(order[row], t) ? 0 : 2);
 
         bool named = order.Length <= MostNamedUnits;
-        Plot plot = Style.Canvas("Period", named ? "" : Wording.Count(order.Length, "unit")).Timed(grid.Periods);
+        Plot plot = Style.Canvas("Period", named ? "" : Wording.Count(grid.UnitCount, "unit")).Timed(grid.Periods);
         plot.Add.Plottable(new CellMap(Edges(grid.Periods), order.Length, Kind, kinds));
         plot.HideGrid();
         plot.Rows(named ? grid.Units.Pick(order) : []).Axes.SetLimitsY(0.4 - order.Length, 0.6);
         plot.Axes.Left.TickLabelStyle.FontSize = 11;
-        return new Figure("design", "Every cell of the panel, with the earliest adopters on top.", plot.Keyed())
+        return new Figure(
+            "design",
+            "Every cell of the panel, with the earliest adopters on top." + sampled,
+            plot.Keyed()
+        )
         {
             Height = named ? 130 + 13 * order.Length : 620,
         };

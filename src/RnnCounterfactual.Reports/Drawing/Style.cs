@@ -17,6 +17,9 @@ internal static class Style
     private const int LongSpan = 8;
     private const int MostLabels = 6;
 
+    // A longer label would leave the plot less than half of the width.
+    private const int LongestRowLabel = 48;
+
     // A line through more points than this needs no markers.
     private const int MostMarkers = 15;
 
@@ -110,7 +113,7 @@ internal static class Style
     /// <summary>One row for each label, the first on top.</summary>
     public static Plot Rows(this Plot plot, IReadOnlyList<string> labels)
     {
-        plot.Axes.Left.SetTicks(RowPositions(labels.Count), [.. labels.Select(l => Clip(l))]);
+        plot.Axes.Left.SetTicks(RowPositions(labels.Count), [.. labels.Select(label => Clip(label, LongestRowLabel))]);
         plot.Axes.AutoScale();
         plot.Axes.SetLimitsY(0.4 - labels.Count, 0.6);
         return plot;

@@ -64,6 +64,7 @@ internal sealed class HomesteadAsPublished
         const string Columns =
             "Ours is the mean over the seeds, with the lowest and highest beside it. "
             + "Limits are by the paper's Algorithm 1, which is not calibrated.";
+        const string Axis = "Effect on log spending per head";
         report.Heading("Part 1: as published");
         report.Paragraph(
             "The same data, the same averaging and the same one-step-ahead protocol as the authors' code. "
@@ -85,13 +86,26 @@ internal sealed class HomesteadAsPublished
         Table[] byImputation = Array.ConvertAll(OtherImputations, imputation =>
             Compared("table-sm-1", imputation).Prepend("imputation", imputation)
         );
-        report.Add(Table.Stack(byImputation), "Table SM-1: under the authors' other imputations.");
+        Table imputations = Table.Stack(byImputation);
+        report
+            .Attach(imputations)
+            .Add(
+                Forest.Of(
+                    imputations,
+                    "imputation,method",
+                    "ours",
+                    Axis,
+                    "Table SM-1: under the authors' other imputations."
+                )
+            );
         const string SettingsColumns =
             "method,activation,units,patience,dropout,paper,ours,lowest,highest,lower,upper,seeds";
-        report.Add(
-            Table.Of("table-sm-2", SettingsColumns, settings, row => row.Cells()),
-            "Table SM-2: under 16 settings of the networks."
-        );
+        Table bySettings = Table.Of("table-sm-2", SettingsColumns, settings, row => row.Cells());
+        const string SettingsCaption =
+            "Table SM-2: under 16 settings of the networks, named by their activation, units, patience and dropout.";
+        report
+            .Attach(bySettings)
+            .Add(Forest.Of(bySettings, "method,activation,units,patience,dropout", "ours", Axis, SettingsCaption));
         report.Add(
             Plots.Design(observed) with
             {

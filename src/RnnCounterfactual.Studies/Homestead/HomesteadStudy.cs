@@ -167,14 +167,14 @@ internal sealed class HomesteadStudy
         int below = fits.Count(fit => fit.Inference!.Interval.Upper < 0);
         string verdict = "These data do not establish that the policy raised spending, nor that it lowered it.";
         if (above > fits.Length / 2 && below == 0)
-            verdict = "On balance they support a rise in spending.";
+            verdict = "On balance these data support a rise in spending.";
         else if (below > fits.Length / 2 && above == 0)
-            verdict = "On balance they support a fall in spending.";
-        return $"By the published protocol, the encoder-decoder gives {Cell("ours")} log points{spread}, against the "
+            verdict = "On balance these data support a fall in spending.";
+        return $"{verdict} By the published protocol, the encoder-decoder gives {Cell("ours")} log points{spread}, against the "
             + "paper's 0.681. That protocol reads treated outcomes. "
             + $"Without them, {fits.Length} estimates run from {lowest} to {highest}: "
             + $"{above} have a 95% interval above zero, {below} below it, and {fits.Length - above - below} cannot "
-            + $"rule out zero. {verdict}";
+            + "rule out zero.";
     }
 
     private Func<KeptEstimate> Fit(Panel panel, Method method, Inference? inference) =>

@@ -78,17 +78,27 @@ internal sealed class PlaceboStudy
             "; ",
             main.GroupBy(experiment => experiment.Data).Select(own => $"{BestLeakFree(own).Name} on {own.Key}")
         );
+        bool oneWins = main.GroupBy(experiment => experiment.Data).Select(BestLeakFree).Distinct().Count() == 1;
         string finding =
-            "Among the methods that never see the outcomes that they predict, the lowest error comes from "
+            (oneWins ? "One method predicts best on every panel. " : "No method predicts best on every panel. ")
+            + "Among the methods that never see the outcomes that they predict, the lowest error comes from "
             + $"{best}. The paper-* methods do see them, one period back or less, so theirs is "
             + "an easier task.";
         StudyResult result = run.Begin("How well does each method predict untreated outcomes?", finding, first);
         Report report = result.Report;
-        report.Add(
-            first,
-            $"Table 1: mean RMSE over {main[0].Trials.Length} runs, with half of the units adopting from the "
-                + "middle on. The generated panels and the stocks are not the paper's own draws."
-        );
+        report
+            .Attach(first)
+            .Paragraph(
+                $"Table 1: mean RMSE over {main[0].Trials.Length} runs, with half of the units adopting from the "
+                    + "middle on. The generated panels and the stocks are not the paper's own draws."
+            );
+        foreach (var (k, data) in first.Texts("data").Distinct().Index())
+            report.Add(
+                Forest.Of(first.Where("data", data), "method", "rmse", "Mean RMSE", $"Table 1, {data}.") with
+                {
+                    Name = $"table-1-{k + 1}",
+                }
+            );
 
         var correlations = new Table(
             "figure-1",
@@ -116,7 +126,7 @@ internal sealed class PlaceboStudy
                 )
             );
         }
-        report.Add(Errors("figure-2", byStart), "The numbers behind Figure 2.");
+        report.Attach(Errors("figure-2", byStart));
 
         if (byShape.Length > 0)
         {
@@ -129,7 +139,7 @@ internal sealed class PlaceboStudy
                     plot
                 )
             );
-            report.Add(shapes, "The numbers behind Figure 3.");
+            report.Attach(shapes);
         }
         return result;
     }

@@ -63,8 +63,13 @@ internal sealed class ReconciliationStudy
             "; ",
             ratios.Select(row => $"{Wording.Short(row.First)} for {row.Second} in {row.Third}")
         );
+        int gains = weights.Numbers("equal").Count(ratio => ratio < 1);
+        string verdict =
+            gains == weights.Rows.Count ? "Reconciliation made the counterfactuals more accurate in every setting."
+            : gains > 0 ? "Reconciliation made the counterfactuals more accurate in some settings."
+            : "Reconciliation did not make the counterfactuals more accurate.";
         string finding =
-            $"After reconciliation with equal weights, gsc's error relative to its error before is {listed}. "
+            $"{verdict} After reconciliation with equal weights, gsc's error relative to its error before is {listed}. "
             + "Below 1 is a gain.";
 
         StudyResult result = run.Begin("Does reconciliation make counterfactuals more accurate?", finding, weights);

@@ -5,6 +5,8 @@ public sealed class Table
 {
     private readonly Lazy<IReadOnlyList<IReadOnlyList<object?>>> rows;
 
+    private readonly IEnumerable<object?[]> source;
+
     /// <summary>Creates a table. The rows are enumerated once, when first asked for.</summary>
     /// <param name="name">A short name, fit for a file: "weights", "cross-validation".</param>
     /// <param name="columns">The column names.</param>
@@ -13,6 +15,7 @@ public sealed class Table
     {
         Name = name;
         Columns = columns;
+        source = rows;
         this.rows = new(() => [.. rows]);
     }
 
@@ -24,6 +27,12 @@ public sealed class Table
 
     /// <summary>The rows.</summary>
     public IReadOnlyList<IReadOnlyList<object?>> Rows => rows.Value;
+
+    /// <summary>Whether the rows may be enumerated more than once, so that a very long table need never be held whole.</summary>
+    internal bool IsRepeatable { get; init; }
+
+    /// <summary>The rows, without keeping them where that can be avoided.</summary>
+    internal IEnumerable<IReadOnlyList<object?>> Unkept => IsRepeatable && !rows.IsValueCreated ? source : Rows;
 
     /// <summary>A column as numbers, with NaN for cells that hold none.</summary>
     public double[] Numbers(string column) => [.. Cells(column).Select(AsNumber)];
@@ -39,12 +48,15 @@ public sealed class Table
     public static Table Stack(IReadOnlyList<Table> tables)
     {
         string[] columns = [.. tables.SelectMany(table => table.Columns).Distinct()];
-        return new Table(tables[0].Name, columns, tables.SelectMany(table => table.RowsUnder(columns)));
+        return new Table(tables[0].Name, columns, tables.SelectMany(table => table.RowsUnder(columns)))
+        {
+            IsRepeatable = true,
+        };
     }
 
     /// <summary>The same rows, each led by one more cell.</summary>
     public Table Prepend(string column, object? value) =>
-        new(Name, [column, .. Columns], Rows.Select(row => (object?[])[value, .. row]));
+        new(Name, [column, .. Columns], Unkept.Select(row => (object?[])[value, .. row])) { IsRepeatable = true };
 
     /// <summary>Whether a column holds no text.</summary>
     public bool IsNumeric(int column) => !Rows.Any(row => row[column] is string);
@@ -83,7 +95,7 @@ public sealed class Table
     private IEnumerable<object?[]> RowsUnder(string[] columns)
     {
         int[] positions = Array.ConvertAll(columns, Columns.ToList().IndexOf);
-        foreach (IReadOnlyList<object?> row in Rows)
+        foreach (IReadOnlyList<object?> row in Unkept)
             yield return Array.ConvertAll(positions, c => c < 0 ? null : row[c]);
     }
 

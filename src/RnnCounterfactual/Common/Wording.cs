@@ -60,10 +60,15 @@ public static class Wording
     public static string Unknown(string kind, string name, IEnumerable<string> known)
     {
         string[] all = [.. known];
-        string? nearest = all.MinBy(candidate => EditDistance(candidate, name));
-        bool isClose = nearest is not null && EditDistance(nearest, name) <= Math.Max(1, name.Length / 2);
-        string offer = isClose ? $" Did you mean '{nearest}'?" : "";
+        string offer = Nearest(name, all) is { } nearest ? $" Did you mean '{nearest}'?" : "";
         return $"There is no {kind} '{name}'.{offer} Available: {List(all, 20)}.";
+    }
+
+    /// <summary>The known name that a mistyped one most resembles; null if none is close.</summary>
+    public static string? Nearest(string name, IEnumerable<string> known)
+    {
+        string? nearest = known.MinBy(candidate => EditDistance(candidate, name));
+        return nearest is not null && EditDistance(nearest, name) <= Math.Max(1, name.Length / 2) ? nearest : null;
     }
 
     /// <summary>"TwoWay" becomes "two-way".</summary>

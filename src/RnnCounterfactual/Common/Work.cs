@@ -24,6 +24,9 @@ public sealed class Work
     /// <summary>For the body of a parallel loop: silent, and on one thread.</summary>
     internal Work Inner => new(null, Cancellation, 1);
 
+    /// <summary>For one step of a stage that reports for itself: silent, with the same threads.</summary>
+    internal Work Silent => new(null, Cancellation, threads);
+
     /// <summary>Reports progress, and throws if the call was cancelled.</summary>
     public void Report(string stage, int done, int total)
     {

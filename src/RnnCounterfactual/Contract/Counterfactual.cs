@@ -61,7 +61,7 @@ public sealed record Counterfactual
         {
             Predictions = hasShape ? Predictions.Copy().Add(adjustment.Offsets) : Predictions,
             Rolling = Rolling is null ? null : new(() => Rolling.Value.Copy().Add(adjustment.Offsets)),
-            DonorLeverage = adjustment.DonorLeverage,
+            DonorLeverage = DonorLeverage * adjustment.DonorLeverage,
             Warnings = [.. adjustment.Warnings(), .. Warnings],
             Tables = [.. Tables, .. adjustment.Tables()],
         };

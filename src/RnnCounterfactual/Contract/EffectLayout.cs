@@ -20,7 +20,10 @@ internal sealed class EffectLayout
     private readonly int firstCumulative;
 
     /// <summary>The cells of each row; none for a control.</summary>
-    private readonly List<Member>[] members;
+    private readonly Member[][] members;
+
+    /// <summary>The entries that all treated cells of a row count in: its own, its cohort's and its subgroup's.</summary>
+    private readonly Dictionary<int, int[]> ownEntries;
 
     /// <summary>The entry of each treated row's own effect.</summary>
     private readonly Dictionary<int, int> unitEntries;
@@ -46,23 +49,15 @@ internal sealed class EffectLayout
         periodCount = byPeriod.Count;
         firstCumulative = entries.Count;
         AddCumulativeEntries();
-        Dictionary<int, int[]> groupEntries = AddGroupEntries(cells);
+        ownEntries = AddGroupEntries(cells);
 
-        members = Vec.Of(grid.UnitCount, _ => new List<Member>());
-        foreach (var (unit, period, eventTime) in cells)
-        {
-            int[] own =
-            [
-                OverallEntry,
-                byPeriod[period],
-                byEventTime[eventTime],
-                unitEntries[unit],
-                .. groupEntries[unit],
-            ];
-            members[unit].Add(new Member(period, own));
-        }
-        foreach (var (unit, period, eventTime) in anticipating)
-            members[unit].Add(new Member(period, [byLead[eventTime]]));
+        Member MemberOf(TimedCell cell) =>
+            cell.EventTime < 0
+                ? new Member(cell.Period, null, byLead[cell.EventTime])
+                : new Member(cell.Period, byPeriod[cell.Period], byEventTime[cell.EventTime]);
+        members = Vec.Of<Member[]>(grid.UnitCount, _ => []);
+        foreach (IGrouping<int, TimedCell> own in cells.Concat(anticipating).GroupBy(cell => cell.Unit))
+            members[own.Key] = [.. own.Select(MemberOf)];
     }
 
     public EventClock Clock { get; }
@@ -87,38 +82,78 @@ internal sealed class EffectLayout
     /// cell.
     /// </summary>
     public double[] Summarise(Grid design, Matrix predictions, Seat[] seats) =>
-        Summarise(design.Outcomes, predictions, seats, (seat, period) => design.Weight(seat.Unit, period));
+        Summarise(seats, GapsIn(design.Outcomes, predictions, seats), (k, period) =>
+            design.Weight(seats[k].Unit, period)
+        );
 
     /// <summary>Every effect, from other series in the place of the slots', one row for each.</summary>
     public double[] Summarise(Matrix outcomes, Matrix predictions, int[] rows)
     {
         Seat[] seats = Vec.Of(Slots.Length, slot => new Seat(Slots[slot], rows[slot]));
-        return Summarise(outcomes, predictions, seats, (seat, period) => grid.Weight(seat.Model, period));
+        return Summarise(seats, GapsIn(outcomes, predictions, seats), (k, period) =>
+            grid.Weight(seats[k].Model, period)
+        );
     }
 
-    private double[] Summarise(Matrix outcomes, Matrix predictions, Seat[] seats, Func<Seat, int, double> weightOf)
+    /// <summary>Every effect of a placebo.</summary>
+    public double[] Summarise(IReadOnlyList<SeatedGaps> seated) =>
+        Summarise(
+            Vec.Of(seated.Count, k => seated[k].Seat),
+            (k, period) => seated[k].Sign * seated[k].Gaps[period],
+            (k, period) => seated[k].Share * grid.Weight(seated[k].Seat.Unit, period)
+        );
+
+    /// <summary>The mean of a seated unit's gaps over its model's treated cells.</summary>
+    public double OwnEffect(Seat seat, double[] gaps)
+    {
+        int[] periods =
+        [
+            .. members[seat.Model]
+                .Where(cell => cell.PeriodEntry is not null && double.IsFinite(gaps[cell.Period]))
+                .Select(cell => cell.Period),
+        ];
+        return periods.Sum(t => grid.Weight(seat.Unit, t) * gaps[t]) / periods.Sum(t => grid.Weight(seat.Unit, t));
+    }
+
+    private static Func<int, int, double> GapsIn(Matrix outcomes, Matrix predictions, Seat[] seats) =>
+        (k, period) => outcomes[seats[k].Unit, period] - predictions[seats[k].Unit, period];
+
+    /// <param name="seats">The seats.</param>
+    /// <param name="gapOf">The gap of the k-th seat in a period.</param>
+    /// <param name="weightOf">Its weight there.</param>
+    private double[] Summarise(Seat[] seats, Func<int, int, double> gapOf, Func<int, int, double> weightOf)
     {
         double[] sums = new double[entries.Count];
         double[] totals = new double[entries.Count];
         HashSet<int> imitated = [];
-        foreach (Seat seat in seats)
+        for (int k = 0; k < seats.Length; k++)
         {
             // A large cluster seats several units for one model. The model's own effect is stood in for by the first
             // alone.
-            bool isFirst = imitated.Add(seat.Model);
-            foreach (var (period, own) in members[seat.Model])
+            int model = seats[k].Model;
+            ReadOnlySpan<int> own = ownEntries.TryGetValue(model, out int[]? all)
+                ? all.AsSpan(imitated.Add(model) ? 0 : 1)
+                : [];
+            foreach (var (period, periodEntry, eventEntry) in members[model])
             {
-                double gap = outcomes[seat.Unit, period] - predictions[seat.Unit, period];
+                double gap = gapOf(k, period);
                 if (!double.IsFinite(gap))
                     continue;
-                double weight = weightOf(seat, period);
-                foreach (int entry in own)
+
+                double weight = weightOf(k, period);
+                void Count(int entry)
                 {
-                    if (!isFirst && entries[entry].Kind == EffectKind.Unit)
-                        continue;
                     sums[entry] += weight * gap;
                     totals[entry] += weight;
                 }
+                Count(eventEntry);
+                if (periodEntry is null)
+                    continue;
+
+                Count(OverallEntry);
+                Count(periodEntry.Value);
+                foreach (int entry in own)
+                    Count(entry);
             }
         }
 
@@ -179,7 +214,7 @@ internal sealed class EffectLayout
         return positions;
     }
 
-    /// <summary>Adds the cohorts and the subgroups, and returns each unit's.</summary>
+    /// <summary>Adds the cohorts and the subgroups, and returns each unit's entries, its own first.</summary>
     private Dictionary<int, int[]> AddGroupEntries(TimedCell[] cells)
     {
         int[] adoptions = Clock.Adoptions;
@@ -203,6 +238,7 @@ internal sealed class EffectLayout
 
         IEnumerable<int> EntriesOf(int unit)
         {
+            yield return unitEntries[unit];
             if (isStaggered)
                 yield return byCohort[adoptions[unit]];
             if (names.Length > 0)
@@ -214,12 +250,13 @@ internal sealed class EffectLayout
     private void AddCumulativeEntries()
     {
         int cells = 0;
-        SortedSet<int> units = [];
+        bool[] isIn = new bool[grid.UnitCount];
         for (int p = 0; p < periodCount; p++)
         {
             Entry period = entries[FirstPeriodEntry + p];
             cells += period.Cells;
-            units.UnionWith(period.Units);
+            Array.ForEach(period.Units, unit => isIn[unit] = true);
+            int[] units = Vec.Where(isIn.Length, unit => isIn[unit]);
             entries.Add(
                 NewEntry(EffectKind.Cumulative, period.Label, cells, units, period.Index) with
                 {
@@ -231,7 +268,11 @@ internal sealed class EffectLayout
 
     private Entry NewEntry(EffectKind kind, string label, int cells, IEnumerable<int> units, int index)
     {
-        int[] distinct = [.. units.Distinct()];
+        // Cells come unit by unit, so a unit's repeats stand together.
+        List<int> rows = [];
+        foreach (int unit in units.Where(unit => rows.Count == 0 || rows[^1] != unit))
+            rows.Add(unit);
+        int[] distinct = [.. rows];
         int blocks = grid.Clusters?.Labels.Pick(distinct).Distinct().Count() ?? distinct.Length;
         return new Entry(kind, label, cells, distinct, blocks, index);
     }
@@ -250,6 +291,6 @@ internal sealed class EffectLayout
 
     private readonly record struct TimedCell(int Unit, int Period, int EventTime);
 
-    /// <summary>One period of a unit, with the entries that it counts in.</summary>
-    private readonly record struct Member(int Period, int[] Entries);
+    /// <summary>One period of a unit, with its entries. A period of anticipation counts in that of its event time alone.</summary>
+    private readonly record struct Member(int Period, int? PeriodEntry, int EventEntry);
 }

@@ -114,7 +114,7 @@ public sealed class Estimate
                 ShownGap(i, t),
             ];
         }
-        return RnnCounterfactual.Table.Of("counterfactual", Columns, TreatedUnitCells(), Row);
+        return new Table("counterfactual", Columns.Split(','), TreatedUnitCells().Select(Row)) { IsRepeatable = true };
     }
 
     /// <summary>Every period of every treated unit, as tables list them.</summary>

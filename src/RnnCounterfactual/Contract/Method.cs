@@ -1,3 +1,4 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
@@ -31,6 +32,9 @@ public abstract record Method
     /// <summary>Whether the fit ignores the order of the untreated periods, as conformal inference needs.</summary>
     internal virtual bool TreatsPeriodsAlike => false;
 
+    /// <summary>Whether a fit costs in proportion to the number of units, however many of them are treated.</summary>
+    internal virtual bool ScalesLinearly => false;
+
     /// <summary>Predicts the treated units' untreated outcomes, and takes the effects.</summary>
     /// <exception cref="InputException">The design or a setting does not suit the method.</exception>
     public Estimate Estimate(
@@ -41,6 +45,10 @@ public abstract record Method
 
     /// <summary>Whether a panel's covariates change this method's fit.</summary>
     public bool TakesCovariates() => UsesCovariates;
+
+    /// <summary>What a fit will cost, if the panel is large and the method does not scale; otherwise null.</summary>
+    public string? CostNote(Panel panel, CancellationToken cancellation = default) =>
+        CostForecast.Note(this, panel.Grid, cancellation);
 
     /// <summary>Why the method cannot fit a panel's design, or null if it can. Nothing is fitted.</summary>
     public string? Objection(Panel panel) => Objection(new UntreatedPanel(Prepare(panel).Grid));

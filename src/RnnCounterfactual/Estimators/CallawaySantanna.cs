@@ -39,6 +39,8 @@ public sealed record CallawaySantanna : Estimator
 
     internal override bool FitsWithWeights => true;
 
+    internal override bool ScalesLinearly => true;
+
     /// <inheritdoc/>
     protected override bool TakesGaps => true;
 

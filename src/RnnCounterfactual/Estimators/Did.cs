@@ -1,6 +1,5 @@
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Estimators;
-using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual;
 
@@ -23,6 +22,8 @@ public sealed record Did : Estimator
     internal override bool UsesCovariates => true;
 
     internal override bool FitsWithWeights => true;
+
+    internal override bool ScalesLinearly => true;
 
     /// <inheritdoc/>
     protected override bool TakesGaps => true;

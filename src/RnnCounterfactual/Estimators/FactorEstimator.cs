@@ -23,6 +23,8 @@ public abstract record FactorEstimator : Estimator
 
     internal override bool UsesCovariates => true;
 
+    internal override bool ScalesLinearly => true;
+
     internal override bool NeedsCompleteCovariates => true;
 
     /// <summary>The position of the best rank.</summary>

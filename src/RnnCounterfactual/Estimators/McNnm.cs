@@ -55,6 +55,8 @@ public sealed record McNnm : Estimator
 
     internal override bool FitsWithWeights => true;
 
+    internal override bool ScalesLinearly => true;
+
     /// <inheritdoc/>
     protected override bool WantsAdjustedOutcomes => AdjustOutcomes;
 

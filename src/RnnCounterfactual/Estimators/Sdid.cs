@@ -31,6 +31,8 @@ public sealed record Sdid : Estimator
 
     internal override bool FitsWithWeights => true;
 
+    internal override bool ScalesLinearly => true;
+
     /// <inheritdoc/>
     protected override bool WantsAdjustedOutcomes => true;
 
@@ -85,29 +87,60 @@ public sealed record Sdid : Estimator
         double[] timeWeights = new Simplex(donorsBefore.Transpose(), intercept: true).Weights(meansAfter, timeRidge);
 
         // Unit weights: the donors that follow a history, up to a constant. The time-weighted gap then sets the level.
-        var simplex = new Simplex(donorsBefore, intercept: true);
-        LinearFit Match(double[] history, double unitCount)
+        LinearFit Match(Pool pool, double[] history, double unitCount)
         {
             double zeta = (Penalty ?? Math.Pow(unitCount * postPeriods, 0.25)) * noise;
-            double[] weights = simplex.Weights(history, ridge: zeta * zeta * prePeriods);
-            double[] gaps = Vec.Minus(history, donorsBefore.Combine(weights));
+            double[] weights = pool.Simplex.Weights(history, ridge: zeta * zeta * prePeriods);
+            double[] gaps = Vec.Minus(history, pool.Before.Combine(weights));
             return new LinearFit(Vec.Dot(timeWeights, gaps), weights);
         }
 
         // Under weights, the cohort is their weighted mean, and counts as fewer units.
         double[] shares = Array.ConvertAll(units, panel.Grid.Weight);
         Vec.Scale(shares, 1 / shares.Sum());
-        LinearFit cohortFit = Match(histories.Combine(shares), 1 / Vec.SumOfSquares(shares));
+        var all = new Pool(donors, prePeriods);
+        LinearFit cohortFit = Match(all, histories.Combine(shares), 1 / Vec.SumOfSquares(shares));
         double[] meanPath = cohortFit.Predict(donors);
         if (units.Length == 1)
             return new CohortFit(panel.Grid.Units[units[0]], cohortFit, timeWeights, Matrix.OfRows([meanPath]));
 
+        var division = new DonorPools(Vec.Range(donors.Rows), panel.TreatedUnits.Length);
+        Pool[] pools =
+            division.Count == 1
+                ? [all]
+                : Vec.Of(Math.Min(division.Count, units.Length), k => new Pool(
+                    donors.PickRows(division.For(k)),
+                    prePeriods
+                ));
+        double[] OwnPath(int k)
+        {
+            Pool pool = pools[k % pools.Length];
+            return Match(pool, histories.Row(k), 1).Predict(pool.Series);
+        }
+
         // The units' own fits are moved together, so that their mean is the cohort's.
-        Matrix paths = Matrix.OfRows(work.Map(units.Length, k => Match(histories.Row(k), 1).Predict(donors)));
+        Matrix paths = Matrix.OfRows(work.Map(units.Length, OwnPath));
         double[] move = Vec.Minus(meanPath, paths.Combine(shares));
         for (int k = 0; k < units.Length; k++)
             Vec.AddScaled(paths[k], 1, move);
         return new CohortFit($"cohort {panel.Grid.Periods[prePeriods]}", cohortFit, timeWeights, paths);
+    }
+
+    /// <summary>Some donors, ready to be matched.</summary>
+    private sealed class Pool
+    {
+        public Pool(Matrix series, int prePeriods)
+        {
+            Series = series;
+            Before = series.Slice(0, prePeriods);
+            Simplex = new Simplex(Before, intercept: true);
+        }
+
+        public Matrix Series { get; }
+
+        public Matrix Before { get; }
+
+        public Simplex Simplex { get; }
     }
 
     private sealed record CohortFit(string Label, LinearFit UnitWeights, double[] TimeWeights, Matrix Paths);

@@ -9,6 +9,10 @@ internal sealed class Simplex
     // The problem is scaled by the nearest donor's squared distance, but by no less than this share of the farthest's.
     private const double LeastUnit = 1e-6;
 
+    // From this many donors, and this many for each observation, a ridge is solved among the observations.
+    private const int ManyDonors = 40;
+    private const int ManyPerObservation = 3;
+
     private readonly Matrix donors;
     private readonly double[] centre;
     private readonly double[] squares;
@@ -34,12 +38,20 @@ internal sealed class Simplex
     /// <param name="precision">Divides the ridge, donor by donor.</param>
     public double[] Weights(ReadOnlySpan<double> target, double ridge = 0, int without = -1, double[]? precision = null)
     {
-        // With D the donors less the target, the weights are proportional to the minimiser over u >= 0 of
-        // |D'u|^2 + (sum(u) - 1)^2. Scaling each u_j by its donor's distance gives the Gram matrix a unit diagonal.
         double[] y = target.ToArray();
         if (intercept)
             Vec.Centre(y);
         Vec.AddScaled(y, -1, centre);
+        bool isWide = donors.Rows >= Math.Max(ManyDonors, ManyPerObservation * donors.Columns);
+        double[] Counted() => Vec.Of(donors.Rows, j => j == without ? 0 : precision?[j] ?? 1);
+        double[]? quick = isWide && ridge > 0 ? new RidgeSimplex(donors, y, ridge, Counted()).Weights() : null;
+        return quick ?? ByActiveSet(y, ridge, without, precision);
+    }
+
+    private double[] ByActiveSet(double[] y, double ridge, int without, double[]? precision)
+    {
+        // With D the donors less the target, the weights are proportional to the minimiser over u >= 0 of
+        // |D'u|^2 + (sum(u) - 1)^2. Scaling each u_j by its donor's distance gives the Gram matrix a unit diagonal.
         int n = donors.Rows;
         double[] cross = donors.Times(y);
         double[] scale = new double[n];

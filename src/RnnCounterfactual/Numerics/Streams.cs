@@ -16,6 +16,8 @@ internal static class Streams
     public const int SupT = 31;
     public const int Sensitivity = 32;
     public const int SelectionTest = 41;
+    public const int DesignSearch = 51;
+    public const int DesignPlacebos = 52;
 
     // Each of these starts a run of streams, one for each batch, member or date.
     public const int SurrogateBatches = 100;

@@ -225,4 +225,22 @@ internal static class Vec
         }
         return best;
     }
+
+    /// <summary>The positions of the smallest values, in order. Of equal ones, the earlier comes first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int[] Smallest(double[] values, int count)
+    {
+        int[] best = new int[Math.Min(count, values.Length)];
+        for (int j = 0; j < values.Length; j++)
+        {
+            if (j >= best.Length && values[j] >= values[best[^1]])
+                continue;
+
+            int place = Math.Min(j, best.Length - 1);
+            for (; place > 0 && values[best[place - 1]] > values[j]; place--)
+                best[place] = best[place - 1];
+            best[place] = j;
+        }
+        return best;
+    }
 }

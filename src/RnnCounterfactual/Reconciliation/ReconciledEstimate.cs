@@ -2,6 +2,7 @@ using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Reconciliation;
 using RnnCounterfactual.Uncertainty;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual;
 

@@ -2,6 +2,7 @@ using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Uncertainty;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual;
 

@@ -40,6 +40,9 @@ public sealed class InferenceResult
     /// <summary>The name of the procedure.</summary>
     public string Procedure { get; }
 
+    /// <summary>Where the placebos came from; null for a procedure other than <see cref="RandomizationTest"/>.</summary>
+    public PlaceboFits? Placebos { get; internal init; }
+
     /// <summary>One less the level of the intervals.</summary>
     public double Alpha { get; }
 
@@ -78,6 +81,9 @@ public sealed class InferenceResult
     }
 
     internal Matrix? Errors { get; }
+
+    /// <summary>Whether the placebos were scaled by their noise.</summary>
+    internal bool IsStudentised { get; init; }
 
     /// <summary>The effects' influence functions, where the errors come from formulas.</summary>
     internal LinearEstimate?[]? Influences { get; init; }

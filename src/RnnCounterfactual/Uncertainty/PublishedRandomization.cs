@@ -1,7 +1,7 @@
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
-using RnnCounterfactual.Uncertainty;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual;
 

@@ -1,6 +1,6 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
-using RnnCounterfactual.Uncertainty;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Tests;
 
@@ -85,7 +85,7 @@ public class FormulasByHandTests
         ];
         Grid grid = Simulated.Untreated(Matrix.OfRows(rows)).Treat(2, 2);
         Estimate estimate = new Did().Run(grid.Panel(), Work.None);
-        var meter = new NoiseMeter(estimate, grid.Outcomes);
+        var meter = new NoiseMeter(estimate, grid.Outcomes, readsFit: true);
         NoiseSize Measured(double expectedError)
         {
             NoiseMeter.Member Member(int unit, double[] gaps, double weight) =>
@@ -113,7 +113,7 @@ public class FormulasByHandTests
         Estimate estimate = new Did().Estimate(Make.Factors(21, 12).Treat(1, 8).Panel());
         Grid grid = estimate.Grid;
         int unit = estimate.Layout.Slots[0];
-        var meter = new NoiseMeter(estimate, grid.Outcomes);
+        var meter = new NoiseMeter(estimate, grid.Outcomes, readsFit: true);
         double own = meter
             .Of([new(meter.TraceOf(new Seat(unit, unit), UnitFit.Of(grid, estimate.Fit, unit)), 1)], donorBlocks: 20)
             .Observed;

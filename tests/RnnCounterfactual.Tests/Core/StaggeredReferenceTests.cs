@@ -1,7 +1,6 @@
 using System.Globalization;
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Formats;
-using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Uncertainty.Violations;
 

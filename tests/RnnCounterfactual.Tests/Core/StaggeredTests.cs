@@ -165,18 +165,18 @@ public class StaggeredTests
             "universal"
         );
         Check.Refuses(
-            () => new SensitivityAnalysis().Run(new Did().Estimate(estimate.Panel)),
+            () => new SensitivityAnalysis().RunOn(new Did().Estimate(estimate.Panel)),
             "one period",
             "callaway-santanna"
         );
 
-        SensitivityResult result = new SensitivityAnalysis().Run(estimate);
+        SensitivityResult result = new SensitivityAnalysis().RunOn(estimate);
         Assert.Equal(estimate.Att, result.Effect, 1e-12);
         Table near = new SensitivityAnalysis
         {
             Magnitudes = [0.99 * result.MagnitudeBreakdown, 1.01 * result.MagnitudeBreakdown],
         }
-            .Run(estimate)
+            .RunOn(estimate)
             .Intervals;
         Assert.Equal([1, -1], near.Where("restriction", "relative-magnitudes").Numbers("lower").Select(Math.Sign));
     }

@@ -2,7 +2,6 @@ using System.IO.Compression;
 using System.Text;
 using Microsoft.Data.Analysis;
 using RnnCounterfactual.Files.Formats;
-using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Tests;

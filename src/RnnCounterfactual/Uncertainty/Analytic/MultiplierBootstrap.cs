@@ -16,7 +16,7 @@ internal sealed record MultiplierBootstrap(double Alpha, int? Draws, int Seed)
     private const int FewestDraws = 999;
     private const double Budget = 3e8;
 
-    // Beyond this many, blocks share their signs, as if the clusters were coarser. The correlations barely change.
+    // A sum over more blocks than this is normal, so it is drawn from its covariance, which costs far less.
     private const int MostSigns = 1000;
 
     // The interquartile range of the standard normal.
@@ -26,21 +26,24 @@ internal sealed record MultiplierBootstrap(double Alpha, int? Draws, int Seed)
 
     public double Critical(IEnumerable<LinearEstimate> estimates, Work work)
     {
-        double[][] influences = [.. estimates.Where(estimate => estimate.StandardError > 0).Select(Pooled)];
-        if (influences.Length < 2)
+        LinearEstimate[] varying = [.. estimates.Where(estimate => estimate.StandardError > 0)];
+        if (varying.Length < 2)
             return Stats.Critical(Alpha);
 
-        Matrix byEstimate = Matrix.OfRows(influences);
+        bool isNormal = varying[0].Influence.Length > MostSigns;
+        Matrix byEstimate = isNormal
+            ? new Cholesky(LinearEstimate.Covariance(varying)).Lower
+            : Matrix.OfRows(Array.ConvertAll(varying, estimate => estimate.Influence));
         int draws = Draws ?? (int)Math.Clamp(Budget / byEstimate.Data.Length, FewestDraws, MostDraws);
         var rng = new Rng(Seed, Streams.Multipliers);
+        double Sign() => rng.Chance(0.5) ? 1 : -1;
+        double Multiplier() => isNormal ? rng.Normal() : Sign();
         var errors = new Matrix(byEstimate.Rows, draws);
         for (int first = 0; first < draws; first += Batch)
         {
             work.Cancellation.ThrowIfCancellationRequested();
-            Matrix signs = Matrix.Of(byEstimate.Columns, Math.Min(Batch, draws - first), (_, _) =>
-                rng.Chance(0.5) ? 1 : -1
-            );
-            Matrix batch = byEstimate.Times(signs);
+            Matrix multipliers = Matrix.Of(byEstimate.Columns, Math.Min(Batch, draws - first), (_, _) => Multiplier());
+            Matrix batch = byEstimate.Times(multipliers);
             for (int k = 0; k < batch.Rows; k++)
                 batch[k].CopyTo(errors[k][first..]);
         }
@@ -53,13 +56,5 @@ internal sealed record MultiplierBootstrap(double Alpha, int? Draws, int Seed)
                 largest[draw] = Math.Max(largest[draw], Math.Abs(own[draw]) / scale);
         }
         return Math.Max(Stats.Critical(Alpha), Stats.Quantile(largest, 1 - Alpha));
-    }
-
-    private static double[] Pooled(LinearEstimate estimate)
-    {
-        double[] pooled = new double[Math.Min(estimate.Influence.Length, MostSigns)];
-        for (int block = 0; block < estimate.Influence.Length; block++)
-            pooled[block % MostSigns] += estimate.Influence[block];
-        return pooled;
     }
 }

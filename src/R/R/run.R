@@ -1,0 +1,71 @@
+# One run of a command, from a frame and options to its results.
+
+# How frames are written, so that the tool has nothing to guess.
+frame_format <- list(separator = ",", decimal = "point", encoding = "utf-8")
+
+run_command <- function(command, data, options, class = NULL) {
+  if (length(options) > 0L && (is.null(names(options)) || !all(nzchar(names(options))))) {
+    fail("rnncf_input_error", "Every option needs a name, as in method = \"did\".")
+  }
+  tool <- find_tool()
+  known <- tool_commands(tool)[[command]]
+  scratch <- tempfile("rnncf-")
+  dir.create(scratch)
+  on.exit(unlink(scratch, recursive = TRUE))
+
+  input <- NULL
+  originals <- list()
+  if (is.data.frame(data)) {
+    input <- file.path(scratch, "data")
+    write_frame(data, input, unlist(strsplit(as.character(options[["covariates"]]), ",", fixed = TRUE)))
+    originals <- originals_of(data, options)
+    options <- c(frame_format[setdiff(intersect(names(frame_format), names(known)), names(options))], options)
+    data <- "-"
+  } else if (!is.null(data)) {
+    # A path that begins with a dash would be taken for a flag.
+    data <- sub("^-", "./-", path.expand(data))
+  }
+  if ("out" %in% names(known)) {
+    options[["out"]] <- path.expand(c(options[["out"]], scratch)[1])
+  }
+
+  printed <- run_tool(tool, c(command, data, arguments_of(options, known)), input)
+  raise_warnings(printed$stderr)
+  folder <- if (is.null(options[["shard"]])) c(options[["out"]], scratch)[1] else scratch
+  structure(c(list(text = printed$stdout), read_results(folder, originals)), class = c(class, "rnncf_result"))
+}
+
+# By column of the results: the user's values.
+originals_of <- function(frame, options) {
+  values_of <- function(role) {
+    column <- match(tolower(paste(options[[role]], collapse = ",")), tolower(names(frame)))
+    if (!is.na(column)) unique(frame[[column]])
+  }
+  list(unit = values_of("unit"), donor = values_of("unit"), time = values_of("time"))
+}
+
+raise_warnings <- function(printed) {
+  lines <- strsplit(printed, "\n", fixed = TRUE)[[1]]
+  for (line in lines[startsWith(lines, "warning: ")]) {
+    warning(warningCondition(sub("^warning: ", "", line), class = "rnncf_warning"))
+  }
+}
+
+# The files that the run lists as its own. The folder may hold others.
+read_results <- function(folder, originals) {
+  listing <- file.path(folder, ".rnncf-files")
+  files <- if (file.exists(listing)) readLines(listing, warn = FALSE)[-1] else character()
+  read_all <- function(pattern, read) {
+    chosen <- grep(pattern, files, value = TRUE)
+    contents <- lapply(file.path(folder, chosen), read)
+    names(contents) <- sub("\\.[a-z]+$", "", basename(chosen))
+    contents
+  }
+  read_json <- function(path) jsonlite::parse_json(read_text(path), simplifyVector = TRUE)
+  list(
+    summary = read_all("^summary\\.json$", read_json)$summary,
+    tables = read_all("^[^/]+\\.csv$", function(path) read_table(path, originals)),
+    figures = read_all("\\.png$", function(path) readBin(path, "raw", file.size(path))),
+    report = read_all("^report\\.html$", read_text)$report
+  )
+}

@@ -1,0 +1,107 @@
+skip_unless <- function(present, reason) {
+  testthat::skip_if_not(present || Sys.getenv("RNNCF_REQUIRE_ALL_TESTS") == "1", reason)
+}
+skip_unless(nzchar(Sys.getenv("RNNCF")) || nzchar(Sys.which("rnncf")), "Needs the tool: set RNNCF.")
+
+# The first unit is treated in the last two periods.
+make_panel <- function(units, times) {
+  frame <- data.frame(unit = rep(units, each = length(times)), time = rep(times, length(units)))
+  frame$y <- sin(seq_len(nrow(frame))^2) / 3
+  frame$d <- frame$unit == units[1] & frame$time >= times[length(times) - 1]
+  frame
+}
+
+quick <- function(frame, ...) {
+  rnncf::estimate(frame, "unit", "time", "y", ..., method = "did", inference = "none", no_report = TRUE)
+}
+
+test_that("Proposition 99 gives the known effect", {
+  smoking <- file.path(Sys.getenv("RNNCF_REFERENCE_DATA"), "data/studies/smoking.csv")
+  skip_unless(file.exists(smoking), "Needs the reference data: set RNNCF_REFERENCE_DATA.")
+  fit <- estimate(
+    read.csv(smoking),
+    unit = "state", time = "year", outcome = "cigsale", treated = "treated", method = "did"
+  )
+  expect_equal(round(fit$att, 4), -27.3491)
+})
+
+test_that("doubles, dates and labels come back exactly", {
+  hours <- as.POSIXct("2021-10-31 00:00", tz = "Europe/Berlin") + 3600 * 1:4
+  for (times in list(as.Date("2020-01-31") + 0:3, hours, c(0.1, 0.2, 0.1 + 0.2, 0.4))) {
+    for (label in list("K\u00f6ln, \u6771\u4eac", "=1+1", "-x", "007", "NA", "a \"b\" $(c)", 100000)) {
+      frame <- make_panel(c(label, 2, 3), times)
+      fit <- quick(frame, treated_units = label, from = times[3])
+      expect_identical(fit$counterfactual$unit, frame$unit[1:4])
+      expect_identical(fit$counterfactual$time, frame$time[1:4])
+      expect_identical(fit$counterfactual$observed, frame$y[1:4])
+      expect_identical(fit$counterfactual$treated, c(0, 0, 1, 1))
+    }
+  }
+})
+
+test_that("a factor of numbers stays a category", {
+  frame <- make_panel(letters[1:6], 1:8)
+  frame$kind <- factor(seq_len(48)^2 %% 5)
+  fit <- quick(frame, treated = "d", covariates = "kind")
+  expect_identical(fit$tables[["did-slopes"]]$covariate, c("kind=level 1", "kind=level 4"))
+})
+
+test_that("results print, plot and tidy", {
+  fit <- estimate(make_panel(1:25, 1:8), "unit", "time", "y", "d", method = c("did", "sdid"))
+  expect_output(print(fit), "Under treatment")
+  expect_output(print(summary(fit)), "Pre-trend: ")
+  expect_identical(tidy(fit)$estimate, glance(fit)$estimate)
+  expect_identical(tidy(fit, "event_time")$term[1:2], c("event_time 0", "event_time 1"))
+  expect_true(all(c("conf.low", "conf.high", "p.value") %in% names(tidy(fit))))
+  grDevices::pdf(NULL)
+  expect_invisible(plot(fit, "counterfactual"))
+  grDevices::dev.off()
+  expect_error(plot(fit, "absent"), "Available: counterfactual")
+})
+
+test_that("warnings and errors become R's", {
+  frame <- make_panel(letters[1:3], 1:4)
+  expect_warning(quick(frame[-12, ], treated = "d"), "no row for 1 cell", class = "rnncf_warning")
+  expect_error(quick(frame, treated = "dd"), "Did you mean 'd'", class = "rnncf_input_error")
+  expect_error(quick(frame, treated = "d", alpa = 0.1), "Did you mean '--alpha'")
+})
+
+test_that("every command and flag reaches the tool", {
+  known <- tool_commands(find_tool())
+  recorder <- tempfile()
+  writeLines(c("#!/bin/sh", "printf '%s\\n' \"$@\""), recorder)
+  Sys.chmod(recorder)
+  tool <- Sys.getenv("RNNCF")
+  on.exit(Sys.setenv(RNNCF = tool))
+  Sys.setenv(RNNCF = recorder)
+  assign(find_tool(), known, envir = described)
+
+  renamed <- c(predict = "predict_saved", demo = "demo_run", methods = "list_methods")
+  for (command in setdiff(names(known), "describe")) {
+    listed <- flags(command)
+    options <- lapply(listed$kind, function(kind) if (kind == "switch") TRUE else "1")
+    names(options) <- listed$argument
+    run <- getExportedValue("rnncf", if (command %in% names(renamed)) renamed[[command]] else command)
+    passed <- strsplit(do.call(run, c(if (!command %in% c("demo", "methods")) "file", options))$text, "\n")[[1]]
+    expect_setequal(sub("^--([^=]*).*", "\\1", grep("^--", passed, value = TRUE)), names(known[[command]]))
+  }
+})
+
+test_that("a missing or old tool says how to get one", {
+  old <- tempfile()
+  tool <- Sys.getenv("RNNCF")
+  on.exit(Sys.setenv(RNNCF = tool))
+  Sys.setenv(RNNCF = old)
+  expect_error(list_methods(), "not found.*archive.sh", class = "rnncf_tool_error")
+  writeLines(c("#!/bin/sh", "exit 2"), old)
+  Sys.chmod(old)
+  expect_error(list_methods(), "too old.*archive.sh", class = "rnncf_tool_error")
+})
+
+test_that("an interrupt stops the child", {
+  noted <- tempfile()
+  # The child notes its number, interrupts R, and would then run on.
+  script <- sprintf("echo $$ > '%s'; sleep 1; kill -INT %d; exec sleep 60", noted, Sys.getpid())
+  expect_identical(tryCatch(run_tool("sh", c("-c", script)), interrupt = function(condition) "stopped"), "stopped")
+  expect_false(tools::pskill(as.integer(readLines(noted)), 0L))
+})

@@ -1,0 +1,99 @@
+using System.Text.RegularExpressions;
+using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Periods;
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Files.Values;
+
+/// <summary>Guesses which columns of a table are its unit, time, outcome and treatment, to suggest a command.</summary>
+internal static partial class ColumnGuess
+{
+    // Looking at more columns would cost time, and the roles nearly always come early.
+    private const int MostColumns = 60;
+
+    /// <summary>Null if the table does not look like a panel.</summary>
+    public static PanelColumns? Of(Sheet sheet)
+    {
+        int[] columns = Vec.Where(Math.Min(MostColumns, sheet.Headers.Length), column => sheet.Headers[column] != "");
+        int Distinct(int column) => sheet.Columns[column].Coded.Values.Length;
+        if (WideLayout.Blocks(sheet) is [var block, ..] && WideHeader.Of(block.Labels[0]) is { IsDate: true })
+        {
+            int[] labels = [.. columns.Except(block.Columns).Where(column => Distinct(column) == sheet.RowCount)];
+            return labels.Length == 0
+                ? null
+                : new PanelColumns(sheet.Headers[labels[0]], "period", block.Name == "" ? "outcome" : block.Name);
+        }
+
+        // The unit and the time are the pair that tells the rows apart and leaves the fewest cells empty.
+        var keys =
+            from time in columns
+            where Distinct(time) > 1 && All(sheet, time, Spelling.Recognises)
+            from unit in columns
+            where unit != time && Distinct(unit) > 1 && (long)Distinct(unit) * Distinct(time) <= 3L * sheet.RowCount
+            orderby LooksLikeTime(sheet, time) descending, (long)Distinct(unit) * Distinct(time), HoldsNumbers(
+                sheet,
+                unit
+            ), unit
+            select (Unit: unit, Time: time);
+        foreach (var (unit, time) in keys.Where(key => TellRowsApart(sheet, key.Unit, key.Time)))
+            return WithRoles(sheet, unit, time, [.. columns.Except([unit, time])]);
+        return null;
+    }
+
+    private static PanelColumns? WithRoles(Sheet sheet, int unit, int time, int[] rest)
+    {
+        int units = sheet.Columns[unit].Coded.Values.Length;
+        bool MovesWithinUnits(int column) => Pairs(sheet, unit, column) > units;
+        bool IsFlag(int column) => All(sheet, column, text => TreatmentReader.Flag(text) is not null);
+        string? Header(IEnumerable<int> candidates) =>
+            candidates.Select(column => sheet.Headers[column]).FirstOrDefault();
+        bool IsNamedAsTreatment(int column) => TreatmentName().IsMatch(sheet.Headers[column]);
+
+        string? treated = Header(rest.Where(IsFlag).Where(MovesWithinUnits).OrderByDescending(IsNamedAsTreatment));
+        string? adoption = Header(
+            rest.Where(column => IsNamedAsTreatment(column) && !IsFlag(column) && !MovesWithinUnits(column))
+        );
+        IEnumerable<int> measures = rest.Where(column =>
+            HoldsNumbers(sheet, column) && !IsFlag(column) && MovesWithinUnits(column)
+        );
+        string? outcome = Header(measures.OrderByDescending(column => OutcomeName().IsMatch(sheet.Headers[column])));
+        return outcome is null
+            ? null
+            : new PanelColumns(sheet.Headers[unit], sheet.Headers[time], outcome)
+            {
+                Treated = treated,
+                FirstTreated = treated is null ? adoption : null,
+            };
+    }
+
+    private static bool All(Sheet sheet, int column, Func<string, bool> holds) =>
+        sheet
+            .Columns[column]
+            .Coded.Values.Where(cell => !MissingMarks.IsMissing(cell))
+            .Select(Sheet.TextOf)
+            .DefaultIfEmpty("?")
+            .All(holds);
+
+    private static bool HoldsNumbers(Sheet sheet, int column) =>
+        All(sheet, column, text => NumberText.Of(text) is not null);
+
+    private static bool LooksLikeTime(Sheet sheet, int column) =>
+        TimeName().IsMatch(sheet.Headers[column])
+        || All(sheet, column, text =>
+            Spelling.Guess(text) is { } period && NumberedPeriods.IsLikelyYear(period.Start.Year)
+        );
+
+    private static int Pairs(Sheet sheet, int one, int other) =>
+        sheet.Columns[one].Coded.Codes.Zip(sheet.Columns[other].Coded.Codes).Distinct().Count();
+
+    private static bool TellRowsApart(Sheet sheet, int unit, int time) => Pairs(sheet, unit, time) == sheet.RowCount;
+
+    [GeneratedRegex("^t$|time|year|date|period|month|quarter|week|wave|day", RegexOptions.IgnoreCase)]
+    private static partial Regex TimeName();
+
+    [GeneratedRegex("^[dgw]$|treat|policy|law|adopt|cohort|reform|first", RegexOptions.IgnoreCase)]
+    private static partial Regex TreatmentName();
+
+    [GeneratedRegex("^y$|outcome|sale|value|revenue", RegexOptions.IgnoreCase)]
+    private static partial Regex OutcomeName();
+}

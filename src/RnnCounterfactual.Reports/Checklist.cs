@@ -1,0 +1,226 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+using RnnCounterfactual.Reports.Drawing;
+
+namespace RnnCounterfactual;
+
+/// <summary>How a check came out.</summary>
+public enum Verdict
+{
+    /// <summary>It gives no cause for doubt.</summary>
+    Passed,
+
+    /// <summary>It does.</summary>
+    Doubtful,
+
+    /// <summary>It was not run, or could not be.</summary>
+    NotRun,
+}
+
+/// <summary>One line of a <see cref="Checklist"/>.</summary>
+/// <param name="Check">What is checked.</param>
+/// <param name="Verdict">How it came out.</param>
+/// <param name="Evidence">Why, in a sentence.</param>
+/// <param name="Next">What to do about it.</param>
+public sealed record ChecklistLine(string Check, Verdict Verdict, string Evidence, string Next)
+{
+    /// <summary>"passed", "doubtful" or "not run".</summary>
+    public string VerdictInWords => Wording.Kebab(Verdict.ToString()).Replace('-', ' ');
+}
+
+/// <summary>Six questions that a reader will ask of an estimate. They are rules of thumb, and passing proves nothing.</summary>
+public static class Checklist
+{
+    private const string Nothing = "Nothing to do.";
+
+    // With fewer clusters, the placebos recombine too few independent errors.
+    private const int EnoughClusters = 10;
+
+    /// <summary>The checks of the first analysis. The others count in the agreement among methods.</summary>
+    public static IReadOnlyList<ChecklistLine> Of(IReadOnlyList<Analysis> analyses)
+    {
+        Analysis main = analyses[0];
+        return [Fit(main), PreTrend(main), Overlap(main), OneDonor(main), Clusters(main.Estimate), Agreement(analyses)];
+    }
+
+    /// <summary>The same as a table.</summary>
+    public static Table ToTable(IReadOnlyList<Analysis> analyses) =>
+        Table.Of("checklist", "check,verdict,evidence,next", Of(analyses), line =>
+            [line.Check, line.VerdictInWords, line.Evidence, line.Next]
+        );
+
+    private static ChecklistLine Judged(string check, bool passes, string evidence, string otherwise) =>
+        new(check, passes ? Verdict.Passed : Verdict.Doubtful, evidence, passes ? Nothing : otherwise);
+
+    private static double HalfWidth(Interval? interval) =>
+        interval is { IsBounded: true } ? (interval.Upper - interval.Lower) / 2 : double.NaN;
+
+    /// <summary>A history that is missed by more than a period's interval allows cannot vouch for the periods after it.</summary>
+    private static ChecklistLine Fit(Analysis main)
+    {
+        const string Check = "Fit before adoption";
+        var axis = new AdoptionAxis(main.Estimate);
+        double misfit = Stats.Rms(axis.Means(main.Estimate.ShownGap).Take(axis.HistoryLength));
+        double allowed = Stats.Mean(
+            main.Effects.Where(effect => effect.Kind == EffectKind.EventTime)
+                .Select(effect => HalfWidth(effect.Interval))
+        );
+        if (!double.IsFinite(misfit + allowed))
+            return new(
+                Check,
+                Verdict.NotRun,
+                "It needs a fit before adoption, and intervals for single periods.",
+                "Use the default --inference."
+            );
+
+        string how = main.Estimate.HistoryFit.IsOutOfSample ? "Forecasts miss" : "The fit misses";
+        string evidence =
+            $"{how} the history by {Wording.Short(misfit)} a period. The later intervals allow for {Wording.Short(allowed)}.";
+        return Judged(Check, misfit <= allowed, evidence, "Find a method that fits better, with rnncf backtest.");
+    }
+
+    private static ChecklistLine PreTrend(Analysis main)
+    {
+        const string Check = "Pre-trend";
+        if (
+            (main.HeldOut ?? main.Find("pre-trend") ?? main.Find("pre-test"))?.Numbers("p_value")
+            is not [.., >= 0 and var p]
+        )
+            return new(
+                Check,
+                Verdict.NotRun,
+                "No periods before adoption were held out.",
+                "Add --check pre-trend; it needs two periods of history."
+            );
+
+        bool passes = p > (main.Inference?.Alpha ?? 0.05);
+        string evidence =
+            $"The gaps before adoption {(passes ? "are within chance" : "are too large for chance")} (p = {Wording.PValue(p)}).";
+        return Judged(
+            Check,
+            passes,
+            evidence,
+            "Try --anticipation, or bound the bias with --method callaway-santanna --check sensitivity."
+        );
+    }
+
+    private static ChecklistLine Overlap(Analysis main)
+    {
+        const string Check = "Overlap";
+        Grid grid = main.Estimate.Grid;
+        int[] treated = main.Estimate.Layout.Slots;
+        int history = treated.Min(grid.FirstWithheld);
+        double Level(int unit) => Stats.Mean(grid.Outcomes.Row(unit).Take(history));
+        double[] controls = history > 0 ? Stats.Observed(grid.Controls().Select(Level)) : [];
+        if (controls.Length == 0)
+            return new(
+                Check,
+                Verdict.NotRun,
+                "No never-treated unit is observed before the first adoption.",
+                "Add such units, if there are any."
+            );
+
+        const string Otherwise =
+            "The counterfactual extrapolates. Add controls like the treated units, or try --transform log.";
+        if ((main.Find("covariate-overlap") ?? main.Find("propensity")) is { } scores && Separates(scores))
+            return Judged(Check, false, "Every treated unit was likelier to adopt than every control.", Otherwise);
+
+        var (lowest, highest) = (controls.Min(), controls.Max());
+        int outside = treated.Select(Level).Count(level => level < lowest || level > highest);
+        string evidence =
+            treated.Length == 1
+                ? $"Before adoption, the treated unit's outcome lies {(outside == 0 ? "within" : "outside")} the controls' range."
+                : $"Before adoption, {outside} of the {Wording.Count(treated.Length, "treated unit")} lie outside the controls' range.";
+        return Judged(Check, 2 * outside <= treated.Length, evidence, Otherwise);
+    }
+
+    private static bool Separates(Table scores) =>
+        scores.Where("treated", "1").Numbers("score").DefaultIfEmpty().Min()
+        > scores.Where("treated", "0").Numbers("score").DefaultIfEmpty(1).Max();
+
+    /// <summary>A donor matters if losing it moves the estimate by a standard error, which is about half of the half-width.</summary>
+    private static ChecklistLine OneDonor(Analysis main)
+    {
+        const string Check = "Dependence on one donor";
+        double error = HalfWidth(main.Inference?.Interval) / 2;
+        if (
+            (main.Find("leave-one-out") ?? main.WithoutEachDonor) is not { } without
+            || !double.IsFinite(error + without.Numbers("att")[0])
+        )
+            return new(
+                Check,
+                Verdict.NotRun,
+                "No donor was left out, or there is no interval to judge by.",
+                "Add --check leave-one-out."
+            );
+
+        string donor = without.Texts("donor")[0];
+        string evidence =
+            $"Without {donor}, the donor that matters most, the effect is {Wording.Short(without.Numbers("att")[0])}.";
+        return Judged(
+            Check,
+            Math.Abs(without.Numbers("change")[0]) <= error,
+            evidence,
+            $"Ask whether {donor} had a shock of its own, and report both estimates."
+        );
+    }
+
+    private static ChecklistLine Clusters(Estimate estimate)
+    {
+        const string Check = "Clusters";
+        Grid grid = estimate.Grid;
+        if (grid.Clusters is { Name: var name })
+        {
+            int count = grid.Blocks().Length;
+            return Judged(
+                Check,
+                count >= EnoughClusters,
+                $"The {Wording.Count(count, "cluster")} of '{name}' are kept whole.",
+                "With so few, take the interval as rough."
+            );
+        }
+        if (grid.LikelyCluster is { } column)
+            return Judged(
+                Check,
+                false,
+                $"Adoption is the same within each group of '{column}'.",
+                $"If the policy was set for those groups, add --cluster {column}."
+            );
+
+        return estimate.Layout.Slots.Length == 1
+            ? Judged(Check, true, "One unit is treated.", "")
+            : new(
+                Check,
+                Verdict.NotRun,
+                "The units are taken as assigned one by one.",
+                "If groups adopted together, add --cluster COL."
+            );
+    }
+
+    private static ChecklistLine Agreement(IReadOnlyList<Analysis> analyses)
+    {
+        const string Check = "Agreement among methods";
+        Analysis main = analyses[0];
+        IEnumerable<Estimate> beside = analyses
+            .Skip(1)
+            .Where(other => other.Group == main.Group)
+            .Select(other => other.Estimate);
+        Estimate[] others = [.. beside.Concat(main.SecondOpinions).Where(other => other.Method is Estimator)];
+        if (others.Length == 0 || main.Inference?.Interval is not { IsBounded: true } interval)
+            return new(
+                Check,
+                Verdict.NotRun,
+                "It needs a second method, and an interval.",
+                "Add methods, as in --method sdid,did."
+            );
+
+        bool agree = others.All(other => interval.Contains(other.Att));
+        string estimates = Wording.List(others.Select(other => $"{other.Method.Name} {Wording.Short(other.Att)}"), 8);
+        return Judged(
+            Check,
+            agree,
+            $"Other estimates: {estimates}. {(agree ? "All lie" : "Not all lie")} inside the interval.",
+            "Rank the methods with rnncf backtest, and report the range."
+        );
+    }
+}

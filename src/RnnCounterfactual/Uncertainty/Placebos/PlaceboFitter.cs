@@ -1,0 +1,69 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Uncertainty.Placebos;
+
+/// <summary>Fits the designs of a plan, for every series at once.</summary>
+/// <param name="estimates">The real estimates.</param>
+/// <param name="plan">The placebos.</param>
+/// <param name="predict">Predicts every series of one design.</param>
+internal sealed class PlaceboFitter(
+    IReadOnlyList<Estimate> estimates,
+    PlaceboPlan plan,
+    Func<Grid[], Work, Counterfactual[]> predict
+)
+{
+    private readonly IPlaceboKeeper? keeper = plan.Test.Keeper;
+    private readonly string identity = plan.Test.Keeper?.Identity(estimates) ?? "";
+
+    /// <summary>The fit of every seat, by series, or why the method refused the design.</summary>
+    public (UnitFit[][]? Seats, string? Refusal) Fit(Grid[] series, Deal deal, int number, Work work)
+    {
+        var designs = Array.ConvertAll(series, own => plan.Design(own, deal));
+        Grid[] grids = Array.ConvertAll(designs, own => own.Design);
+        UnitFit[][] Compute()
+        {
+            Counterfactual[] fits = predict(grids, work);
+            return Vec.Of(fits.Length, s =>
+                Array.ConvertAll(designs[s].Seats, seat => UnitFit.Of(grids[s], fits[s], seat.Unit))
+            );
+        }
+
+        try
+        {
+            if (keeper is null)
+                return (Compute(), null);
+
+            double[]? kept = keeper.Kept(identity, grids, number, () => Flattened(Compute()));
+            return kept is null
+                ? (null, "It is another shard's.")
+                : (Restored(kept, grids[0].PeriodCount, deal.Seats.Length), null);
+        }
+        catch (InputException refused) when (refused.InnerException is not (IOException or UnauthorizedAccessException))
+        {
+            return (null, refused.Message);
+        }
+    }
+
+    private static double[] Flattened(UnitFit[][] fits) =>
+        [.. fits.SelectMany(seats => seats).SelectMany(fit => fit.Gaps.Append(fit.ExpectedError))];
+
+    private static UnitFit[][] Restored(double[] numbers, int periods, int seats) =>
+        [.. numbers.Chunk(periods + 1).Select(own => new UnitFit(own[..^1], own[^1])).Chunk(seats)];
+}
+
+/// <summary>Keeps placebo fits beyond one run, so that a run can resume and machines can share the work.</summary>
+internal interface IPlaceboKeeper
+{
+    /// <summary>Whether only a share of the fits is run, so that the intervals mean nothing.</summary>
+    bool IsPartial { get; }
+
+    /// <summary>A key for all that placebos take from the real fits, such as their tuning or training.</summary>
+    string Identity(IReadOnlyList<Estimate> estimates);
+
+    /// <summary>The numbers of one fit, as kept or computed now; null if it is not this run's to compute.</summary>
+    double[]? Kept(string identity, Grid[] designs, int number, Func<double[]> compute);
+}
+
+/// <summary>One series in one placebo: its effects, the gaps of its first stand-in, and its noise.</summary>
+internal sealed record SeriesFit(double[] Effects, double[] Gaps, NoiseSize[] Sizes);

@@ -1,0 +1,92 @@
+"""One run of a command, from a frame and options to its results."""
+
+import json
+import os
+import tempfile
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TypeAlias, TypeVar
+
+import pandas as pd
+
+from . import _tool, _values
+from ._errors import RnncfWarning
+from ._results import Figure, Result
+
+Data: TypeAlias = "pd.DataFrame | str | os.PathLike[str]"
+Kind = TypeVar("Kind", bound=Result)
+
+# The frames between a warning and the user's own line: _warn, run and the command's function.
+CALLER = 4
+
+# How frames are written, so that the tool has nothing to guess.
+FRAME_FORMAT = {"separator": ",", "decimal": "point", "encoding": "utf-8"}
+
+
+def run(kind: type[Kind], command: str, data: "Data | None", options: Mapping[str, object]) -> Kind:
+    tool = _tool.find()
+    flags = _tool.commands(tool)[command]
+    options = dict(options)
+    content = b""
+    originals: dict[str, dict[str, object]] = {}
+    if isinstance(data, pd.DataFrame):
+        frame = _values.with_index(data)
+        content = _values.to_csv(frame, ",".join(_values.listed(options.get("covariates"))).split(","))
+        originals = _originals(frame, options)
+        options = {name: value for name, value in FRAME_FORMAT.items() if name in flags} | options
+        argument = ["-"]
+    else:
+        argument = [] if data is None else [_as_argument(os.fspath(data))]
+
+    with tempfile.TemporaryDirectory(prefix="rnncf-") as scratch:
+        if "out" in flags and options.get("out") is None:
+            options["out"] = scratch
+        text, errors = _tool.run(tool, [command, *argument, *_values.arguments_of(options, flags)], content)
+        _warn(errors)
+        is_shard = options.get("shard") is not None
+        return _read(kind, text, Path(scratch if is_shard else str(options.get("out", scratch))), originals)
+
+
+def _as_argument(path: str) -> str:
+    """A path that begins with a dash would be taken for a flag."""
+    return os.path.join(".", path) if path.startswith("-") else path
+
+
+def _originals(frame: pd.DataFrame, options: Mapping[str, object]) -> dict[str, dict[str, object]]:
+    """By column of the results: the user's value for each label."""
+
+    def by_label(role: str) -> dict[str, object]:
+        names = [name for name in frame.columns if str(name).lower() == str(options.get(role)).lower()]
+        values = frame[names[0]].drop_duplicates() if len(names) == 1 else []
+        return {_values.text_of(value).strip(): value for value in values}
+
+    units = by_label("unit")
+    return {"unit": units, "donor": units, "time": by_label("time")}
+
+
+def _warn(errors: str) -> None:
+    for line in errors.splitlines():
+        if line.startswith("warning: "):
+            warnings.warn(line.removeprefix("warning: "), RnncfWarning, stacklevel=CALLER)
+
+
+def _read(kind: type[Kind], text: str, folder: Path, originals: dict[str, dict[str, object]]) -> Kind:
+    """The files that the run lists as its own. The folder may hold others."""
+    listing = folder / ".rnncf-files"
+    names = listing.read_text("utf-8").splitlines()[1:] if listing.exists() else []
+
+    def content(name: str, absent: str) -> str:
+        return (folder / name).read_text("utf-8") if name in names else absent
+
+    def figure(path: Path) -> Figure:
+        return Figure(path.stem, path.read_text("utf-8"), path.with_suffix(".png").read_bytes())
+
+    tables = [folder / name for name in names if name.endswith(".csv") and "/" not in name]
+    return kind(
+        text=text.rstrip(),
+        summary=json.loads(content("summary.json", "{}")),
+        tables={path.stem: _values.read_table(path, originals) for path in tables},
+        figures={Path(name).stem: figure(folder / name) for name in names if name.endswith(".svg")},
+        report=content("report.html", ""),
+    )

@@ -1,0 +1,131 @@
+"""Tests of the installed package. RNNCF names the tool, and RNNCF_REFERENCE_DATA the reference data."""
+
+import os
+import signal
+import subprocess
+import threading
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rnncf
+from rnncf import _tool
+
+COLUMNS = dict(unit="unit", time="time", outcome="y")
+QUICK = dict(method="did", inference="none", no_report=True)
+SMOKING = Path(os.environ.get("RNNCF_REFERENCE_DATA", "absent"), "data/studies/smoking.csv")
+NEEDS_DATA = not SMOKING.exists() and os.environ.get("RNNCF_REQUIRE_ALL_TESTS") != "1"
+
+
+def panel(units, times):
+    """The first unit is treated in the last two periods."""
+    frame = pd.DataFrame([(unit, time) for unit in units for time in times], columns=["unit", "time"])
+    frame["y"] = np.random.default_rng(1).normal(size=len(frame)) / 3
+    frame["d"] = (frame.unit == units[0]) & frame.time.isin(list(times)[-2:])
+    return frame
+
+
+@pytest.mark.skipif(NEEDS_DATA, reason="Needs the reference data: set RNNCF_REFERENCE_DATA.")
+def test_proposition_99():
+    frame = pd.read_csv(SMOKING)
+    result = rnncf.estimate(frame, unit="state", time="year", outcome="cigsale", treated="treated", method="did")
+    assert result.att == pytest.approx(-27.3491, abs=5e-5)
+    assert result.interval[0] < result.att < result.interval[1]
+
+
+@pytest.mark.parametrize("label", ["Köln, 東京", "=1+1", "-x", "007", "NA", 'a "b" $(c)', 17])
+@pytest.mark.parametrize(
+    "times",
+    [
+        pd.date_range("2020-01-01", periods=4, freq="MS"),
+        pd.date_range("2021-10-31", periods=4, freq="60min", tz="Europe/Berlin"),
+        pd.period_range("2020Q1", periods=4, freq="Q"),
+    ],
+    ids=["months", "hours", "quarters"],
+)
+def test_doubles_dates_and_labels_come_back_exactly(label, times):
+    frame = panel([label, "b", "c"], times)
+    result = rnncf.estimate(frame, **COLUMNS, treated_units=[label], from_=times[2], **QUICK)
+    assert list(result.counterfactual.unit) == [label] * 4
+    assert list(result.counterfactual.time) == list(times)
+    assert list(result.counterfactual.observed) == list(frame.y[:4])
+    assert list(result.counterfactual.treated) == [0, 0, 1, 1]
+
+
+def test_a_category_of_numbers_stays_a_category():
+    frame = panel(list("abcdef"), range(8))
+    frame["kind"] = pd.Categorical(np.random.default_rng(2).integers(1, 4, len(frame)))
+    result = rnncf.estimate(frame.set_index(["unit", "time"]), **COLUMNS, treated="d", covariates=["kind"], **QUICK)
+    assert list(result.tables["did-slopes"].covariate) == ["kind=level 2", "kind=level 3"]
+
+
+def test_figures_show_in_jupyter_and_labels_stay_text():
+    result = rnncf.estimate(panel(["<b>bold", *range(25)], range(8)), **COLUMNS, treated="d", method="did")
+    assert "<svg" in result.figures["counterfactual"]._repr_svg_()
+    assert "data:image/svg+xml" in result._repr_html_()
+    assert "&lt;b&gt;bold" in result._repr_html_()
+
+
+def test_warnings_and_errors_become_pythons():
+    frame = panel(list("abc"), range(4))
+    with pytest.warns(rnncf.RnncfWarning, match="no row for 1 cell") as caught:
+        rnncf.estimate(frame.iloc[:-1], **COLUMNS, treated="d", **QUICK)
+    assert caught[0].filename == __file__
+    with pytest.raises(rnncf.InputError, match="Did you mean 'd'"):
+        rnncf.estimate(frame, **COLUMNS, treated="dd", **QUICK)
+    with pytest.raises(rnncf.InputError, match="Did you mean '--alpha'"):
+        rnncf.estimate(frame, **COLUMNS, treated="d", alpa=0.1)
+
+
+def test_a_design_leads_to_its_test(tmp_path):
+    frame = panel(list(range(24)), range(24))
+    plan = rnncf.design(frame[frame.time < 22], **COLUMNS, treated_count=2, duration=2, method="did", out=tmp_path)
+    units = plan.tables["design-units"].query("rank == 1").unit
+    frame.loc[frame.unit.isin(units) & (frame.time >= 22), "y"] += 5
+    unseen = plan.summary["unseen_periods"]
+    result = rnncf.estimate(frame, **COLUMNS, treated_units=units, from_=22, method="did", unseen_periods=unseen)
+    assert result.interval[0] > 3
+    assert (tmp_path / "designs.csv").exists()
+
+
+@pytest.mark.parametrize("command", sorted(set(_tool.commands(_tool.find())) - {"describe"}))
+def test_every_command_and_flag_reaches_the_tool(command, monkeypatch):
+    flags = _tool.commands(_tool.find())[command]
+    keywords = rnncf.flags(command)
+    options = {row.keyword: True if row.kind == "switch" else "1" for row in keywords.itertuples()}
+    assert all(keyword.isidentifier() for keyword in options)
+
+    passed = []
+    monkeypatch.setattr(_tool, "run", lambda tool, arguments, data: passed.extend(arguments) or ("", ""))
+    getattr(rnncf, command)(*[] if command in ("demo", "methods") else ["file"], **options)
+    assert {word[2:].partition("=")[0] for word in passed if word.startswith("--")} == set(flags)
+
+
+def test_a_missing_or_old_tool_says_how_to_get_one(tmp_path, monkeypatch):
+    old = tmp_path / "rnncf"
+    monkeypatch.setenv("RNNCF", str(old))
+    with pytest.raises(rnncf.ToolError, match="not found.*archive.sh"):
+        rnncf.methods()
+    old.write_text("#!/bin/sh\necho \"error: There is no command 'describe'.\" >&2\nexit 2\n")
+    old.chmod(0o755)
+    with pytest.raises(rnncf.ToolError, match="too old.*archive.sh"):
+        rnncf.methods()
+
+
+def test_an_interrupt_stops_the_child(monkeypatch):
+    rnncf.flags("estimate")
+    children = []
+
+    class Watched(subprocess.Popen):
+        def communicate(self, *arguments):
+            children.append(self)
+            threading.Timer(1, signal.pthread_kill, [threading.main_thread().ident, signal.SIGINT]).start()
+            return super().communicate(*arguments)
+
+    monkeypatch.setattr(subprocess, "Popen", Watched)
+    frame = panel(list(range(100)), range(30))
+    with pytest.raises(KeyboardInterrupt):
+        rnncf.estimate(frame, **COLUMNS, treated_units=range(10), from_=20, method="mc-nnm", draws=900_000)
+    assert children[0].poll() is not None

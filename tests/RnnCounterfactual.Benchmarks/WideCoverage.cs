@@ -1,0 +1,69 @@
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Benchmarks;
+
+/// <summary>Coverage of the default test on simulated wide panels, where the placebos are cross-fitted.</summary>
+internal static class WideCoverage
+{
+    private const int Periods = 12;
+
+    /// <param name="draws">Draws for each design.</param>
+    /// <param name="method">The method's name.</param>
+    /// <param name="designs">Each is RULE/TREATED/UNITS, with the rules of <see cref="Selection"/>, and may end in /refit.</param>
+    public static void Run(int draws, string method, string[] designs)
+    {
+        Markdown.Header("method", "design", "draws", "overall", "by horizon", "by unit", "width over the true one");
+        foreach (string[] parts in designs.Select(design => design.Split('/')))
+        {
+            int treated = int.Parse(parts[1], null);
+            int units = int.Parse(parts[2], null);
+            PlaceboFits fits = parts is [.., "refit"] ? PlaceboFits.Refit : PlaceboFits.Automatic;
+            Selection.Outcome Draw(int k)
+            {
+                var rng = new Rng(11, k);
+                return Work.OnOneThread(() =>
+                    Selection.Judge(
+                        SettingsText.Method(method),
+                        Panel(units, rng),
+                        parts[0],
+                        treated,
+                        k % 2 == 1,
+                        rng,
+                        fits
+                    )
+                );
+            }
+            Selection.Outcome[] outcomes = Work.None.Map(draws, Draw);
+            string Mean(Func<Selection.Outcome, double> share) => Markdown.Percent(outcomes.Average(share));
+            double width =
+                outcomes.Average(own => own.Width)
+                / (2 * Stats.Critical(0.05) * Stats.Rms(outcomes.Select(own => own.Error)));
+            Markdown.Row(
+                method,
+                string.Join('/', parts),
+                draws,
+                Mean(own => own.Overall),
+                Mean(own => own.Horizons),
+                Mean(own => own.Units),
+                $"{width:F2}"
+            );
+        }
+    }
+
+    /// <summary>Two factors, and skewed, persistent noise whose size differs between units.</summary>
+    private static Matrix Panel(int units, Rng rng)
+    {
+        Matrix outcomes = Simulated.Factors(units, Periods, rng, rank: 2, noise: 0);
+        for (int unit = 0; unit < units; unit++)
+        {
+            double size = Math.Exp(rng.Normal() / 2);
+            double noise = 0;
+            for (int t = 0; t < Periods; t++)
+            {
+                noise = noise / 2 - Math.Log(1 - rng.Uniform()) - 1;
+                outcomes[unit, t] += size * noise;
+            }
+        }
+        return outcomes;
+    }
+}
