@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using ScottPlot;
 
 namespace RnnCounterfactual;
@@ -15,12 +16,15 @@ public sealed record Figure(string Name, string Caption, Plot Plot)
     public int Height { get; init; } = 420;
 
     /// <summary>The plot as SVG. A reader who lacks its font gets another without serifs.</summary>
-    public string ToSvg() =>
-        System.Text.RegularExpressions.Regex.Replace(
-            Plot.GetSvgXml(Width, Height),
-            "(<text [^>]*font-family=\"[^\"]*)",
-            "$1, sans-serif"
-        );
+    public string ToSvg()
+    {
+        string svg = Regex.Replace(Plot.GetSvgXml(Width, Height), "(<text [^>]*font-family=\"[^\"]*)", "$1, sans-serif");
+
+        // Skia numbers its clips across all plots of a process, so the numbers would depend on what else was drawn.
+        Dictionary<string, string> clips = [];
+        string Renumbered(Match clip) => clips.TryAdd(clip.Value, $"cl_{clips.Count}") ? $"cl_{clips.Count - 1}" : clips[clip.Value];
+        return Regex.Replace(svg, "(?<=<clipPath id=\"|clip-path=\"url\\(#)cl_[0-9a-f]+", Renumbered);
+    }
 
     /// <summary>The plot as PNG, at twice the size for print.</summary>
     public byte[] ToPng()

@@ -11,7 +11,7 @@ internal sealed class Commands(ReferenceData data, string? released)
     private const string Columns = "--unit unit --time time --outcome y --treated treated";
     private const string OneFit = "--inference none --no-report";
 
-    private static readonly string Current = typeof(App).Assembly.Location;
+    private static readonly string Current = Environment.GetEnvironmentVariable("RNNCF") ?? typeof(App).Assembly.Location;
     private static readonly string[] Scalable = ["encoder-decoder", "sdid", "mc-nnm", "did", "callaway-santanna"];
 
     private readonly string scratch = Directory.CreateTempSubdirectory("rnncf-commands").FullName;
@@ -24,6 +24,7 @@ internal sealed class Commands(ReferenceData data, string? released)
             ("interval", Intervals),
             ("growth", Growth),
             ("analytic", Analytic),
+            ("design", Design),
         ];
         foreach (var (_, print) in all.Where(part => parts.Length == 0 || parts.Contains(part.Name)))
             print();
@@ -117,6 +118,18 @@ internal sealed class Commands(ReferenceData data, string? released)
         }
     }
 
+    private void Design()
+    {
+        Markdown.Header("200 by 100", "`estimate`", "`design`", "ratio");
+        foreach (string method in Scalable[..2])
+        {
+            Cost estimate = Measure(PanelFile(200, 100, 3), $"{Columns} --method {method}", runs: 1);
+            string flags = $"--unit unit --time time --outcome y --treated-count 3 --duration 8 --method {method}";
+            Cost design = Once(Current, PanelFile(200, 100, 0), flags, "design");
+            Markdown.Row($"`{method}`", Shown(estimate), Shown(design), $"{design.Seconds / estimate.Seconds:F1}");
+        }
+    }
+
     /// <summary>Three factors and persistent noise. By default a tenth of the units adopt, at three dates.</summary>
     private string PanelFile(int units, int periods, int? treated = null)
     {
@@ -139,12 +152,9 @@ internal sealed class Commands(ReferenceData data, string? released)
     private Cost Measure(string file, string flags, int runs = 3) =>
         Vec.Of(runs, _ => Once(Current, file, flags)).OrderBy(cost => cost.Seconds).ElementAt(runs / 2);
 
-    private Cost Once(string tool, string file, string flags)
+    private Cost Once(string tool, string file, string flags, string command = "estimate")
     {
-        string[] arguments =
-        [
-            tool,
-            "estimate",
+        string[] arguments = [tool, command,
             file,
             .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries),
             "--out",

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 namespace RnnCounterfactual.Cli.Shell;
 
 /// <summary>What every command writes: its tables, summary.json and the report, all put in place together.</summary>
@@ -84,14 +85,21 @@ internal sealed class Results
             .Heading("To reproduce this")
             .Code(call.CommandLine)
             .Paragraph($"RnnCounterfactual {App.Version}, seed {call.Seed}.");
+        // Drawing takes most of a small run's time, and the plots share nothing.
+        call.Progress?.Report(new ProgressStep("figures", 0, report.Figures.Count));
+        var drawn = Partitioner
+            .Create([.. report.Figures], loadBalance: true)
+            .AsParallel()
+            .AsOrdered()
+            .WithDegreeOfParallelism(Math.Min(call.Get(Flag.Threads) ?? int.MaxValue, Environment.ProcessorCount))
+            .WithCancellation(call.Cancellation)
+            .Select(figure => (Figure: figure, Svg: figure.ToSvg(), Png: figure.ToPng()));
         Dictionary<Figure, string> svg = [];
-        foreach (Figure figure in report.Figures)
+        foreach (var (figure, text, png) in drawn)
         {
-            call.Cancellation.ThrowIfCancellationRequested();
-            call.Progress?.Report(new ProgressStep("figures", svg.Count, report.Figures.Count));
-            svg[figure] = figure.ToSvg();
-            folder.Add($"figures/{figure.Name}.svg", svg[figure]);
-            folder.Add($"figures/{figure.Name}.png", figure.ToPng());
+            svg[figure] = text;
+            folder.Add($"figures/{figure.Name}.svg", text);
+            folder.Add($"figures/{figure.Name}.png", png);
         }
         foreach (Table table in report.Tables)
         {

@@ -13,7 +13,7 @@ namespace RnnCounterfactual;
 /// </summary>
 public sealed record AnalyticInference : Inference
 {
-    // In simulations, 95% intervals cover less than about 90% with fewer blocks on a side, or in a cohort.
+    // The formulas are for many blocks. With fewer on a side, or in a cohort, their variance is itself mostly noise.
     private const int EnoughBlocks = 10;
     private const int EnoughInACohort = 5;
 

@@ -6,7 +6,7 @@ namespace RnnCounterfactual.Uncertainty.Analytic;
 /// <summary>The effects of did or callaway-santanna, with their influence functions.</summary>
 internal sealed class StaggeredEffects
 {
-    // What didimputation's authors suggest, where the history allows.
+    // More leads leave fewer periods to compare them with, and weaken the test.
     private const int UsualLeads = 3;
 
     private readonly InfluenceModel model;
