@@ -23,8 +23,11 @@ if (Environment.GetEnvironmentVariable("HOMESTEAD_DATA") is string local)
     arguments.AddRange(new[] { "--data", local });
 var tool = System.Diagnostics.Process.Start(
     new System.Diagnostics.ProcessStartInfo("dotnet", arguments) { RedirectStandardError = true }
-);
-Console.WriteLine(tool.StandardError.ReadToEnd());
+)!;
+var messages = tool.StandardError.ReadToEnd();
+tool.WaitForExit();
+if (tool.ExitCode != 0)
+    throw new InvalidOperationException(messages);
 
 Panel Read(string outcome) =>
     PanelFile.Read(folder + "/education.csv", unit: "state", time: "year", outcome: outcome, treated: "treated");

@@ -12,6 +12,8 @@ if [[ ${1:-} != --isolated ]]; then
   exec unshare --net "$0" --isolated
 fi
 ip link set lo up
+# Slurm's name look-ups find no IPv4 address on a host that has only 127.0.0.1.
+ip address add 127.0.0.2/8 dev lo
 
 repository=$(cd "$(dirname "$0")/.." && pwd)
 trial=$(mktemp -d)
@@ -42,25 +44,26 @@ PartitionName=trial Nodes=node Default=YES
 CONF
 export SLURM_CONF=$trial/slurm.conf
 
-mungekey --create --keyfile "$trial/munge.key"
-munged --foreground --force --key-file "$trial/munge.key" --socket "$trial/munge.socket" \
-  --pid-file "$trial/munge.pid" --seed-file "$trial/munge.seed" >munge.log 2>&1 &
-daemons+=($!)
-until [[ -S munge.socket ]]; do sleep 0.1; done
-slurmctld -D >controller.log 2>&1 &
-daemons+=($!)
-slurmd -D -N node >node.log 2>&1 &
-daemons+=($!)
-
 # Waits up to two minutes for a command's output, and shows the logs if it does not come.
 wait_for() {
-  for _ in $(seq 120); do
+  local end=$((SECONDS + 120))
+  while ((SECONDS < end)); do
     [[ $("${@:2}" 2>/dev/null) == "$1" ]] && return
     sleep 1
   done
   tail ./*.log >&2
   return 1
 }
+
+mungekey --create --keyfile "$trial/munge.key"
+munged --foreground --force --key-file "$trial/munge.key" --socket "$trial/munge.socket" \
+  --pid-file "$trial/munge.pid" --seed-file "$trial/munge.seed" >munge.log 2>&1 &
+daemons+=($!)
+wait_for munge.socket ls munge.socket
+slurmctld -D >controller.log 2>&1 &
+daemons+=($!)
+slurmd -D -N node >node.log 2>&1 &
+daemons+=($!)
 wait_for idle sinfo --noheader --format=%T
 
 job=(estimate "$repository/data/guns.csv" --unit state --time year --outcome violent --treated law --method sdid --no-report)

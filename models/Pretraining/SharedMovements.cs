@@ -10,7 +10,9 @@ internal static class SharedMovements
 
     public static int SeasonLength(Rng rng) => Lengths[rng.Below(Lengths.Length)];
 
-    /// <summary>A few smooth or ragged cycles, on which each unit loads in its own way, with a strength that wanders.</summary>
+    /// <summary>
+    /// A few smooth or ragged cycles, on which each unit loads in its own way, with a strength that wanders.
+    /// </summary>
     public static void AddSeasons(Matrix y, int length, Rng rng)
     {
         double size = Vec.Rms(y.Differences().Data) * rng.LogUniform(0.3, 6);

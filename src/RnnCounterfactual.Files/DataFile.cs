@@ -51,7 +51,9 @@ public sealed class DataFile
     /// <summary>Each column's kind, its counts of distinct and missing values, and some examples.</summary>
     public Table DescribeColumns() => ColumnSummary.Of(Sheet);
 
-    /// <summary>A guess at the columns' roles, to show to a user; null if the table does not look like a panel.</summary>
+    /// <summary>
+    /// A guess at the columns' roles, to show to a user; null if the table does not look like a panel.
+    /// </summary>
     public PanelColumns? GuessColumns() => ColumnGuess.Of(Sheet);
 
     /// <summary>The labels in two columns, row by row.</summary>
@@ -66,7 +68,10 @@ public sealed class DataFile
             yield return (parts.Key, [.. parts]);
     }
 
-    /// <summary>An effect path, from the columns horizon, estimate, cov_1, cov_2 and so on. The first two may also be called period and beta.</summary>
+    /// <summary>
+    /// An effect path, from the columns horizon, estimate, cov_1, cov_2 and so on. The first two may also be called
+    /// period and beta.
+    /// </summary>
     /// <param name="prePeriods">How many horizons lie before treatment; by default the negative ones.</param>
     public EffectPath ToEffectPath(int? prePeriods = null)
     {

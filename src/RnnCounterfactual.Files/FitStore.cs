@@ -43,7 +43,9 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
     /// </summary>
     public RandomizationTest Keeping(RandomizationTest test) => test with { Keeper = placebos };
 
-    /// <summary>The same planner, which keeps its fits here. In one of several shards, it finds no candidates.</summary>
+    /// <summary>
+    /// The same planner, which keeps its fits here. In one of several shards, it finds no candidates.
+    /// </summary>
     public DesignPlanner Keeping(DesignPlanner planner) => planner with { Keeper = placebos };
 
     /// <summary>Adds any computation, under a key that names all that its numbers depend on.</summary>

@@ -122,7 +122,8 @@ public sealed class SeriesTable
                 throw sheet.Fault(
                     row,
                     sheet.Column(time),
-                    $"the period {calendar.Periods[periodOf[row]]} appears twice in one series. For a pooled panel, give --unit."
+                    $"the period {calendar.Periods[periodOf[row]]} appears twice in one series. "
+                        + "For a pooled panel, give --unit."
                 );
             slots[place - first] = row;
         }

@@ -35,8 +35,8 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     public bool HoldOutHistory { get; init; } = true;
 
     /// <summary>
-    /// Whether the first method gets those checks of the <see cref="Checklist"/> that are cheap on the panel: leaving out
-    /// each donor and, if it is the only method, the estimates of did and sdid.
+    /// Whether the first method gets those checks of the <see cref="Checklist"/> that are cheap on the panel: leaving
+    /// out each donor and, if it is the only method, the estimates of did and sdid.
     /// </summary>
     public bool CheapChecks { get; init; } = true;
 
@@ -148,7 +148,9 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         };
     }
 
-    /// <summary>A check that nobody asked for must not stop the run. The checklist then says that it was not run.</summary>
+    /// <summary>
+    /// A check that nobody asked for must not stop the run. The checklist then says that it was not run.
+    /// </summary>
     private static T? IfPossible<T>(Func<T> check)
         where T : class
     {

@@ -28,7 +28,9 @@ public sealed record ChecklistLine(string Check, Verdict Verdict, string Evidenc
     public string VerdictInWords => Wording.Kebab(Verdict.ToString()).Replace('-', ' ');
 }
 
-/// <summary>Six questions that a reader will ask of an estimate. They are rules of thumb, and passing proves nothing.</summary>
+/// <summary>
+/// Six questions that a reader will ask of an estimate. They are rules of thumb, and passing proves nothing.
+/// </summary>
 public static class Checklist
 {
     private const string Nothing = "Nothing to do.";
@@ -55,7 +57,9 @@ public static class Checklist
     private static double HalfWidth(Interval? interval) =>
         interval is { IsBounded: true } ? (interval.Upper - interval.Lower) / 2 : double.NaN;
 
-    /// <summary>A history that is missed by more than a period's interval allows cannot vouch for the periods after it.</summary>
+    /// <summary>
+    /// A history that is missed by more than a period's interval allows cannot vouch for the periods after it.
+    /// </summary>
     private static ChecklistLine Fit(Analysis main)
     {
         const string Check = "Fit before adoption";
@@ -75,7 +79,8 @@ public static class Checklist
 
         string how = main.Estimate.HistoryFit.IsOutOfSample ? "Forecasts miss" : "The fit misses";
         string evidence =
-            $"{how} the history by {Wording.Short(misfit)} a period. The later intervals allow for {Wording.Short(allowed)}.";
+            $"{how} the history by {Wording.Short(misfit)} a period. "
+            + $"The later intervals allow for {Wording.Short(allowed)}.";
         return Judged(Check, misfit <= allowed, evidence, "Find a method that fits better, with rnncf backtest.");
     }
 
@@ -95,7 +100,8 @@ public static class Checklist
 
         bool passes = p > (main.Inference?.Alpha ?? 0.05);
         string evidence =
-            $"The gaps before adoption {(passes ? "are within chance" : "are too large for chance")} (p = {Wording.PValue(p)}).";
+            $"The gaps before adoption {(passes ? "are within chance" : "are too large for chance")} (p = "
+            + $"{Wording.PValue(p)}).";
         return Judged(
             Check,
             passes,
@@ -129,8 +135,10 @@ public static class Checklist
         int outside = treated.Select(Level).Count(level => level < lowest || level > highest);
         string evidence =
             treated.Length == 1
-                ? $"Before adoption, the treated unit's outcome lies {(outside == 0 ? "within" : "outside")} the controls' range."
-                : $"Before adoption, {outside} of the {Wording.Count(treated.Length, "treated unit")} lie outside the controls' range.";
+                ? $"Before adoption, the treated unit's outcome lies {(outside == 0 ? "within" : "outside")} "
+                    + "the controls' range."
+                : $"Before adoption, {outside} of the {Wording.Count(treated.Length, "treated unit")} lie "
+                    + "outside the controls' range.";
         return Judged(Check, 2 * outside <= treated.Length, evidence, Otherwise);
     }
 
@@ -138,7 +146,9 @@ public static class Checklist
         scores.Where("treated", "1").Numbers("score").DefaultIfEmpty().Min()
         > scores.Where("treated", "0").Numbers("score").DefaultIfEmpty(1).Max();
 
-    /// <summary>A donor matters if losing it moves the estimate by a standard error, which is about half of the half-width.</summary>
+    /// <summary>
+    /// A donor matters if losing it moves the estimate by a standard error, which is about half of the half-width.
+    /// </summary>
     private static ChecklistLine OneDonor(Analysis main)
     {
         const string Check = "Dependence on one donor";

@@ -44,12 +44,15 @@ public static class DesignReport
             .Heading("The candidates")
             .Add(
                 result.Overview(),
-                $"The rank comes from the periods before {result.FirstUnseen}, and all else from those since. Choosing by the later "
-                    + "columns makes them too hopeful. False alarms count the past windows in which the test would have found an effect."
+                $"The rank comes from the periods before {result.FirstUnseen}, "
+                    + "and all else from those since. Choosing by the later "
+                    + "columns makes them too hopeful. False alarms count the past windows in which the test "
+                    + "would have found an effect."
             );
 
         string caption =
-            "The first candidate, as if the test had run in the last periods. The forecast after the line did not see them.";
+            "The first candidate, as if the test had run in the last periods. "
+            + "The forecast after the line did not see them.";
         report
             .Heading("The past fit")
             .Add(
@@ -86,7 +89,8 @@ public static class DesignReport
         }
         plot.Across(TestRehearsal.UsualPower);
         string caption =
-            $"The power of the best candidate of each size and duration, at the {Wording.Percent(result.Planner.Alpha)} level. The line marks four times in five.";
+            "The power of the best candidate of each size and duration, "
+            + $"at the {Wording.Percent(result.Planner.Alpha)} level. The line marks four times in five.";
         return new Figure("power", caption, plot.Keyed(beside: true));
     }
 }

@@ -18,11 +18,19 @@ public sealed record Figure(string Name, string Caption, Plot Plot)
     /// <summary>The plot as SVG. A reader who lacks its font gets another without serifs.</summary>
     public string ToSvg()
     {
-        string svg = Regex.Replace(Plot.GetSvgXml(Width, Height), "(<text [^>]*font-family=\"[^\"]*)", "$1, sans-serif");
+        string svg = Regex.Replace(
+            Plot.GetSvgXml(Width, Height),
+            "(<text [^>]*font-family=\"[^\"]*)",
+            "$1, sans-serif"
+        );
 
         // Skia numbers its clips across all plots of a process, so the numbers would depend on what else was drawn.
         Dictionary<string, string> clips = [];
-        string Renumbered(Match clip) => clips.TryAdd(clip.Value, $"cl_{clips.Count}") ? $"cl_{clips.Count - 1}" : clips[clip.Value];
+        string Renumbered(Match clip)
+        {
+            clips.TryAdd(clip.Value, $"cl_{clips.Count}");
+            return clips[clip.Value];
+        }
         return Regex.Replace(svg, "(?<=<clipPath id=\"|clip-path=\"url\\(#)cl_[0-9a-f]+", Renumbered);
     }
 

@@ -113,7 +113,8 @@ public sealed class Report
     internal Report Add(IEnumerable<ChecklistLine> lines)
     {
         static string Item(ChecklistLine line) =>
-            $"<li class=\"{Wording.Kebab(line.Verdict.ToString())}\"><b>{Encode(line.Check)}</b> <span>{line.VerdictInWords}</span>"
+            $"<li class=\"{Wording.Kebab(line.Verdict.ToString())}\"><b>{Encode(line.Check)}</b> "
+            + $"<span>{line.VerdictInWords}</span>"
             + $"<p>{Encode(line.Evidence)} <i>{Encode(line.Next)}</i></p></li>";
         return Add($"<ul class=\"checklist\">{string.Concat(lines.Select(Item))}</ul>");
     }

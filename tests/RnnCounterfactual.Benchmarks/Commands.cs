@@ -11,7 +11,8 @@ internal sealed class Commands(ReferenceData data, string? released)
     private const string Columns = "--unit unit --time time --outcome y --treated treated";
     private const string OneFit = "--inference none --no-report";
 
-    private static readonly string Current = Environment.GetEnvironmentVariable("RNNCF") ?? typeof(App).Assembly.Location;
+    private static readonly string Current = Environment.GetEnvironmentVariable("RNNCF")
+        ?? typeof(App).Assembly.Location;
     private static readonly string[] Scalable = ["encoder-decoder", "sdid", "mc-nnm", "did", "callaway-santanna"];
 
     private readonly string scratch = Directory.CreateTempSubdirectory("rnncf-commands").FullName;
@@ -25,6 +26,7 @@ internal sealed class Commands(ReferenceData data, string? released)
             ("growth", Growth),
             ("analytic", Analytic),
             ("design", Design),
+            ("peer", Peer),
         ];
         foreach (var (_, print) in all.Where(part => parts.Length == 0 || parts.Contains(part.Name)))
             print();
@@ -118,6 +120,21 @@ internal sealed class Commands(ReferenceData data, string? released)
         }
     }
 
+    /// <summary>Of the packages for this job, Debian has only plm.</summary>
+    private void Peer()
+    {
+        string file = PanelFile(20_000, 18);
+        Cost ours = Once(Current, file, $"{Columns} --no-report", "regress");
+        Cost theirs = Processes.Watch("Rscript", [Path.Combine(AppContext.BaseDirectory, "peers", "two-way.R"), file]);
+        Markdown.Header("20,000 by 18", "`regress`", "plm", "faster by");
+        Markdown.Row(
+            "Two-way fixed effects, clustered",
+            Shown(ours),
+            Shown(theirs),
+            $"{theirs.Seconds / ours.Seconds:F1}"
+        );
+    }
+
     private void Design()
     {
         Markdown.Header("200 by 100", "`estimate`", "`design`", "ratio");
@@ -154,7 +171,10 @@ internal sealed class Commands(ReferenceData data, string? released)
 
     private Cost Once(string tool, string file, string flags, string command = "estimate")
     {
-        string[] arguments = [tool, command,
+        string[] arguments =
+        [
+            tool,
+            command,
             file,
             .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries),
             "--out",

@@ -3,7 +3,9 @@ using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Benchmarks;
 
-/// <summary>Designs of three units that are made on the past of each panel in the suites, and judged on the periods after it.</summary>
+/// <summary>
+/// Designs of three units that are made on the past of each panel in the suites, and judged on the periods after it.
+/// </summary>
 internal static class Designs
 {
     private const int Treated = 3;

@@ -9,7 +9,9 @@ internal static class WideCoverage
 
     /// <param name="draws">Draws for each design.</param>
     /// <param name="method">The method's name.</param>
-    /// <param name="designs">Each is RULE/TREATED/UNITS, with the rules of <see cref="Selection"/>, and may end in /refit.</param>
+    /// <param name="designs">
+    /// Each is RULE/TREATED/UNITS, with the rules of <see cref="Selection"/>, and may end in /refit.
+    /// </param>
     public static void Run(int draws, string method, string[] designs)
     {
         Markdown.Header("method", "design", "draws", "overall", "by horizon", "by unit", "width over the true one");

@@ -48,7 +48,8 @@ internal static class DesignCommand
         new(
             "design",
             "Choose which units to treat and for how long, and give the test's power.",
-            "data/cigar.csv --unit state --time year --outcome sales --end 1988 --treated-count 3 --duration 3 --method sdid",
+            "data/cigar.csv --unit state --time year --outcome sales --end 1988 --treated-count 3 "
+                + "--duration 3 --method sdid",
             "FILE",
             () =>
                 [
@@ -135,7 +136,9 @@ internal static class DesignCommand
                 : [],
         };
 
-    /// <summary>The command for the first candidate: this one's way of reading and fitting, with the treatment and the test.</summary>
+    /// <summary>
+    /// The command for the first candidate: this one's way of reading and fitting, with the treatment and the test.
+    /// </summary>
     private static List<string> EstimateArguments(Call call, PanelSource source, DesignResult result, Method method)
     {
         List<string> arguments = ["estimate", call.Argument == "" ? "FILE" : call.Argument];

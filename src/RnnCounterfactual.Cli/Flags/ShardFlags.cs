@@ -43,7 +43,9 @@ internal sealed class ShardFlags
     /// <summary>Whether a flag asks that placebo fits be kept.</summary>
     public bool KeepsFits => IsShard || call.Has(Merge) || call.Get(Resume);
 
-    /// <summary>The plan with its placebo fits kept, if a flag asks for that. A shard leaves the further checks to the merge.</summary>
+    /// <summary>
+    /// The plan with its placebo fits kept, if a flag asks for that. A shard leaves the further checks to the merge.
+    /// </summary>
     public AnalysisPlan Keeping(AnalysisPlan plan)
     {
         if (!KeepsFits)
@@ -51,7 +53,8 @@ internal sealed class ShardFlags
 
         InputException.Unless(
             plan.Methods.All(method => plan.InferenceFor(method) is RandomizationTest),
-            "--shard, --merge and --resume keep the placebos of the inferences 'randomization', 'student' and 'exact' only."
+            "--shard, --merge and --resume keep the placebos of the inferences 'randomization', "
+                + "'student' and 'exact' only."
         );
         return plan with
         {
@@ -69,7 +72,8 @@ internal sealed class ShardFlags
             PrintShare(Wording.Count(found + run, "fit"));
         else if (found > 0 || call.Has(Merge))
             call.Screen.Note(
-                $"Found {Wording.Count(found, "placebo fit")} in {folder}, and ran {run} that no shard or earlier run had left there."
+                $"Found {Wording.Count(found, "placebo fit")} in {folder}, "
+                    + $"and ran {run} that no shard or earlier run had left there."
             );
     }
 

@@ -108,7 +108,9 @@ internal sealed class OutputFolder
         );
     }
 
-    /// <summary>The last run's own files, with its list of them. A name that leads out of the folder is ignored.</summary>
+    /// <summary>
+    /// The last run's own files, with its list of them. A name that leads out of the folder is ignored.
+    /// </summary>
     private string[] Previous()
     {
         string listing = Path.Combine(root, Listing);

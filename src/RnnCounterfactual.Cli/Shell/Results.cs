@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+
 namespace RnnCounterfactual.Cli.Shell;
 
 /// <summary>What every command writes: its tables, summary.json and the report, all put in place together.</summary>

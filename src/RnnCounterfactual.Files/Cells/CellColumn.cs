@@ -2,7 +2,9 @@ using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Cells;
 
-/// <summary>A table's column. A cell is null, a string, a double, a <see cref="Labelled"/> or an <see cref="Unreadable"/>.</summary>
+/// <summary>
+/// A table's column. A cell is null, a string, a double, a <see cref="Labelled"/> or an <see cref="Unreadable"/>.
+/// </summary>
 internal abstract class CellColumn
 {
     public abstract int Count { get; }

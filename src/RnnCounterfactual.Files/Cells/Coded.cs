@@ -1,6 +1,8 @@
 namespace RnnCounterfactual.Files.Cells;
 
-/// <summary>A column as its distinct cells, in the order in which they first appear, and each row's place among them.</summary>
+/// <summary>
+/// A column as its distinct cells, in the order in which they first appear, and each row's place among them.
+/// </summary>
 internal sealed record Coded(object?[] Values, int[] Codes)
 {
     public int FirstRow(int code) => Array.IndexOf(Codes, code);

@@ -88,7 +88,9 @@ internal sealed record DateScale(string Name, Func<double, string?> Spell)
             CultureInfo.InvariantCulture
         );
 
-    /// <summary>A midnight is its day. Any other time keeps its offset, which tells the two hours apart when clocks go back.</summary>
+    /// <summary>
+    /// A midnight is its day. Any other time keeps its offset, which tells the two hours apart when clocks go back.
+    /// </summary>
     public static string TextOf(DateTimeOffset time) =>
         time.TimeOfDay == TimeSpan.Zero || time.Offset == TimeSpan.Zero
             ? TextOf(time.DateTime)

@@ -17,7 +17,9 @@ internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns
 
     public FileFormat Format { get; init; } = new();
 
-    /// <summary>What was assumed or left out so far. Selections of a sheet share its list, and reading a column adds to it.</summary>
+    /// <summary>
+    /// What was assumed or left out so far. Selections of a sheet share its list, and reading a column adds to it.
+    /// </summary>
     public List<string> Warnings { get; init; } = [];
 
     public int RowCount => Lines.Length;
@@ -134,7 +136,9 @@ internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns
             : throw Fault(cells.FirstRow(empty), column, "the cell is empty. Fill it in, or delete the row.");
     }
 
-    /// <summary>The text of each distinct cell. Codes that share a value label are told apart by their numbers.</summary>
+    /// <summary>
+    /// The text of each distinct cell. Codes that share a value label are told apart by their numbers.
+    /// </summary>
     public string[] DistinctLabels(int column)
     {
         object?[] values = Columns[column].Coded.Values;
@@ -158,7 +162,8 @@ internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns
                 .Where(code => shared.Contains(code.Label))
                 .Select(LabelOf);
             Warn(
-                $"Several codes of '{Headers[column]}' share one value label. They are kept apart as {Wording.List(names.Order(StringComparer.Ordinal), 6)}."
+                $"Several codes of '{Headers[column]}' share one value label. "
+                    + $"They are kept apart as {Wording.List(names.Order(StringComparer.Ordinal), 6)}."
             );
         }
         return Array.ConvertAll(values, LabelOf);

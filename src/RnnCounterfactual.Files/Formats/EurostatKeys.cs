@@ -2,7 +2,9 @@ using RnnCounterfactual.Files.Cells;
 
 namespace RnnCounterfactual.Files.Formats;
 
-/// <summary>Eurostat's first column, which packs several keys under a header such as "freq,unit,geo\TIME_PERIOD".</summary>
+/// <summary>
+/// Eurostat's first column, which packs several keys under a header such as "freq,unit,geo\TIME_PERIOD".
+/// </summary>
 internal static class EurostatKeys
 {
     /// <summary>The header itself, and any keys that it packs.</summary>

@@ -5,7 +5,9 @@ using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Formats;
 
-/// <summary>Finds the table among the rows of a text file or a worksheet: below any titles, and above any footnotes.</summary>
+/// <summary>
+/// Finds the table among the rows of a text file or a worksheet: below any titles, and above any footnotes.
+/// </summary>
 internal static class HeaderSearch
 {
     /// <summary>How many rows from the top may hold the header. Agencies' title blocks take a dozen.</summary>
@@ -39,7 +41,8 @@ internal static class HeaderSearch
         List<string> warnings = [];
         if (end < rows.Count)
             warnings.Add(
-                $"Ignored the last {Wording.Count(rows.Count - end, "row")} of '{name}' as notes, from row {rows.Line(end)}."
+                $"Ignored the last {Wording.Count(rows.Count - end, "row")} of '{name}' as notes, "
+                    + $"from row {rows.Line(end)}."
             );
         if (HasRowNames(rows, data, headers.Length))
         {
@@ -58,7 +61,9 @@ internal static class HeaderSearch
 
     private static int Filled(object?[] row) => row.Count(cell => cell is not null);
 
-    /// <summary>The first row with the most expected names or, failing that, with two thirds as many cells as the fullest.</summary>
+    /// <summary>
+    /// The first row with the most expected names or, failing that, with two thirds as many cells as the fullest.
+    /// </summary>
     private static int FindHeader(object?[][] top, string[] expected)
     {
         int[] matches = Array.ConvertAll(top, row => Filled(row) > 1 ? Matches(row, expected) : 0);
@@ -104,7 +109,8 @@ internal static class HeaderSearch
             if (rows.Cells(row).Skip(headers.Length).Any(cell => cell is not null))
             {
                 throw new InputException(
-                    $"{name}, row {rows.Line(row)}: there are {rows.Width(row)} fields, but the header has {headers.Length}. "
+                    $"{name}, row {rows.Line(row)}: there are {rows.Width(row)} fields, "
+                        + $"but the header has {headers.Length}. "
                         + "Put quotes around text or numbers that hold the separator, or set --separator."
                 );
             }

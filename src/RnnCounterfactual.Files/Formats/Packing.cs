@@ -4,7 +4,9 @@ using SharpCompress.Compressors.Xz;
 
 namespace RnnCounterfactual.Files.Formats;
 
-/// <summary>Unpacks gzip, bzip2, xz and Zstandard streams and the members of zip archives, within the limits on size.</summary>
+/// <summary>
+/// Unpacks gzip, bzip2, xz and Zstandard streams and the members of zip archives, within the limits on size.
+/// </summary>
 internal static class Packing
 {
     // The header and the trailer of a gzip member.

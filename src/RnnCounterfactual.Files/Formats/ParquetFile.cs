@@ -25,7 +25,8 @@ internal static class ParquetFile
         catch (Exception e) when (e is not InputException)
         {
             throw new InputException(
-                $"'{name}' is a Parquet file that is cut short, damaged or not supported ({e.Message}). Write it again, or save it as CSV.",
+                $"'{name}' is a Parquet file that is cut short, damaged or not supported ({e.Message}). "
+                    + "Write it again, or save it as CSV.",
                 e
             );
         }
@@ -65,7 +66,8 @@ internal static class ParquetFile
         };
         if (nested.Count > 0)
             sheet.Warn(
-                $"These columns of '{name}' hold lists or records, and were not read: {Wording.List(nested.Distinct(), 10)}."
+                $"These columns of '{name}' hold lists or records, and were not read: "
+                    + $"{Wording.List(nested.Distinct(), 10)}."
             );
         return sheet;
     }
@@ -88,7 +90,9 @@ internal static class ParquetFile
         return counts;
     }
 
-    /// <summary>Parquet keeps times in UTC. Arrow, through which pandas and R write it, notes each column's zone.</summary>
+    /// <summary>
+    /// Parquet keeps times in UTC. Arrow, through which pandas and R write it, notes each column's zone.
+    /// </summary>
     private static Dictionary<string, string> TimeZones(byte[] bytes, ParquetFileReader reader)
     {
         Dictionary<string, string> zones = [];

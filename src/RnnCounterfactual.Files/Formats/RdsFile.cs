@@ -162,7 +162,9 @@ internal sealed class RdsFile
         }
     }
 
-    /// <summary>A constant of compiled code. A call among them is a chain of pairs, each with its type in front.</summary>
+    /// <summary>
+    /// A constant of compiled code. A call among them is a chain of pairs, each with its type in front.
+    /// </summary>
     private void SkipConstant(RType type, int depth)
     {
         CheckDepth(depth);

@@ -18,7 +18,9 @@ internal sealed record SpssVariable(byte[] ShortName, int Width, int Slot, int F
     public List<(double Value, byte[] Label)> Labels { get; set; } = [];
 }
 
-/// <summary>The records before the data of an SPSS system file (the PSPP developers' guide, "System File Format").</summary>
+/// <summary>
+/// The records before the data of an SPSS system file (the PSPP developers' guide, "System File Format").
+/// </summary>
 internal sealed class SpssDictionary
 {
     public const int SlotSize = 8;

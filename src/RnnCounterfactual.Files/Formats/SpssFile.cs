@@ -6,7 +6,9 @@ using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Formats;
 
-/// <summary>Reads SPSS's .sav and .zsav files, with value labels, declared missing values, dates and long text.</summary>
+/// <summary>
+/// Reads SPSS's .sav and .zsav files, with value labels, declared missing values, dates and long text.
+/// </summary>
 internal sealed class SpssFile(SpssDictionary dictionary, byte[] slots, int rows, bool isBigEndian)
 {
     private const int SlotSize = SpssDictionary.SlotSize;

@@ -4,7 +4,9 @@ using RnnCounterfactual.Files.Values;
 
 namespace RnnCounterfactual.Files.Formats;
 
-/// <summary>Joins a header that takes two rows, such as years above quarters, or a group's name above its columns.</summary>
+/// <summary>
+/// Joins a header that takes two rows, such as years above quarters, or a group's name above its columns.
+/// </summary>
 internal static class StackedHeader
 {
     /// <summary>The column names, and the first row of data.</summary>
@@ -15,6 +17,9 @@ internal static class StackedHeader
     {
         string[] Texts(int row) => Array.ConvertAll(top[row], Sheet.TextOf);
         string[] single = Texts(header);
+
+        if (expected.Length > 1 && HeaderSearch.Matches(single, expected) >= expected.Length)
+            return (single, header + 1);
 
         if (header + 1 < top.Length && Continues(single, Texts(header + 1), expected))
         {
@@ -33,7 +38,9 @@ internal static class StackedHeader
 
     private static string At(string[] row, int column) => row.ElementAtOrDefault(column) ?? "";
 
-    /// <summary>A second header row has nothing of its own below the first name, where a row of data has a label.</summary>
+    /// <summary>
+    /// A second header row has nothing of its own below the first name, where a row of data has a label.
+    /// </summary>
     private static bool Continues(string[] upper, string[] lower, string[] expected)
     {
         int key = Math.Max(0, Array.FindIndex(upper, name => HeaderSearch.Matches([name], expected) > 0));

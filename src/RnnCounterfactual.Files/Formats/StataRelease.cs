@@ -47,7 +47,9 @@ internal readonly record struct StataRelease(int Number)
             _ => 2,
         };
 
-    /// <summary>Each whole type keeps its largest values for the missing codes: 27 from format 113 on, and one before.</summary>
+    /// <summary>
+    /// Each whole type keeps its largest values for the missing codes: 27 from format 113 on, and one before.
+    /// </summary>
     public int MissingCodes => Number >= 113 ? 27 : 1;
 
     /// <summary>The smallest double that stands for a missing value.</summary>

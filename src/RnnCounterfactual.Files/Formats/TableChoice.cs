@@ -27,7 +27,8 @@ internal static class TableChoice
         );
         InputException.Unless(
             fitting.Length == 1,
-            $"Several {kind}s of '{file}' could hold the data: {Wording.List(names.Pick(fitting))}. Choose one with --sheet."
+            $"Several {kind}s of '{file}' could hold the data: {Wording.List(names.Pick(fitting))}. "
+                + "Choose one with --sheet."
         );
         return fitting[0];
     }

@@ -14,7 +14,9 @@ internal static class TextEncodings
             : Named(name)
                 ?? throw new InputException($"There is no encoding '{name}'. Try utf-8, utf-16 or windows-1252.");
 
-    /// <summary>The encoding of a name such as "windows-1250", "CP1250" or "ISO8859-2"; null if there is none.</summary>
+    /// <summary>
+    /// The encoding of a name such as "windows-1250", "CP1250" or "ISO8859-2"; null if there is none.
+    /// </summary>
     public static Encoding? Named(string name)
     {
         if (name.StartsWith("CP", StringComparison.OrdinalIgnoreCase) && int.TryParse(name.AsSpan(2), out int page))
@@ -35,7 +37,10 @@ internal static class TextEncodings
         : page is > 0 and <= ushort.MaxValue ? CodePagesEncodingProvider.Instance.GetEncoding(page)
         : null;
 
-    /// <summary>Text in a declared encoding or, where none is declared or it cannot hold the bytes, in UTF-8 or else Windows-1252.</summary>
+    /// <summary>
+    /// Text in a declared encoding or, where none is declared or it cannot hold the bytes, in UTF-8 or else
+    /// Windows-1252.
+    /// </summary>
     public static string Decode(ReadOnlySpan<byte> bytes, Encoding? declared)
     {
         if (declared is not (null or UTF8Encoding or ASCIIEncoding))
@@ -43,7 +48,9 @@ internal static class TextEncodings
         return (System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes);
     }
 
-    /// <summary>By the byte-order mark, or by the zeros that UTF-16 has between Latin letters; null if it is no Unicode.</summary>
+    /// <summary>
+    /// By the byte-order mark, or by the zeros that UTF-16 has between Latin letters; null if it is no Unicode.
+    /// </summary>
     public static Encoding? Detect(byte[] bytes) =>
         bytes switch
         {

@@ -26,7 +26,8 @@ internal static class TextFile
         );
         InputException.Unless(
             !text.Span.Contains((byte)0),
-            $"'{name}' is not a text table, nor an Excel, Parquet, Stata, SPSS or R file. Save it in one of those formats."
+            $"'{name}' is not a text table, nor an Excel, Parquet, Stata, SPSS or R file. "
+                + "Save it in one of those formats."
         );
 
         string sample = Encoding.UTF8.GetString(text.Span[..Math.Min(text.Length, SampleLength)]);

@@ -4,7 +4,9 @@ using System.Xml.Linq;
 
 namespace RnnCounterfactual.Files.Formats;
 
-/// <summary>What ExcelDataReader does not tell of an .xlsx sheet: where its values end, and which formulas have none.</summary>
+/// <summary>
+/// What ExcelDataReader does not tell of an .xlsx sheet: where its values end, and which formulas have none.
+/// </summary>
 internal sealed class WorksheetScan
 {
     private const int Letters = 26;

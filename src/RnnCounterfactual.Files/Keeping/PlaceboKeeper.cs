@@ -17,11 +17,14 @@ internal sealed class PlaceboKeeper(FitFolder files, Func<int, bool> isOwn, bool
     /// <summary>This run's fits so far, each with its number and whether it was already there.</summary>
     public IEnumerable<(int Number, bool WasKept)> Seen => seen.Values;
 
-    /// <summary>Equal predictions stand for equal tuning and training, also of a model that was read from a file.</summary>
+    /// <summary>
+    /// Equal predictions stand for equal tuning and training, also of a model that was read from a file.
+    /// </summary>
     public string Identity(IReadOnlyList<Estimate> estimates)
     {
         static string Of(Estimate estimate) =>
-            $"{FitKeys.Of(estimate.Method)} {FitKeys.Of(estimate.Grid with { Outcomes = estimate.Fit.Predictions }, estimate.Method)}";
+            $"{FitKeys.Of(estimate.Method)} "
+            + $"{FitKeys.Of(estimate.Grid with { Outcomes = estimate.Fit.Predictions }, estimate.Method)}";
         return string.Join(' ', estimates.Select(Of));
     }
 
@@ -31,7 +34,8 @@ internal sealed class PlaceboKeeper(FitFolder files, Func<int, bool> isOwn, bool
             return null;
 
         string key =
-            $"{FitKeys.Version} placebo {number} {identity} {string.Join(' ', designs.Select(design => FitKeys.Of(design, null)))}";
+            $"{FitKeys.Version} placebo {number} {identity} "
+            + $"{string.Join(' ', designs.Select(design => FitKeys.Of(design, null)))}";
         FitOutcome? outcome = files.Load(key);
         bool wasKept = outcome is not null;
         if (outcome is null)

@@ -43,7 +43,8 @@ internal sealed class Calendar
         if (!HasAbsentPeriods)
             return
             [
-                $"The periods are irregular or working days, so they are taken as consecutive in spite of longer steps, {gap}.",
+                "The periods are irregular or working days, so they are taken as consecutive in spite of "
+                    + $"longer steps, {gap}.",
             ];
 
         string count = Wording.Count(Length - Periods.Length, "period");
@@ -68,7 +69,9 @@ internal sealed class Calendar
 
     public Extent ExtentOf(int period) => placed[period].Extent;
 
-    /// <summary>How many absent periods lie between a time and the first period that reaches it, its own included.</summary>
+    /// <summary>
+    /// How many absent periods lie between a time and the first period that reaches it, its own included.
+    /// </summary>
     public int AbsentSince(double time)
     {
         int next = FirstReaching(time);

@@ -57,13 +57,17 @@ internal sealed class DateAxis : TimeAxis
 
     public override Extent? Read(string text, bool? dayFirst)
     {
-        Stretch? period = numbered?.Invoke(text)
-            ?? (spelling with { DayFirst = spelling.DayFirst ?? dayFirst }).Read(LabelParts.Of(text));
-        if (NumberText.ParseEither(text) is { } number && numbered?.Invoke(text) is null && !double.IsInteger(number))
-            return NumberedPeriods.ReadingOf([text])?.Invoke(text) is { } part && !IsFractionalYear(number)
-                ? ExtentOf(part)
-                : InYears(number);
-        period ??= NumberedPeriods.ReadingOf([text])?.Invoke(text);
+        // The column's own way with numbers comes first. Any other fraction is a point in a year.
+        Stretch? period = numbered?.Invoke(text);
+        if (
+            period is null
+            && NumberText.ParseEither(text) is >= 1000 and < 3000 and var year
+            && !double.IsInteger(year)
+        )
+            return Extent.Point(year);
+
+        Spelling settled = spelling with { DayFirst = spelling.DayFirst ?? dayFirst };
+        period ??= settled.Read(LabelParts.Of(text)) ?? NumberedPeriods.ReadingOf([text])?.Invoke(text);
 
         // Nothing says in which month a fiscal year starts, so no date can be placed in one.
         if (period is null || (spelling.SplitsYears && period.Grain != Grain.Year))
@@ -77,10 +81,8 @@ internal sealed class DateAxis : TimeAxis
         {
             double days = (count - model.Count) * (model.Grain == Grain.Week ? 7 : 1);
             DateTime start = model.Start.AddSeconds(Math.Round(days * TimeSpan.SecondsPerDay));
-            string zone = zoned.Length > 0 && model.Grain == Grain.Moment ? "Z" : "";
-            return zone == ""
-                ? DateScale.TextOf(start)
-                : start.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture) + zone;
+            bool isUtc = zoned.Length > 0;
+            return isUtc ? start.ToString("u", CultureInfo.InvariantCulture) : DateScale.TextOf(start);
         }
 
         var (year, part) = Math.DivRem((int)Math.Round(count), Stretch.PerYear(model.Grain));
@@ -92,10 +94,6 @@ internal sealed class DateAxis : TimeAxis
             _ => spelling.SplitsYears ? $"{year}/{(year + 1) % 100:00}" : $"{year}",
         };
     }
-
-    private static bool IsFractionalYear(double number) => number is >= 1000 and < 3000;
-
-    private static Extent? InYears(double number) => IsFractionalYear(number) ? Extent.Point(number) : null;
 
     private static Stretch AsDay(Stretch period) =>
         period.Grain == Grain.Moment

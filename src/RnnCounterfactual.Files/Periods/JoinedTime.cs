@@ -64,7 +64,8 @@ internal static class JoinedTime
             return "";
 
         sheet.Warn(
-            $"Took '{column}' for {(largest > 2 ? "quarters" : "half-years")}, since it counts to {Wording.Exact(largest)}."
+            $"Took '{column}' for {(largest > 2 ? "quarters" : "half-years")}, "
+                + $"since it counts to {Wording.Exact(largest)}."
         );
         return largest > 2 ? "Q" : "H";
     }

@@ -18,6 +18,9 @@ internal sealed record Spelling
     /// <summary>The latest year that two digits stand for. By default it is POSIX's.</summary>
     public int LastShortYear { get; init; } = 2068;
 
+    /// <summary>Whether 01Q2 is the second quarter of 2001, and not the first of 2002.</summary>
+    public bool YearLeads { get; init; }
+
     public WeekRule Weeks { get; init; }
 
     /// <summary>Whether a label is a period in some spelling.</summary>
@@ -85,9 +88,6 @@ internal sealed record Spelling
             _ => null,
         };
     }
-
-    /// <summary>Whether 01Q2 is the second quarter of 2001, and not the first of 2002.</summary>
-    public bool YearLeads { get; init; }
 
     private Stretch? Part(char kind, int year, int number) =>
         kind switch

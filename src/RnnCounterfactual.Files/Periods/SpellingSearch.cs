@@ -68,7 +68,9 @@ internal static partial class SpellingSearch
         return candidates.FirstOrDefault(candidate => parts.All(label => candidate.Read(label) is not null), spelling);
     }
 
-    /// <summary>Keeps two-digit years together: the century turns in the longest run of years that has no label.</summary>
+    /// <summary>
+    /// Keeps two-digit years together: the century turns in the longest run of years that has no label.
+    /// </summary>
     private static Spelling WithCentury(Spelling spelling, LabelParts[] parts)
     {
         IEnumerable<Stretch> shortDated = parts

@@ -48,7 +48,9 @@ internal sealed class TimeColumn
             $"{flag} '{text}' is not a period on the calendar of '{Header}', which has labels like '{labels[0]}'."
         );
 
-    /// <summary>Whether each row's period overlaps the time from --start to --end, either of which may be absent.</summary>
+    /// <summary>
+    /// Whether each row's period overlaps the time from --start to --end, either of which may be absent.
+    /// </summary>
     public bool[] RowsBetween(string? start, string? end)
     {
         double first = start is null ? double.NegativeInfinity : Required(start, "--start").Start;
@@ -109,13 +111,26 @@ internal sealed class TimeColumn
             throw Fault(culprit, $"'{labels[culprit]}' is not a period. {Spelling.Examples}");
         }
 
-        Grain GrainOf(int code) => periods[code]!.Grain == Grain.Moment ? Grain.Day : periods[code]!.Grain;
-        foreach (int odd in Vec.Where(labels.Length, code => GrainOf(code) != GrainOf(0)))
+        Stretch[] spans = InOneGrain(Array.ConvertAll(periods, period => period!));
+        Grain GrainOf(int code) => spans[code].Grain == Grain.Moment ? Grain.Day : spans[code].Grain;
+        int odd = Array.FindIndex(Vec.Range(labels.Length), code => GrainOf(code) != GrainOf(0));
+        if (odd >= 0)
+        {
             throw Fault(
                 odd,
-                $"'{labels[odd]}' and '{labels[0]}' are periods of different kinds. Keep one kind, and delete rows of totals."
+                $"'{labels[odd]}' and '{labels[0]}' are periods of different kinds. "
+                    + "Keep one kind, and delete rows of totals."
             );
-        return new DateAxis(Array.ConvertAll(periods, period => period!), spelling);
+        }
+        return new DateAxis(spans, spelling);
+    }
+
+    /// <summary>Among months or quarters, a date that opens one is another spelling of it.</summary>
+    private static Stretch[] InOneGrain(Stretch[] periods)
+    {
+        Grain longest = periods.Max(period => period.Grain);
+        bool allOpen = longest >= Grain.Month && periods.All(period => period.Within(longest).Start == period.Start);
+        return allOpen ? Array.ConvertAll(periods, period => period.Within(longest)) : periods;
     }
 
     private InputException Fault(int code, string problem) => sheet.Fault(cells.FirstRow(code), column, problem);

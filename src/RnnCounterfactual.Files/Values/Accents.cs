@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace RnnCounterfactual.Files.Values;
 
-/// <summary>Takes the accents off letters. The runtime's own normalisation does nothing where ICU is not loaded.</summary>
+/// <summary>
+/// Takes the accents off letters. The runtime's own normalisation does nothing where ICU is not loaded.
+/// </summary>
 internal static class Accents
 {
     private const string Accented = "áàâãäåąăçćčďéèêëęěğíìîïłńñňóòôõöøőřśšşșťțúùûüůűýźżžй";

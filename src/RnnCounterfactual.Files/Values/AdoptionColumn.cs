@@ -4,7 +4,9 @@ using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Values;
 
-/// <summary>Reads a column of adoption periods on the panel's calendar, and tells codes for "never" from real dates.</summary>
+/// <summary>
+/// Reads a column of adoption periods on the panel's calendar, and tells codes for "never" from real dates.
+/// </summary>
 internal sealed class AdoptionColumn
 {
     /// <summary>What never happens starts at infinity.</summary>
@@ -71,7 +73,8 @@ internal sealed class AdoptionColumn
                 throw sheet.Fault(
                     row,
                     column,
-                    $"unit '{index.Units[unit]}' has more than one adoption period. For a column of 0 and 1, use --treated."
+                    $"unit '{index.Units[unit]}' has more than one adoption period. "
+                        + "For a column of 0 and 1, use --treated."
                 );
             adoptions[unit] = (time, Sheet.TextOf(cells.Values[code]));
         }
@@ -156,7 +159,8 @@ internal sealed class AdoptionColumn
         {
             if (!isZero && !(time?.Start >= index.Calendar.Whole.End))
                 sheet.Warn(
-                    $"Took {text} in '{Header}' for never treated. If it is a date, give --never with the code that is meant."
+                    $"Took {text} in '{Header}' for never treated. If it is a date, "
+                        + "give --never with the code that is meant."
                 );
             return true;
         }
@@ -166,7 +170,8 @@ internal sealed class AdoptionColumn
         bool isNever = isZero && (!othersSayNever || index.Calendar.FirstReaching(time!.Value.Start) == 0);
         if (isNever)
             sheet.Warn(
-                $"Took {text} in '{Header}' for never treated, though it is also a period. To adopt then, give --never none."
+                $"Took {text} in '{Header}' for never treated, though it is also a period. To adopt then, "
+                    + "give --never none."
             );
         else if (isZero || !othersSayNever)
             sheet.Warn($"Took {text} in '{Header}' for a period of adoption. If it means never, give --never {text}.");

@@ -35,7 +35,8 @@ internal sealed class CellIndex
         InputException.Unless(
             cells <= Limits.PanelCells && (cells <= SmallGrid || cells <= MostCellsPerRow * rows.Length),
             $"{sheet.Name}: {Wording.Count(Units.Length, "unit")} in '{unit}' by "
-                + $"{Wording.Count(Periods.Length, "period")} in '{time.Header}' make {Wording.Count(cells, "cell")}, for "
+                + $"{Wording.Count(Periods.Length, "period")} in '{time.Header}' make "
+                + $"{Wording.Count(cells, "cell")}, for "
                 + $"{Wording.Count(rows.Length, "row")}. "
                 + "The limit is 50 million cells, at least 4% of them with a row. "
                 + "Check that --unit and --time name the right columns."
@@ -94,7 +95,8 @@ internal sealed class CellIndex
             where !hasRow[unit * Periods.Length + period]
             select $"{Units[unit]} in {Periods[period]}";
         string more = absent > MostNamed ? ", and others" : "";
-        yield return $"The file has no row for {Wording.Count(absent, "cell")}: {Wording.List(examples.Take(MostNamed))}{more}.";
+        yield return $"The file has no row for {Wording.Count(absent, "cell")}: "
+            + $"{Wording.List(examples.Take(MostNamed))}{more}.";
     }
 
     /// <summary>Lays some rows' values out as units by periods, with NaN where there is no row.</summary>

@@ -32,7 +32,10 @@ internal static class ClusterColumn
         return index.Units.Zip(labels.OfType<string>()).ToDictionary();
     }
 
-    /// <summary>The panel, with a warning that names the unused columns by whose groups the treatment seems to have been assigned.</summary>
+    /// <summary>
+    /// The panel, with a warning that names the unused columns by whose groups the treatment seems to have been
+    /// assigned.
+    /// </summary>
     public static Panel WithSuggestions(Panel panel, Sheet sheet, IEnumerable<int> unused, CellIndex index)
     {
         string[] names =
@@ -45,7 +48,8 @@ internal static class ClusterColumn
             return panel;
 
         string warning =
-            $"Adoption is the same within each group of {Wording.List(names.Select(name => $"'{name}'"), MostSuggested)}. "
+            "Adoption is the same within each group of "
+            + $"{Wording.List(names.Select(name => $"'{name}'"), MostSuggested)}. "
             + "If the policy was set for whole groups, intervals that take the units as independent are too narrow: "
             + $"give --cluster {names[0]}.";
         return panel.With(panel.Grid with { LikelyCluster = names[0] }, warning);

@@ -101,7 +101,9 @@ internal sealed class NumberColumn
         }
     }
 
-    /// <summary>Points out an extreme like -999 that lies further from all other values than they do from each other.</summary>
+    /// <summary>
+    /// Points out an extreme like -999 that lies further from all other values than they do from each other.
+    /// </summary>
     private void WarnOfCodes(double[] values)
     {
         foreach (double code in MissingCodes.Where(code => values.AsSpan().Contains(code)))
@@ -113,7 +115,8 @@ internal sealed class NumberColumn
             double distance = Math.Max(others.Min() - code, code - others.Max());
             if (distance > others.Max() - others.Min() || (code < 0 && others.Min() >= 0))
                 sheet.Warn(
-                    $"'{Header}' holds {Wording.Exact(code)}, which counts as a value. If it means missing, empty those cells."
+                    $"'{Header}' holds {Wording.Exact(code)}, which counts as a value. If it means missing, "
+                        + "empty those cells."
                 );
         }
     }

@@ -37,7 +37,9 @@ internal sealed partial record NumberText(string Digits, string Unit, string Fla
         );
     }
 
-    /// <summary>A bare number under this decimal mark. Thousands separators must stand in their proper places.</summary>
+    /// <summary>
+    /// A bare number under this decimal mark. Thousands separators must stand in their proper places.
+    /// </summary>
     public static double? Parse(string text, char mark)
     {
         if (mark == '.' && double.TryParse(text, Plain, CultureInfo.InvariantCulture, out double value))

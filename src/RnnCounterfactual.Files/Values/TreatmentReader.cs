@@ -126,11 +126,13 @@ internal static class TreatmentReader
         }
         if (inside.Count > 0)
             sheet.Warn(
-                $"Adoption falls inside a period ({Wording.List(inside, MostNamed)}). That period counts as treated, though it is so only in part."
+                $"Adoption falls inside a period ({Wording.List(inside, MostNamed)}). "
+                    + "That period counts as treated, though it is so only in part."
             );
         if (between.Count > 0)
             sheet.Warn(
-                $"Adoption falls between the panel's periods ({Wording.List(between, MostNamed)}). The next one is the first treated."
+                $"Adoption falls between the panel's periods ({Wording.List(between, MostNamed)}). "
+                    + "The next one is the first treated."
             );
 
         bool[,] treated = new bool[adoptions.Length, index.Periods.Length];
@@ -146,5 +148,7 @@ internal static class TreatmentReader
     }
 }
 
-/// <summary>The treated cells, and how many absent periods each unit was treated in before its first treated one.</summary>
+/// <summary>
+/// The treated cells, and how many absent periods each unit was treated in before its first treated one.
+/// </summary>
 internal sealed record Treatment(bool[,] Cells, int[]? Unseen);

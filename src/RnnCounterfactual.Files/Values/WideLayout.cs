@@ -65,7 +65,9 @@ internal static class WideLayout
         return [.. byStub.Select(BlockOf).Where(block => block.Columns.Length >= 2)];
     }
 
-    /// <summary>Headers of one family can lie on one axis. Alone, 2005-06 is a month, so it goes with fiscal years by shape.</summary>
+    /// <summary>
+    /// Headers of one family can lie on one axis. Alone, 2005-06 is a month, so it goes with fiscal years by shape.
+    /// </summary>
     private static string Family(WideHeader header)
     {
         if (NumberText.ParseEither(LabelParts.Unmarked(header.Period)) is not null)
@@ -124,7 +126,8 @@ internal static class WideLayout
         string[] names = [.. unused.Where(MayHoldData).Select(column => $"'{sheet.Headers[column]}'")];
         if (names.Length > 0)
             sheet.Warn(
-                $"These columns are not among the outcome's periods, and are left out: {Wording.List(names, MostNamed)}."
+                "These columns are not among the outcome's periods, and are left out: "
+                    + $"{Wording.List(names, MostNamed)}."
             );
     }
 

@@ -81,7 +81,9 @@ internal sealed record Repertoire(PathRecipe[] Paths, int Lookback, bool FindsAn
     /// <summary>The size of <see cref="EpisodeInputs.Band"/>.</summary>
     public int BandSize => TermCount + PathBank.ContextSize + 2;
 
-    /// <summary>The donors of some units. A model of an earlier format gets them all, as it did when it was saved.</summary>
+    /// <summary>
+    /// The donors of some units. A model of an earlier format gets them all, as it did when it was saved.
+    /// </summary>
     public DonorPools Pools(int[] controls, int units) =>
         this == Current ? new DonorPools(controls, units) : DonorPools.Undivided(controls);
 

@@ -61,7 +61,8 @@ internal static class EventStudyPlot
 
         if (inference is not null)
             caption.Add(
-                $"Each {inference.Procedure} interval holds for its own period; there is no band where too few units bound it."
+                $"Each {inference.Procedure} interval holds for its own period; "
+                    + "there is no band where too few units bound it."
             );
         if (points.Tested.Length > 0)
             caption.Add(analysis.HeldOut is { } heldOut ? HeldOutCaption(heldOut) : LeadsCaption(estimate.Method));

@@ -57,7 +57,8 @@ public static class StaggeredPlots
         Draw(plot, Vec.Of(path.Horizons.Count, MarkAt), 0, "");
         return new Figure(
             "event-study",
-            $"The coefficients, with their {Wording.Percent(1 - alpha)} intervals. The reference period is zero by construction.",
+            $"The coefficients, with their {Wording.Percent(1 - alpha)} intervals. "
+                + "The reference period is zero by construction.",
             plot
         );
     }

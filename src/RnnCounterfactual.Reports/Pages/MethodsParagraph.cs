@@ -7,7 +7,9 @@ namespace RnnCounterfactual.Reports.Pages;
 internal static class MethodsParagraph
 {
     private const string Network =
-        "a recurrent network that mixes linear forecasts from the control units, with the layers and the overlap-weighted loss of Poulos and Zeng (2021) and this software's own inputs and training";
+        "a recurrent network that mixes linear forecasts from the control units, "
+        + "with the layers and the overlap-weighted loss of Poulos and Zeng (2021) and this software's own "
+        + "inputs and training";
 
     private static readonly Dictionary<string, string> Methods = new()
     {
@@ -32,7 +34,8 @@ internal static class MethodsParagraph
     private static readonly Dictionary<string, string> Procedures = new()
     {
         ["in-space"] =
-            "in-space placebos, ranked by their ratios of later to earlier error (Abadie, Diamond and Hainmueller 2010)",
+            "in-space placebos, ranked by their ratios of later to earlier error (Abadie, "
+            + "Diamond and Hainmueller 2010)",
         ["conformal"] = "conformal inference (Chernozhukov, Wüthrich and Zhu 2021)",
         ["t-test"] = "a cross-fitted t-test (Chernozhukov, Wüthrich and Zhu 2018)",
         ["bootstrap"] = "a bootstrap over whole series",
@@ -51,15 +54,18 @@ internal static class MethodsParagraph
         string version = typeof(Panel).Assembly.GetName().Version!.ToString(3);
         string?[] sentences =
         [
-            $"We observe {outcome} in {Wording.Count(grid.UnitCount, "unit")} from {grid.Periods[0]} to {grid.Periods[^1]}. {Design(estimate)}",
+            $"We observe {outcome} in {Wording.Count(grid.UnitCount, "unit")} from {grid.Periods[0]} to "
+                + $"{grid.Periods[^1]}. {Design(estimate)}",
             $"We predict the untreated outcomes by {method}.",
             estimate.Method.UsesCovariates && grid.Covariates.Length > 0
-                ? $"The fit uses the covariates {Wording.List(grid.Covariates.Select(own => own.Category ?? own.Name).Distinct())}."
+                ? "The fit uses the covariates "
+                    + $"{Wording.List(grid.Covariates.Select(own => own.Category ?? own.Name).Distinct())}."
                 : null,
             grid.Anticipation > 0
                 ? $"We keep {Wording.Count(grid.Anticipation, "period")} before adoption out of the fit."
                 : null,
-            $"The effect is the mean gap between observed and predicted outcomes over {Wording.Count(estimate.Effects[0].Cells, "treated cell")}"
+            "The effect is the mean gap between observed and predicted outcomes over "
+                + $"{Wording.Count(estimate.Effects[0].Cells, "treated cell")}"
                 + (grid.Weights is { } weights ? $", weighted by {weights.Name}." : "."),
             analysis.Inference is { } test
                 ? $"The {Wording.Percent(1 - test.Alpha)} interval comes from {Procedure(test)}."

@@ -4,7 +4,9 @@ using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Reports.Pages;
 
-/// <summary>A table as a page shows it: plain headings, one number of decimals in a column, and each interval in one cell.</summary>
+/// <summary>
+/// A table as a page shows it: plain headings, one number of decimals in a column, and each interval in one cell.
+/// </summary>
 internal sealed class PageTable
 {
     // A longer table is for the files. Text up to this length is kept on one line, and a table with more columns is set

@@ -170,7 +170,8 @@ internal sealed class HomesteadStudy
             verdict = "On balance these data support a rise in spending.";
         else if (below > fits.Length / 2 && above == 0)
             verdict = "On balance these data support a fall in spending.";
-        return $"{verdict} By the published protocol, the encoder-decoder gives {Cell("ours")} log points{spread}, against the "
+        return $"{verdict} By the published protocol, the encoder-decoder gives {Cell("ours")} log points{spread}, "
+            + "against the "
             + "paper's 0.681. That protocol reads treated outcomes. "
             + $"Without them, {fits.Length} estimates run from {lowest} to {highest}: "
             + $"{above} have a 95% interval above zero, {below} below it, and {fits.Length - above - below} cannot "

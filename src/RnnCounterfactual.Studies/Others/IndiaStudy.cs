@@ -55,7 +55,8 @@ internal sealed class IndiaStudy
                 ? "India's measured GDP parted from that of comparable countries by more than chance would explain."
                 : "These data do not establish that India's measured GDP parted from that of comparable countries.";
         string finding =
-            $"{verdict} From 2012 to {panel.Periods[^1]}, measured GDP per head differed from that of a synthetic India "
+            $"{verdict} From 2012 to {panel.Periods[^1]}, measured GDP per head differed from that of a "
+            + "synthetic India "
             + $"by {Wording.Percent(gaps.Min())} to {Wording.Percent(gaps.Max())} on average, depending on the "
             + $"method. {clear} of the {fits.Length} intervals exclude zero. "
             + "A gap alone cannot tell mismeasurement from real growth.";

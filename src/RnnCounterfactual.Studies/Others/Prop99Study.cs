@@ -68,7 +68,8 @@ internal static class Prop99Study
             ? "Cigarette sales fell after Proposition 99 by more than chance would explain."
             : "These data do not establish that Proposition 99 lowered cigarette sales.";
         string finding =
-            $"{verdict} From 1989, Californians bought {Wording.Short(Math.Abs(estimate.Att))} {direction} packs a head "
+            $"{verdict} From 1989, Californians bought {Wording.Short(Math.Abs(estimate.Att))} {direction} "
+            + "packs a head "
             + "each year than their synthetic control. "
             + "The state's ratio of post- to pre-treatment error has the p-value "
             + $"{Wording.Short(all.Interval.PValue)} among {ranks.Rows.Count} states.";

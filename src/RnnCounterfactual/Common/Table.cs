@@ -28,7 +28,9 @@ public sealed class Table
     /// <summary>The rows.</summary>
     public IReadOnlyList<IReadOnlyList<object?>> Rows => rows.Value;
 
-    /// <summary>Whether the rows may be enumerated more than once, so that a very long table need never be held whole.</summary>
+    /// <summary>
+    /// Whether the rows may be enumerated more than once, so that a very long table need never be held whole.
+    /// </summary>
     internal bool IsRepeatable { get; init; }
 
     /// <summary>The rows, without keeping them where that can be avoided.</summary>

@@ -3,7 +3,9 @@ using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Contract;
 
-/// <summary>Tells what a method that does not scale will cost on a large panel, from trial fits on samples of its units.</summary>
+/// <summary>
+/// Tells what a method that does not scale will cost on a large panel, from trial fits on samples of its units.
+/// </summary>
 internal static class CostForecast
 {
     // Below this many pairs of a treated unit and a control, every method is done in about a minute.
@@ -24,7 +26,8 @@ internal static class CostForecast
         string cost = Seconds(method, grid, cancellation) is { } seconds
             ? $"Trials on samples suggest about {InWords(seconds)} for one fit"
             : "Even a sample of 300 units takes long or fails";
-        return $"{method.Name} does not scale in proportion to the {Wording.Count(grid.UnitCount, "unit")}. {cost}, and "
+        return $"{method.Name} does not scale in proportion to the {Wording.Count(grid.UnitCount, "unit")}. "
+            + $"{cost}, and "
             + "the interval takes several more. did, callaway-santanna, sdid, mc-nnm and encoder-decoder do scale.";
     }
 

@@ -34,8 +34,8 @@ public sealed record Counterfactual
     internal Matrix? ErrorScales { get; init; }
 
     /// <summary>
-    /// Units by periods: forecasts of the cells before adoption that did not see them, with NaN elsewhere. They are what
-    /// users are shown there. Placebos are compared by <see cref="Predictions"/>, and never ask for these.
+    /// Units by periods: forecasts of the cells before adoption that did not see them, with NaN elsewhere. They are
+    /// what users are shown there. Placebos are compared by <see cref="Predictions"/>, and never ask for these.
     /// </summary>
     internal Lazy<Matrix>? Rolling { get; init; }
 

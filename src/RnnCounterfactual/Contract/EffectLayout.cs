@@ -22,7 +22,9 @@ internal sealed class EffectLayout
     /// <summary>The cells of each row; none for a control.</summary>
     private readonly Member[][] members;
 
-    /// <summary>The entries that all treated cells of a row count in: its own, its cohort's and its subgroup's.</summary>
+    /// <summary>
+    /// The entries that all treated cells of a row count in: its own, its cohort's and its subgroup's.
+    /// </summary>
     private readonly Dictionary<int, int[]> ownEntries;
 
     /// <summary>The entry of each treated row's own effect.</summary>
@@ -291,6 +293,8 @@ internal sealed class EffectLayout
 
     private readonly record struct TimedCell(int Unit, int Period, int EventTime);
 
-    /// <summary>One period of a unit, with its entries. A period of anticipation counts in that of its event time alone.</summary>
+    /// <summary>
+    /// One period of a unit, with its entries. A period of anticipation counts in that of its event time alone.
+    /// </summary>
     private readonly record struct Member(int Period, int? PeriodEntry, int EventEntry);
 }

@@ -79,7 +79,9 @@ public sealed class Estimate
     /// <summary>The method for placebo fits.</summary>
     internal Method Refit => Fit.Refit ?? Method;
 
-    /// <summary>A treated unit's predicted untreated outcome, for every period. See also <see cref="HistoryFit"/>.</summary>
+    /// <summary>
+    /// A treated unit's predicted untreated outcome, for every period. See also <see cref="HistoryFit"/>.
+    /// </summary>
     public double[] Counterfactual(string unit)
     {
         int row = Panel.IndexOf(unit);

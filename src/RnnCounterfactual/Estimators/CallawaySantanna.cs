@@ -100,10 +100,12 @@ public sealed record CallawaySantanna : Estimator
         );
         if (withoutBase.Length > 0)
             yield return $"{Name} compares with the last period before treatment, which is missing for "
-                + $"{Wording.List(panel.Grid.Units.Pick(panel.InLabelOrder(withoutBase)), 10)}. did uses every earlier period.";
+                + $"{Wording.List(panel.Grid.Units.Pick(panel.InLabelOrder(withoutBase)), 10)}. "
+                + "did uses every earlier period.";
 
         if (separated > 0)
-            yield return $"In {Wording.Count(separated, "comparison")} the covariates all but separate the cohort from its "
+            yield return $"In {Wording.Count(separated, "comparison")} the covariates all but separate the "
+                + "cohort from its "
                 + "controls, so the propensity weights are unreliable. Use fewer covariates, or the form 'regression'.";
 
         Variable[] covariates = panel.Grid.Covariates;
@@ -112,7 +114,8 @@ public sealed record CallawaySantanna : Estimator
             .. covariates.Where(covariate => covariate.Moves()).Select(covariate => $"'{covariate.Name}'"),
         ];
         if (moving.Length > 0 && !CovariateChanges)
-            yield return $"As published, {Name} reads {Wording.List(moving, 10)} in the earlier period of each comparison, "
+            yield return $"As published, {Name} reads {Wording.List(moving, 10)} in the earlier period of each "
+                + "comparison, "
                 + "and does not adjust for later changes. The setting 'covariate-changes' does.";
         if (covariates.Length == 0 && (CovariateChanges || Form != CovariateForm.DoublyRobust))
             yield return "Without covariates, the settings 'form' and 'covariate-changes' have no effect.";

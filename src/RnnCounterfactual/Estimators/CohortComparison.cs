@@ -20,7 +20,9 @@ internal sealed class CohortComparison
     private readonly int[] controls;
     private readonly double[] controlWeights;
 
-    /// <summary>The regression's terms by the members and then the controls. It has no row where there is none.</summary>
+    /// <summary>
+    /// The regression's terms by the members and then the controls. It has no row where there is none.
+    /// </summary>
     private readonly Matrix regressors;
     private readonly Cholesky normal;
     private readonly double[] fitted;

@@ -32,7 +32,8 @@ internal sealed class ImputationModel
                 Usable.Data[cell] = 0;
             if (lost.Length > 0)
                 Warnings.Add(
-                    $"Left out {Wording.Count(lost.Length, "untreated cell")} in which the covariate '{name}' is missing."
+                    $"Left out {Wording.Count(lost.Length, "untreated cell")} in which the covariate "
+                        + $"'{name}' is missing."
                 );
         }
 

@@ -8,8 +8,8 @@ namespace RnnCounterfactual.Numerics;
 /// </summary>
 /// <remarks>
 /// At the optimum the residual r = y - X'w gives the weights: w is the projection of Xr / ridge on the simplex. So r
-/// minimises the convex dual |r|^2 / 2 - y'r + r'X'w - ridge |w|^2 / 2, which is quadratic wherever the same donors have
-/// weight. Newton's method therefore ends exactly, once it has found those donors.
+/// minimises the convex dual |r|^2 / 2 - y'r + r'X'w - ridge |w|^2 / 2, which is quadratic wherever the same donors
+/// have weight. Newton's method therefore ends exactly, once it has found those donors.
 /// </remarks>
 /// <param name="donors">Donors by observations.</param>
 /// <param name="target">The series to match.</param>

@@ -2,7 +2,9 @@ using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Panels;
 
-/// <summary>A division of the units: into those that are assigned together, or those that are reported together.</summary>
+/// <summary>
+/// A division of the units: into those that are assigned together, or those that are reported together.
+/// </summary>
 /// <param name="Name">What the groups are called.</param>
 /// <param name="Labels">Each unit's group.</param>
 internal sealed record Clusters(string Name, string[] Labels)

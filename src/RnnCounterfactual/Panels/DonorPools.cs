@@ -36,7 +36,9 @@ internal sealed class DonorPools
         return Vec.Of((donors.Length - first + Count - 1) / Count, member => donors[first + member * Count]);
     }
 
-    /// <summary>How much more the donors' own noise weighs in the mean of some batches than if each had all donors.</summary>
+    /// <summary>
+    /// How much more the donors' own noise weighs in the mean of some batches than if each had all donors.
+    /// </summary>
     public double Leverage(int[] batchSizes)
     {
         double[] shares = new double[Count];

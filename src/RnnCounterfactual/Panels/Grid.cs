@@ -41,7 +41,9 @@ internal sealed record Grid(
     /// <summary>How many absent periods each unit was treated in before its first treated one; null if none.</summary>
     public int[]? UnseenTreated { get; init; }
 
-    /// <summary>A column of the source by whose groups the treatment seems to have been assigned, and that is no cluster.</summary>
+    /// <summary>
+    /// A column of the source by whose groups the treatment seems to have been assigned, and that is no cluster.
+    /// </summary>
     public string? LikelyCluster { get; init; }
 
     public int UnitCount => Units.Length;

@@ -135,7 +135,9 @@ public sealed class Panel
         return With(Grid with { Clusters = count < labels.Length ? new Clusters(name, labels) : null });
     }
 
-    /// <summary>Divides the units by a trait, such as their region. Effects are then also given for each value.</summary>
+    /// <summary>
+    /// Divides the units by a trait, such as their region. Effects are then also given for each value.
+    /// </summary>
     public Panel WithSubgroups(string name, IReadOnlyDictionary<string, string> byUnit) =>
         With(Grid with { Subgroups = new Clusters(name, ForEachUnit($"subgroup '{name}'", byUnit)) });
 

@@ -1,9 +1,13 @@
 namespace RnnCounterfactual;
 
-/// <summary>One way to run a test. All but its rank and its search error come from periods that the search did not see.</summary>
+/// <summary>
+/// One way to run a test. All but its rank and its search error come from periods that the search did not see.
+/// </summary>
 /// <param name="Units">The units to treat.</param>
 /// <param name="Duration">For how many periods.</param>
-/// <param name="Detectable">The smallest constant effect that would be found four times in five, on the panel's scale.</param>
+/// <param name="Detectable">
+/// The smallest constant effect that would be found four times in five, on the panel's scale.
+/// </param>
 public sealed record DesignCandidate(IReadOnlyList<string> Units, int Duration, double Detectable)
 {
     /// <summary>One for the best.</summary>
@@ -12,7 +16,9 @@ public sealed record DesignCandidate(IReadOnlyList<string> Units, int Duration, 
     /// <summary>That effect in percent of the units' recent outcome; NaN if that is not positive.</summary>
     public double DetectablePercent { get; internal init; }
 
-    /// <summary>The root mean square of the effects that were found in the searched windows, where there were none.</summary>
+    /// <summary>
+    /// The root mean square of the effects that were found in the searched windows, where there were none.
+    /// </summary>
     public double SearchError { get; internal init; }
 
     /// <summary>The same in the unseen windows.</summary>

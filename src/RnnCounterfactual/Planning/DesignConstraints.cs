@@ -2,7 +2,9 @@ using RnnCounterfactual.Common;
 
 namespace RnnCounterfactual;
 
-/// <summary>What the units of a planned test must satisfy. With clusters, naming a unit names its whole cluster.</summary>
+/// <summary>
+/// What the units of a planned test must satisfy. With clusters, naming a unit names its whole cluster.
+/// </summary>
 public sealed record DesignConstraints
 {
     /// <summary>Units that must be treated.</summary>
@@ -33,7 +35,9 @@ public sealed record DesignConstraints
     [Setting("The most that a lift of the detectable size may cost.", 0)]
     public double? Budget { get; init; }
 
-    /// <summary>Whether the set's mean should also follow the mean of all units, as in Abadie and Zhao's design.</summary>
+    /// <summary>
+    /// Whether the set's mean should also follow the mean of all units, as in Abadie and Zhao's design.
+    /// </summary>
     [Setting("Also ask that the treated units resemble the whole population.")]
     public bool Representative { get; init; }
 }

@@ -49,7 +49,9 @@ public sealed record DesignPlanner(Method Method, IReadOnlyList<int> TreatedCoun
         return new DesignTrials(history, rules, this, proposals).Result();
     }
 
-    /// <summary>The power of a test on the given units, for each duration. <see cref="TreatedCounts"/> is not read.</summary>
+    /// <summary>
+    /// The power of a test on the given units, for each duration. <see cref="TreatedCounts"/> is not read.
+    /// </summary>
     public DesignResult PowerOf(
         Panel panel,
         IReadOnlyList<string> units,

@@ -29,7 +29,9 @@ public sealed class DesignResult
     /// <summary>The candidates by rank, or for given units by duration.</summary>
     public IReadOnlyList<DesignCandidate> Candidates { get; }
 
-    /// <summary>The test whose power is given. It stays valid although the units were chosen for fitting well.</summary>
+    /// <summary>
+    /// The test whose power is given. It stays valid although the units were chosen for fitting well.
+    /// </summary>
     public RandomizationTest Test { get; }
 
     /// <summary>The first period that the search did not see.</summary>
@@ -49,7 +51,8 @@ public sealed class DesignResult
                 ? Wording.Short(best.Detectable)
                 : $"{Wording.Short(best.Detectable)} ({percent})";
             string cost = double.IsNaN(best.Cost) ? "" : $", at a cost of {Wording.Short(best.Cost)}";
-            return $"Treat {Wording.List(best.Units, 12)} for {Wording.Count(best.Duration, "period")}: {Planner.Method.Name} would then find a "
+            return $"Treat {Wording.List(best.Units, 12)} for {Wording.Count(best.Duration, "period")}: "
+                + $"{Planner.Method.Name} would then find a "
                 + $"change of {(IsLog ? percent : inUnits)} in {OutcomeName} four times in five{cost}.";
         }
     }
@@ -102,7 +105,9 @@ public sealed class DesignResult
         return new Table("power", ["rank", "duration", "effect", "power"], rows);
     }
 
-    /// <summary>Each candidate's heaviest donors in the last window. It is empty for a method without donor weights.</summary>
+    /// <summary>
+    /// Each candidate's heaviest donors in the last window. It is empty for a method without donor weights.
+    /// </summary>
     public Table Donors()
     {
         static IEnumerable<object?[]> Rows(DesignCandidate own)

@@ -3,7 +3,9 @@ using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Planning;
 
-/// <summary>Tries the proposals with the real method: in searched windows to rank them, and in unseen ones for their power.</summary>
+/// <summary>
+/// Tries the proposals with the real method: in searched windows to rank them, and in unseen ones for their power.
+/// </summary>
 internal sealed class DesignTrials
 {
     // Windows overlap, so more of them add cost and little else.
@@ -73,7 +75,8 @@ internal sealed class DesignTrials
         );
         InputException.Unless(
             affordable.Length > 0,
-            $"No design is within the budget. The cheapest lift that could be detected costs {Wording.Short(Stats.Observed(all.Select(own => own.Cost)).DefaultIfEmpty().Min())}.",
+            "No design is within the budget. The cheapest lift that could be detected costs "
+                + $"{Wording.Short(Stats.Observed(all.Select(own => own.Cost)).DefaultIfEmpty().Min())}.",
             "budget"
         );
 
@@ -85,7 +88,8 @@ internal sealed class DesignTrials
             );
         if (affordable.Length < all.Length)
             warnings.Add(
-                $"Left out {Wording.Count(all.Length - affordable.Length, "design")} over the budget, or without a detectable effect."
+                $"Left out {Wording.Count(all.Length - affordable.Length, "design")} over the budget, "
+                    + "or without a detectable effect."
             );
         return new DesignResult(
             planner,

@@ -5,7 +5,9 @@ using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Planning;
 
-/// <summary>An untreated panel, divided into the periods that the search sees and the last ones, which it does not.</summary>
+/// <summary>
+/// An untreated panel, divided into the periods that the search sees and the last ones, which it does not.
+/// </summary>
 internal sealed class PlanningHistory
 {
     // A method needs a few periods to fit. The search then needs three windows, and the unseen periods hold a window
@@ -14,7 +16,8 @@ internal sealed class PlanningHistory
     private const int SpareSearched = 2;
     private const int SpareUnseen = 3;
 
-    // More unseen periods make the test sharper and the search staler. Up to a quarter of the history costs the search nothing on the two suites.
+    // More unseen periods make the test sharper and the search staler. Up to a quarter of the history costs the search
+    // nothing on the two suites.
     private const double UnseenShare = 0.25;
     private const int EnoughUnseen = 24;
 
@@ -40,7 +43,8 @@ internal sealed class PlanningHistory
         const int Spare = ShortestFit + SpareSearched + SpareUnseen;
         InputException.Unless(
             all.PeriodCount >= 2L * longest + Spare,
-            $"A test of {Wording.Count(longest, "period")} needs a history of {2L * longest + Spare}, and there are {all.PeriodCount}. "
+            $"A test of {Wording.Count(longest, "period")} needs a history of {2L * longest + Spare}, "
+                + $"and there are {all.PeriodCount}. "
                 + (
                     all.PeriodCount >= Spare + 2
                         ? $"The longest that this one allows is {(all.PeriodCount - Spare) / 2}."
@@ -57,7 +61,8 @@ internal sealed class PlanningHistory
         Grid = all.PickUnits([.. searched.CanonicalOrder().Where(IsUsable)]);
         string[] leftOut = [.. all.Units.Except(Grid.Units)];
         string lacking =
-            $"Left out {Wording.Count(leftOut.Length, "unit")} without outcomes both before and from {all.Periods[SearchEnd]}: {Wording.List(leftOut)}.";
+            $"Left out {Wording.Count(leftOut.Length, "unit")} without outcomes both before and from "
+            + $"{all.Periods[SearchEnd]}: {Wording.List(leftOut)}.";
         Warnings = [.. panel.Warnings, .. leftOut.Length > 0 ? [lacking] : Array.Empty<string>()];
         InputException.Unless(
             Grid.UnitCount > 1,

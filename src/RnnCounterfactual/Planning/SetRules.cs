@@ -113,7 +113,8 @@ internal sealed class SetRules
         );
         InputException.Unless(
             2L * count + FewestDonors <= history.Blocks.Length,
-            $"Treating {Wording.Count(count, kind)} needs {2L * count + FewestDonors} in all, so that placebos have donors, and there are {history.Blocks.Length}."
+            $"Treating {Wording.Count(count, kind)} needs {2L * count + FewestDonors} in all, "
+                + $"so that placebos have donors, and there are {history.Blocks.Length}."
         );
     }
 
@@ -124,7 +125,9 @@ internal sealed class SetRules
         string range =
             double.IsNaN(shares[0]) || free.Length == 0
                 ? ""
-                : $" One of those that may be chosen has from {Wording.Percent(free[0])} to {Wording.Percent(free[^1])} of the total.";
-        return $"No set meets the constraints and leaves {FewestDonors} donors.{range} Widen the shares, raise the budget, or treat another number.";
+                : $" One of those that may be chosen has from {Wording.Percent(free[0])} to "
+                    + $"{Wording.Percent(free[^1])} of the total.";
+        return $"No set meets the constraints and leaves {FewestDonors} donors.{range} Widen the shares, "
+            + "raise the budget, or treat another number.";
     }
 }

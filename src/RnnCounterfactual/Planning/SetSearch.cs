@@ -18,7 +18,9 @@ internal sealed record SetScore(double Violation, double Error, double Unlikenes
     public (double, double) Order => (Violation, double.Hypot(Error, Unlikeness));
 }
 
-/// <summary>Looks for the sets of one size whose mean the quick forecasts predict best, by exchanges from random starts.</summary>
+/// <summary>
+/// Looks for the sets of one size whose mean the quick forecasts predict best, by exchanges from random starts.
+/// </summary>
 internal sealed class SetSearch
 {
     private const int Starts = 24;

@@ -84,7 +84,9 @@ internal sealed class TestRehearsal
         return high;
     }
 
-    /// <summary>As in the real test, the placebos recombine few blocks, so the normal quantile becomes Student's.</summary>
+    /// <summary>
+    /// As in the real test, the placebos recombine few blocks, so the normal quantile becomes Student's.
+    /// </summary>
     private static double Critical(double[] ratios, int blocks, double alpha) =>
         ratios.Length == 0
             ? double.NaN

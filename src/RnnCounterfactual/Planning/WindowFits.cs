@@ -39,7 +39,9 @@ internal sealed class WindowFits
     public Estimate EstimateOf(PretendedTest test) =>
         tuned.Run(new Panel(Design(test), isLog: history.IsLog).Usable(), history.Work.Inner);
 
-    /// <summary>The panel up to the window's end, with the treated units first and without those that may not be donors.</summary>
+    /// <summary>
+    /// The panel up to the window's end, with the treated units first and without those that may not be donors.
+    /// </summary>
     private Grid Design(PretendedTest test)
     {
         int end = test.Origin + test.Duration;

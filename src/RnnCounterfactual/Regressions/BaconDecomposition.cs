@@ -74,7 +74,8 @@ public sealed class BaconDecomposition
             double suspect = comparisons
                 .Where(own => own.Type is AgainstTreated or AgainstAlwaysTreated)
                 .Sum(own => own.Weight);
-            return $"The two-way fixed effects coefficient is {Wording.Short(Coefficient)}. Of its weight, {Wording.Percent(suspect)} "
+            return $"The two-way fixed effects coefficient is {Wording.Short(Coefficient)}. Of its weight, "
+                + $"{Wording.Percent(suspect)} "
                 + "rests on controls that are already treated, which bias it where effects change over time.";
         }
     }
@@ -89,7 +90,8 @@ public sealed class BaconDecomposition
         int gap = Array.FindIndex(grid.Outcomes.Data, double.IsNaN);
         if (gap >= 0)
             throw new InputException(
-                $"{Name} needs a balanced panel, and there is no outcome for {grid.Describe(gap)}. Exclude such units or periods."
+                $"{Name} needs a balanced panel, and there is no outcome for {grid.Describe(gap)}. "
+                    + "Exclude such units or periods."
             );
         InputException.Unless(
             grid.Covariates.Length == 0 && grid.Anticipation == 0,

@@ -18,7 +18,9 @@ public static class EventStudyRegression
     /// effects at other times.
     /// </summary>
     /// <param name="panel">The panel.</param>
-    /// <param name="leads">Periods this far before adoption, or further, share one indicator; by default none do.</param>
+    /// <param name="leads">
+    /// Periods this far before adoption, or further, share one indicator; by default none do.
+    /// </param>
     /// <param name="lags">The same after adoption.</param>
     /// <param name="alpha">One less the level.</param>
     public static RegressionResult TwoWay(Panel panel, int? leads = null, int? lags = null, double alpha = 0.05)
@@ -44,7 +46,8 @@ public static class EventStudyRegression
         // A linear trend in the time since adoption is then a sum of unit and period effects.
         InputException.Unless(
             grid.Controls().Length > 0 || leads is not null,
-            "Without never-treated units, an indicator for every lead leaves a linear trend open. Let the early leads share one, or use sun-abraham.",
+            "Without never-treated units, an indicator for every lead leaves a linear trend open. "
+                + "Let the early leads share one, or use sun-abraham.",
             "leads"
         );
         bool isStaggered = grid.TreatedUnits().DistinctBy(unit => clock.Adoptions[unit]).Count() > 1;
@@ -68,7 +71,8 @@ public static class EventStudyRegression
             Grid before = all.PickPeriods(Vec.Range(end));
             usable = usable.With(
                 before,
-                $"No unit is never treated, so the last cohort is the control, and the periods from {all.Periods[end]} on are left out."
+                "No unit is never treated, so the last cohort is the control, "
+                    + $"and the periods from {all.Periods[end]} on are left out."
             );
         }
         var clock = new EventClock(usable.Grid);
@@ -199,7 +203,8 @@ public static class EventStudyRegression
             .CountBy(units => units.Min(grid.Adoption))
             .Min(cohort => cohort.Value);
         if (Math.Min(treated, grid.Blocks().Length - smallestCohort) < EnoughClusters || smallestCohort == 1)
-            yield return $"With {Wording.Count(treated, "treated cluster")} of {grid.Blocks().Length}, and {smallestCohort} in the smallest "
+            yield return $"With {Wording.Count(treated, "treated cluster")} of {grid.Blocks().Length}, "
+                + $"and {smallestCohort} in the smallest "
                 + "cohort, the clustered errors are too small. Compare with did and its randomization interval.";
     }
 

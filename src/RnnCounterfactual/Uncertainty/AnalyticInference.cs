@@ -20,7 +20,9 @@ public sealed record AnalyticInference : Inference
     /// <inheritdoc/>
     public override string Name => "analytic";
 
-    /// <summary>The number of multiplier draws for the bands; by default from 999 to 20,000, as the size allows.</summary>
+    /// <summary>
+    /// The number of multiplier draws for the bands; by default from 999 to 20,000, as the size allows.
+    /// </summary>
     [Setting("The number of placebo or bootstrap draws.", 10, 1e6)]
     public int? Draws { get; init; }
 
@@ -37,7 +39,9 @@ public sealed record AnalyticInference : Inference
 
     internal override bool TakesClusters => true;
 
-    /// <summary>The effects by cohort and period and their summaries, without the errors that this procedure gives.</summary>
+    /// <summary>
+    /// The effects by cohort and period and their summaries, without the errors that this procedure gives.
+    /// </summary>
     internal static Table[] PointEstimates(Estimate estimate, Work work)
     {
         var effects = new StaggeredEffects(estimate, new AnalyticInference(), work);
@@ -62,7 +66,8 @@ public sealed record AnalyticInference : Inference
         );
         InputException.Unless(
             grid.TreatedBlocks().Length > 1,
-            $"The inference '{Name}' measures noise by how treated units or clusters differ, and there is only 1. Use 'randomization'."
+            $"The inference '{Name}' measures noise by how treated units or clusters differ, "
+                + "and there is only 1. Use 'randomization'."
         );
     }
 
@@ -112,7 +117,8 @@ public sealed record AnalyticInference : Inference
         int treated = effects.Estimate.Layout.Entries[0].Blocks;
         int controls = FewestControls(effects);
         if (Math.Min(treated, controls) < EnoughBlocks)
-            yield return $"With {Wording.Count(treated, $"treated {block}")}, and {Wording.Count(controls, $"control {block}")} in "
+            yield return $"With {Wording.Count(treated, $"treated {block}")}, "
+                + $"and {Wording.Count(controls, $"control {block}")} in "
                 + $"some period, the analytic errors are too small. {Remedy}";
 
         string[] small =
@@ -127,11 +133,13 @@ public sealed record AnalyticInference : Inference
             select $"{grid.Periods[cohort.Key]} ({Wording.Count(size, block)})",
         ];
         if (small.Length > 0)
-            yield return $"The analytic errors are too small for a small cohort, and a cohort of one adds no noise of its own: "
+            yield return "The analytic errors are too small for a small cohort, "
+                + "and a cohort of one adds no noise of its own: "
                 + $"{Wording.List(small, 10)}. That also narrows the averages that hold them. {Remedy}";
 
         if (effects.PreTest?.PValue <= alpha)
-            yield return $"The pre-test rejects parallel trends before adoption (p = {Wording.PValue(effects.PreTest.PValue)}). "
+            yield return "The pre-test rejects parallel trends before adoption (p = "
+                + $"{Wording.PValue(effects.PreTest.PValue)}). "
                 + "The estimate may be biased, and its interval does not allow for that.";
         else if (effects.PreTest is { PValue: double.NaN })
             yield return "There is no pre-test: the cohorts are too small for so many periods before adoption.";

@@ -40,7 +40,9 @@ public sealed class InferenceResult
     /// <summary>The name of the procedure.</summary>
     public string Procedure { get; }
 
-    /// <summary>Where the placebos came from; null for a procedure other than <see cref="RandomizationTest"/>.</summary>
+    /// <summary>
+    /// Where the placebos came from; null for a procedure other than <see cref="RandomizationTest"/>.
+    /// </summary>
     public PlaceboFits? Placebos { get; internal init; }
 
     /// <summary>One less the level of the intervals.</summary>
@@ -121,8 +123,8 @@ public sealed class InferenceResult
     }
 
     /// <summary>
-    /// The differences between the effects of cohorts, and of subgroups, with a test that all are equal. It is empty where
-    /// the procedure cannot compare them.
+    /// The differences between the effects of cohorts, and of subgroups, with a test that all are equal. It is empty
+    /// where the procedure cannot compare them.
     /// </summary>
     public Table Differences() => GroupDifferences.Of(this);
 

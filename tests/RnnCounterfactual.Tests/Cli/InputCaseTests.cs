@@ -5,7 +5,9 @@ using RnnCounterfactual.Files.Formats;
 
 namespace RnnCounterfactual.Tests;
 
-/// <summary>Made-up files after public bug reports and real downloads. expected.csv has the right result of each.</summary>
+/// <summary>
+/// Made-up files after public bug reports and real downloads. expected.csv has the right result of each.
+/// </summary>
 public sealed class InputCaseTests : IDisposable
 {
     private static readonly Sheet Expected = SheetReader.Read(

@@ -7,7 +7,9 @@ public class PlanningTests
 {
     private static readonly DesignPlanner Planner = new(new Did(), [3], [4]);
 
-    /// <summary>Independent noise. The first five units have a fifth of the others', and levels rise with the row.</summary>
+    /// <summary>
+    /// Independent noise. The first five units have a fifth of the others', and levels rise with the row.
+    /// </summary>
     private static Grid Noise(int seed, int periods = 60)
     {
         var rng = new Rng(seed, 3);

@@ -4,7 +4,9 @@ using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Tests;
 
-/// <summary>The staggered estimators against simulations with a known truth, and against their own definitions.</summary>
+/// <summary>
+/// The staggered estimators against simulations with a known truth, and against their own definitions.
+/// </summary>
 public class StaggeredTests
 {
     private const int Periods = 7;
@@ -212,7 +214,9 @@ public class StaggeredTests
 
     private static double Effect(int adoption, int time) => time < 0 ? 0 : (1 + 0.4 * time) * (Periods - adoption) / 2;
 
-    /// <summary>Cohorts are drawn at random, and their effects differ. A rough panel has a covariate, gaps and unequal noise.</summary>
+    /// <summary>
+    /// Cohorts are drawn at random, and their effects differ. A rough panel has a covariate, gaps and unequal noise.
+    /// </summary>
     private static Grid Cohorts(Rng rng, int units, bool isRough)
     {
         int[] adoptions = Vec.Of(units, _ => Adoptions[rng.Below(Adoptions.Length)]);

@@ -72,6 +72,10 @@ public class PublishedTableTests
         Warns("'Realm'", Read("u,1,2,3,4\na,1,2,3,4\nb,2,2,2,2\nc,1,5,1,5\nRealm,4,9,6,11"));
 
     [Fact]
+    public void ARowWithoutItsUnitIsNoSecondHeader() =>
+        Check.Refuses(() => Read("u,t,y,g\n,2020-01-10,1,2020-01-15\na,2020-01-11,2,2020-01-15"), "row 2, column 'u'");
+
+    [Fact]
     public void AbsentCellsAreNamed() => Warns("b in 2", Read("u,t,y\na,1,1\na,2,1\nb,1,1"));
 
     [Fact]

@@ -5,7 +5,8 @@ namespace RnnCounterfactual.Uncertainty.Analytic;
 
 /// <summary>
 /// The pre-trend test of Borusyak, Jaravel and Spiess (2024, test 1): on the untreated cells alone, the outcome on unit
-/// and period effects and an indicator for each of the last periods before adoption. All earlier ones are the reference.
+/// and period effects and an indicator for each of the last periods before adoption. All earlier ones are the
+/// reference.
 /// </summary>
 internal static class LeadRegression
 {

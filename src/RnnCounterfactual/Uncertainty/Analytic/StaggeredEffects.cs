@@ -132,7 +132,8 @@ internal sealed class StaggeredEffects
         HashSet<int> cohorts = [.. Treated.Where(cell => cell.EventTime >= horizon).Select(cell => cell.Adoption)];
         InputException.Unless(
             cohorts.Count > 0,
-            $"No cohort is seen {Wording.Count(horizon, "period")} after adoption; the longest is {Treated.Max(cell => cell.EventTime)}.",
+            $"No cohort is seen {Wording.Count(horizon, "period")} after adoption; "
+                + $"the longest is {Treated.Max(cell => cell.EventTime)}.",
             "balanced-horizon"
         );
         return Cells.Where(cell => cohorts.Contains(cell.Adoption) && cell.EventTime <= horizon);

@@ -19,10 +19,12 @@ internal sealed class CrossFitPlan
     // This many errors pin a spread down to 3%, and show its tails.
     private const int FewestStandIns = 600;
 
-    // The stand-ins' mean error shows the method's bias. With two for each treated block, a bias that matters stands out.
+    // The stand-ins' mean error shows the method's bias. With two for each treated block, a bias that matters stands
+    // out.
     private const int StandInsPerModel = 2;
 
-    // A small cohort's own effects need this many, unless the cohorts are so many that it would take more fits than these.
+    // A small cohort's own effects need this many, unless the cohorts are so many that it would take more fits than
+    // these.
     private const int FewestPerCohort = 60;
     private const int MostFits = 24;
 
@@ -82,7 +84,9 @@ internal sealed class CrossFitPlan
     /// <summary>The stand-ins of each placebo.</summary>
     public SignedStandIn[][] Draws { get; }
 
-    /// <summary>The treated block of each stand-in. A cohort gets its share of them, and its blocks take turns.</summary>
+    /// <summary>
+    /// The treated block of each stand-in. A cohort gets its share of them, and its blocks take turns.
+    /// </summary>
     private int[][] Models(int[][][] cohorts, int controls)
     {
         int wanted = Math.Min(controls, Math.Max(FewestStandIns, StandInsPerModel * ModelCount));
@@ -100,7 +104,9 @@ internal sealed class CrossFitPlan
         return [.. cohorts.SelectMany(InTurn)];
     }
 
-    /// <summary>Each fit takes the next run of a shuffled deck of the controls, so that none sits twice in one fit.</summary>
+    /// <summary>
+    /// Each fit takes the next run of a shuffled deck of the controls, so that none sits twice in one fit.
+    /// </summary>
     private StandIn[] Seat(int[][] models, int[][] controls)
     {
         int[][] deck = rng.Shuffle(controls);

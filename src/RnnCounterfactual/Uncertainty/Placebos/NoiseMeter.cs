@@ -126,7 +126,9 @@ internal sealed class NoiseMeter
         return new NoiseSize(own, donors, smallness / own, observed, measured.Length);
     }
 
-    /// <summary>Adds a group up block by block, with weights that sum to one. A block's members stand together.</summary>
+    /// <summary>
+    /// Adds a group up block by block, with weights that sum to one. A block's members stand together.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private GroupSums SumsOf(Member[] members)
     {

@@ -9,6 +9,8 @@ public enum PlaceboFits
     /// <summary>The method is fitted again for each placebo.</summary>
     Refit,
 
-    /// <summary>A few fits predict many controls from the others, and the placebos are drawn from those errors.</summary>
+    /// <summary>
+    /// A few fits predict many controls from the others, and the placebos are drawn from those errors.
+    /// </summary>
     CrossFit,
 }

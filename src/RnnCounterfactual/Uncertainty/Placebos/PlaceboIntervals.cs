@@ -106,7 +106,8 @@ internal sealed class PlaceboIntervals
     {
         int refused = plan.Deals.Length - draws.Count;
         if (refused == 0 && draws.Refusal is not null)
-            yield return $"Some of the cross-fitted controls could not be predicted, and were left out: {draws.Refusal}";
+            yield return "Some of the cross-fitted controls could not be predicted, and were left out: "
+                + $"{draws.Refusal}";
         if (refused > 0)
             yield return $"{refused} of {Wording.Count(plan.Deals.Length, "placebo")} could not be fitted "
                 + "and were left "

@@ -38,7 +38,9 @@ internal sealed class PlaceboScales
     private readonly int[] groupOfEffect;
     private readonly double negligible;
 
-    /// <summary>The errors in the periods that a design did not see; null if the units were not chosen by one.</summary>
+    /// <summary>
+    /// The errors in the periods that a design did not see; null if the units were not chosen by one.
+    /// </summary>
     private readonly ErrorProfiles? unseen;
 
     /// <param name="estimate">The estimate.</param>
@@ -69,7 +71,9 @@ internal sealed class PlaceboScales
         groupOfEffect = [.. estimate.Layout.Entries.Select(GroupOf)];
     }
 
-    /// <summary>Whether the units' own effects take their placebos from <see cref="CrossFitErrors.UnitLines"/>.</summary>
+    /// <summary>
+    /// Whether the units' own effects take their placebos from <see cref="CrossFitErrors.UnitLines"/>.
+    /// </summary>
     public bool SharesStandIns { get; }
 
     public NoiseMeter.Trace TraceOf(Seat seat, UnitFit fit) => meter.TraceOf(seat, fit);

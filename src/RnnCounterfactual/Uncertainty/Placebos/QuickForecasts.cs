@@ -58,7 +58,9 @@ internal sealed class QuickForecasts(Matrix outcomes)
         return new ErrorProfiles(Matrix.OfRows(columns, outcomes.Rows).Transpose(), sizes.DefaultIfEmpty(1).Average());
     }
 
-    /// <summary>By length and unit: the mean error over the first periods from an origin, with the unit left out.</summary>
+    /// <summary>
+    /// By length and unit: the mean error over the first periods from an origin, with the unit left out.
+    /// </summary>
     private Matrix MeanErrors(int origin, int reach)
     {
         int units = outcomes.Rows;

@@ -34,7 +34,9 @@ public sealed record RandomizationTest : Inference
     /// <summary>How the placebos become intervals.</summary>
     public PlaceboRule Rule { get; init; }
 
-    /// <summary>Whether the method is fitted again for each placebo, or they are drawn from cross-fitted errors.</summary>
+    /// <summary>
+    /// Whether the method is fitted again for each placebo, or they are drawn from cross-fitted errors.
+    /// </summary>
     [Setting("Refit the method for each placebo, or draw them from cross-fitted errors, as from 200 controls on.")]
     public PlaceboFits Placebos { get; init; }
 
@@ -69,7 +71,8 @@ public sealed record RandomizationTest : Inference
         );
         InputException.Unless(
             unseen + QuickForecasts.ShortestHistory <= history,
-            $"{Wording.Count(unseen, "unseen period")} need a history of {unseen + QuickForecasts.ShortestHistory}, and there are {history}.",
+            $"{Wording.Count(unseen, "unseen period")} need a history of "
+                + $"{unseen + QuickForecasts.ShortestHistory}, and there are {history}.",
             "unseen-periods"
         );
     }

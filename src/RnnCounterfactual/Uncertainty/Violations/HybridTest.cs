@@ -4,13 +4,13 @@ using RnnCounterfactual.Numerics;
 namespace RnnCounterfactual.Uncertainty.Violations;
 
 /// <summary>
-/// The conditional least-favourable hybrid test of Andrews, Roth and Pakes (2023), of an effect theta, when each step of
-/// the bias after the reference lies within a limit m that is itself estimated.
+/// The conditional least-favourable hybrid test of Andrews, Roth and Pakes (2023), of an effect theta, when each step
+/// of the bias after the reference lies within a limit m that is itself estimated.
 /// </summary>
 /// <remarks>
-/// The statistic is the fewest standard errors by which the moments must be eased for some path of effects to meet them.
-/// That is a linear programme, but here each step is bounded apart from the others, so its dual vertices are known:
-/// theta lies too low, theta lies too high, or m is negative. The statistic is the largest of those.
+/// The statistic is the fewest standard errors by which the moments must be eased for some path of effects to meet
+/// them. That is a linear programme, but here each step is bounded apart from the others, so its dual vertices are
+/// known: theta lies too low, theta lies too high, or m is negative. The statistic is the largest of those.
 /// </remarks>
 internal sealed class HybridTest
 {

@@ -19,7 +19,8 @@ internal sealed class ReferencedPath
         InputException.Unless(
             path.SharesOneReference,
             "The sensitivity analysis needs estimates that all compare with one period. Those of did, and of "
-                + "callaway-santanna under a varying base, do not. Use callaway-santanna with the universal base, or an event-study regression."
+                + "callaway-santanna under a varying base, do not. "
+                + "Use callaway-santanna with the universal base, or an event-study regression."
         );
         int count = path.Horizons.Count;
         int treated = count - path.PrePeriods;

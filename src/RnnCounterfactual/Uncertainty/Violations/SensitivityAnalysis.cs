@@ -12,8 +12,8 @@ namespace RnnCounterfactual;
 public sealed record SensitivityAnalysis
 {
     /// <summary>
-    /// The weight of each horizon after treatment in the effect, from the first. By default an estimate's own, and for a
-    /// path their mean.
+    /// The weight of each horizon after treatment in the effect, from the first. By default an estimate's own, and for
+    /// a path their mean.
     /// </summary>
     [Setting(
         "For the sensitivity analysis: the weight of each horizon after treatment, such as 1 for the first alone."
@@ -90,6 +90,7 @@ public sealed record SensitivityAnalysis
     internal static string? Objection(Method method) =>
         method is CallawaySantanna
             ? null
-            : $"The check 'sensitivity' needs estimates before and after adoption that all compare with one period, and those of {method.Name} "
+            : "The check 'sensitivity' needs estimates before and after adoption that all compare with one "
+                + $"period, and those of {method.Name} "
                 + "do not. Use callaway-santanna, or an event-study regression.";
 }

@@ -83,12 +83,14 @@ public sealed class SensitivityResult
         get
         {
             if (Interval.Contains(0))
-                return $"Even with parallel trends, the {Wording.Percent(1 - alpha)} interval for the effect of {Wording.Short(Effect)} includes zero.";
+                return $"Even with parallel trends, the {Wording.Percent(1 - alpha)} interval for the effect of "
+                    + $"{Wording.Short(Effect)} includes zero.";
             string bend =
                 SmoothnessBreakdown > 0
                     ? $"or if their gap bent away from a straight line by {Rounded(SmoothnessBreakdown)} a period"
                     : "or if a steady difference in trends simply went on";
-            return $"The effect of {Wording.Short(Effect)} could be zero if, after treatment, the groups' trends parted by "
+            return $"The effect of {Wording.Short(Effect)} could be zero if, after treatment, "
+                + "the groups' trends parted by "
                 + $"{Rounded(MagnitudeBreakdown)} times as much in a period as they ever did before it, {bend}.";
         }
     }

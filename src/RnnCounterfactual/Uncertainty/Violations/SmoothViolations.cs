@@ -9,9 +9,9 @@ namespace RnnCounterfactual.Uncertainty.Violations;
 /// centred on a weighted sum of the estimates that a linear trend cannot bias.
 /// </summary>
 /// <remarks>
-/// Such a sum is a start, which extends the last step before the reference, plus z_k times the second difference at each
-/// earlier period k. Its worst bias is M times a constant plus |z|_1. So the best trade of variance against bias is a
-/// lasso in z, and only its penalty is left to search for.
+/// Such a sum is a start, which extends the last step before the reference, plus z_k times the second difference at
+/// each earlier period k. Its worst bias is M times a constant plus |z|_1. So the best trade of variance against bias
+/// is a lasso in z, and only its penalty is left to search for.
 /// </remarks>
 internal sealed class SmoothViolations
 {
@@ -107,6 +107,8 @@ internal sealed class SmoothViolations
                 * FindRoots.OfFunction(Excess, Normal.InvCDF(0, 1, 1 - alpha) - 1, twoSided + 1, accuracy: 1e-10);
     }
 
-    /// <summary>A weighted sum of the estimates, its value, its standard error, and its worst bias when M is one.</summary>
+    /// <summary>
+    /// A weighted sum of the estimates, its value, its standard error, and its worst bias when M is one.
+    /// </summary>
     private sealed record Candidate(double[] Weights, double Centre, double Error, double Bias);
 }
