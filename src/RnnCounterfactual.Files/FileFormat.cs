@@ -1,5 +1,3 @@
-using RnnCounterfactual.Files.Values;
-
 namespace RnnCounterfactual;
 
 /// <summary>
