@@ -28,7 +28,7 @@ internal sealed class PlaceboKeeper(FitFolder files, Func<int, bool> isOwn, bool
         return string.Join(' ', estimates.Select(Of));
     }
 
-    public double[]? Kept(string identity, Grid[] designs, int number, Func<double[]> compute)
+    public double[]? Kept(string identity, Grid[] designs, int number, Func<double[]?> compute)
     {
         if (!isOwn(number))
             return null;
@@ -40,7 +40,9 @@ internal sealed class PlaceboKeeper(FitFolder files, Func<int, bool> isOwn, bool
         bool wasKept = outcome is not null;
         if (outcome is null)
         {
-            outcome = new FitOutcome(compute(), []);
+            if (compute() is not { } numbers)
+                return null;
+            outcome = new FitOutcome(numbers, []);
             files.Save(key, outcome);
         }
         seen.TryAdd(key, (number, wasKept));

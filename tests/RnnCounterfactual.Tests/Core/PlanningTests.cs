@@ -113,18 +113,19 @@ public class PlanningTests
     [Fact]
     public void GivenUnitsGetTheirPowerByDurationOnAnyThreadCount()
     {
-        Grid grid = Noise(6);
-        DesignResult Run(int first) =>
-            (Planner with { Durations = [1, 9] }).PowerOf(grid.Panel(), grid.Units[first..(first + 3)]);
-        DesignResult[] results = Vec.Of(8, set => Run(5 + 3 * set));
+        static DesignResult Run(int seed) =>
+            (Planner with { Durations = [1, 9] }).PowerOf(Noise(seed).Panel(), Noise(seed).Units[10..13]);
+        DesignResult[] results = Vec.Of(12, Run);
         Assert.Equal([1, 9], results[0].Candidates.Select(own => own.Duration));
 
-        // Nine independent periods cut the error to about a third. One set's few windows show that only roughly.
-        double gain = Math.Exp(
-            results.Average(own => Math.Log(own.Candidates[0].Detectable / own.Candidates[1].Detectable))
-        );
-        Assert.InRange(gain, 2, 4);
-        Assert.Equal(results[0].Designs().ToCsv(), Work.OnOneThread(() => Run(5)).Designs().ToCsv());
+        // One panel's few windows give the closed form only roughly, so twelve are averaged. The history has about 50
+        // periods, and the 27 donors have a mean variance of 0.82.
+        foreach (var (k, duration) in new[] { (0, 1.0), (1, 9.0) })
+        {
+            double error = Math.Sqrt((1 / 3.0 + 0.82 / 27) * (1 / duration + 1 / 50.0));
+            Assert.InRange(results.Average(own => own.Candidates[k].Detectable) / (2.8 * error), 0.85, 1.3);
+        }
+        Assert.Equal(results[0].Designs().ToCsv(), Work.OnOneThread(() => Run(0)).Designs().ToCsv());
     }
 
     [Fact]

@@ -21,28 +21,30 @@ internal sealed class PlaceboFitter(
     {
         var designs = Array.ConvertAll(series, own => plan.Design(own, deal));
         Grid[] grids = Array.ConvertAll(designs, own => own.Design);
-        UnitFit[][] Compute()
+        // A refusal leaves no numbers. A keeper's own failure to write is no refusal, and ends the run.
+        string? refusal = null;
+        double[]? Compute()
         {
-            Counterfactual[] fits = predict(grids, work);
-            return Vec.Of(fits.Length, s =>
-                Array.ConvertAll(designs[s].Seats, seat => UnitFit.Of(grids[s], fits[s], seat.Unit))
-            );
+            try
+            {
+                Counterfactual[] fits = predict(grids, work);
+                return Flattened(
+                    Vec.Of(fits.Length, s =>
+                        Array.ConvertAll(designs[s].Seats, seat => UnitFit.Of(grids[s], fits[s], seat.Unit))
+                    )
+                );
+            }
+            catch (InputException refused)
+            {
+                refusal = refused.Message;
+                return null;
+            }
         }
 
-        try
-        {
-            if (keeper is null)
-                return (Compute(), null);
-
-            double[]? kept = keeper.Kept(identity, grids, number, () => Flattened(Compute()));
-            return kept is null
-                ? (null, "It is another shard's.")
-                : (Restored(kept, grids[0].PeriodCount, deal.Seats.Length), null);
-        }
-        catch (InputException refused) when (refused.InnerException is not (IOException or UnauthorizedAccessException))
-        {
-            return (null, refused.Message);
-        }
+        double[]? numbers = keeper is null ? Compute() : keeper.Kept(identity, grids, number, Compute);
+        return numbers is null
+            ? (null, refusal ?? "It is another shard's.")
+            : (Restored(numbers, grids[0].PeriodCount, deal.Seats.Length), null);
     }
 
     private static double[] Flattened(UnitFit[][] fits) =>
@@ -61,8 +63,8 @@ internal interface IPlaceboKeeper
     /// <summary>A key for all that placebos take from the real fits, such as their tuning or training.</summary>
     string Identity(IReadOnlyList<Estimate> estimates);
 
-    /// <summary>The numbers of one fit, as kept or computed now; null if it is not this run's to compute.</summary>
-    double[]? Kept(string identity, Grid[] designs, int number, Func<double[]> compute);
+    /// <summary>The numbers of one fit, as kept or computed now; null if it has none, or is another run's.</summary>
+    double[]? Kept(string identity, Grid[] designs, int number, Func<double[]?> compute);
 }
 
 /// <summary>One series in one placebo: its effects, the gaps of its first stand-in, and its noise.</summary>
