@@ -130,8 +130,7 @@ internal static class BlockProduct
         Vector512<float> c31 = default;
         Vector512<float> c32 = default;
         Vector512<float> c33 = default;
-        var (row1, row2, row3, step) = steps;
-        for (nuint k = 0, at = 0; k < (nuint)(depth * Wide); k += Wide, at += step)
+        for (nuint k = 0, at = 0; k < (nuint)(depth * Wide); k += Wide, at += steps.Depth)
         {
             ref float column = ref Unsafe.Add(ref a, at);
             ref float row = ref Unsafe.Add(ref strip, k);
@@ -144,17 +143,17 @@ internal static class BlockProduct
             c01 = Fused(x, b1, c01);
             c02 = Fused(x, b2, c02);
             c03 = Fused(x, b3, c03);
-            x = Vector512.Create(Unsafe.Add(ref column, row1));
+            x = Vector512.Create(Unsafe.Add(ref column, steps.Row1));
             c10 = Fused(x, b0, c10);
             c11 = Fused(x, b1, c11);
             c12 = Fused(x, b2, c12);
             c13 = Fused(x, b3, c13);
-            x = Vector512.Create(Unsafe.Add(ref column, row2));
+            x = Vector512.Create(Unsafe.Add(ref column, steps.Row2));
             c20 = Fused(x, b0, c20);
             c21 = Fused(x, b1, c21);
             c22 = Fused(x, b2, c22);
             c23 = Fused(x, b3, c23);
-            x = Vector512.Create(Unsafe.Add(ref column, row3));
+            x = Vector512.Create(Unsafe.Add(ref column, steps.Row3));
             c30 = Fused(x, b0, c30);
             c31 = Fused(x, b1, c31);
             c32 = Fused(x, b2, c32);
@@ -189,9 +188,8 @@ internal static class BlockProduct
         Vector<float> c21 = default;
         Vector<float> c30 = default;
         Vector<float> c31 = default;
-        var (row1, row2, row3, step) = steps;
         nuint lanes = (nuint)Vector<float>.Count;
-        for (nuint k = 0, at = 0; k < (nuint)depth * 2 * lanes; k += 2 * lanes, at += step)
+        for (nuint k = 0, at = 0; k < (nuint)depth * 2 * lanes; k += 2 * lanes, at += steps.Depth)
         {
             ref float column = ref Unsafe.Add(ref a, at);
             Vector<float> b0 = Vector.LoadUnsafe(ref strip, k);
@@ -199,13 +197,13 @@ internal static class BlockProduct
             Vector<float> x = new(column);
             c00 = Vector.MultiplyAddEstimate(x, b0, c00);
             c01 = Vector.MultiplyAddEstimate(x, b1, c01);
-            x = new(Unsafe.Add(ref column, row1));
+            x = new(Unsafe.Add(ref column, steps.Row1));
             c10 = Vector.MultiplyAddEstimate(x, b0, c10);
             c11 = Vector.MultiplyAddEstimate(x, b1, c11);
-            x = new(Unsafe.Add(ref column, row2));
+            x = new(Unsafe.Add(ref column, steps.Row2));
             c20 = Vector.MultiplyAddEstimate(x, b0, c20);
             c21 = Vector.MultiplyAddEstimate(x, b1, c21);
-            x = new(Unsafe.Add(ref column, row3));
+            x = new(Unsafe.Add(ref column, steps.Row3));
             c30 = Vector.MultiplyAddEstimate(x, b0, c30);
             c31 = Vector.MultiplyAddEstimate(x, b1, c31);
         }
@@ -224,7 +222,8 @@ internal static class BlockProduct
         Vector512.MultiplyAddEstimate(x, y, sum);
 
     /// <summary>
-    /// How far a tile's other rows lie from its first in the left factor, and how far one step in depth is.
+    /// How far a tile's other rows lie from its first in the left factor, and how far one step in depth is. The
+    /// tiles do not deconstruct it: that call is not inlined, and it drives their sums out of the registers.
     /// </summary>
     private readonly record struct Steps(nuint Row1, nuint Row2, nuint Row3, nuint Depth);
 }
