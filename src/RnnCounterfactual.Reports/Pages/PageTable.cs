@@ -15,7 +15,8 @@ internal sealed class PageTable
     private const int ShortText = 24;
     private const int MostNarrowColumns = 8;
 
-    // A column's typical value gets three digits, within this many decimals.
+    // A column's typical value gets three digits, within this many decimals. A leading 1 is not counted, so that
+    // columns of ratios just below and just above 1 look alike.
     private const int Digits = 3;
     private const int MostDecimals = 8;
 
@@ -93,7 +94,9 @@ internal sealed class PageTable
         if (sizes.All(double.IsInteger))
             return number => Fixed(number, 0);
 
-        int decimals = Math.Max(0, Digits - 1 - (int)Math.Floor(Math.Log10(Stats.Quantile(sizes, 0.75))));
+        double typical = Stats.Quantile(sizes, 0.75);
+        int magnitude = (int)Math.Floor(Math.Log10(typical / 2));
+        int decimals = Math.Max(0, Digits - 1 - magnitude);
         return decimals > MostDecimals ? Wording.Short : number => Fixed(number, decimals);
     }
 

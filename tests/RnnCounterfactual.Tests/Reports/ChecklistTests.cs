@@ -89,4 +89,20 @@ public class ChecklistTests
             cells
         );
     }
+
+    [Fact]
+    public void RatiosOnBothSidesOfOneHaveTheSameDecimals()
+    {
+        string page = new PageTable(
+            new Table(
+                "t",
+                ["below", "above"],
+                [
+                    [0.9371, 1.1429],
+                ]
+            )
+        ).ToHtml();
+        Assert.Contains(">0.937<", page);
+        Assert.Contains(">1.143<", page);
+    }
 }
