@@ -10,10 +10,10 @@ using RnnCounterfactual.Pretraining;
 // Usage: dotnet run -c Release --project models/Pretraining -- OUTPUT_FOLDER [ROUNDS]
 // With 0 rounds, the forecasts in that folder stay as they are, and only their scale layers are learned.
 string folder = args[0];
-int rounds = args.Length > 1 ? int.Parse(args[1], CultureInfo.InvariantCulture) : 45;
+int rounds = args.Length > 1 ? int.Parse(args[1], CultureInfo.InvariantCulture) : 38;
 
 // Simulating costs more than a step of training, so each round's examples serve for several rounds.
-const int PanelsPerRound = 3500;
+const int PanelsPerRound = 1700;
 const int KeptRounds = 15;
 const int StepsPerRound = 400;
 const int BatchSize = 256;
@@ -27,8 +27,9 @@ TorchRuntime.Ensure();
 RecurrentEstimator[] settings = [new EncoderDecoder(), new Lstm()];
 MixingNetwork[] networks = Array.ConvertAll(settings, own => own.Network());
 Adam[] optimisers = Vec.Of(networks.Length, k => new Adam(networks[k].Initial(new Rng(1, k))));
+GradientClip[] clips = Vec.Of(networks.Length, _ => new GradientClip());
 var torch = new Autograd(ComputeDevice.Cpu);
-Example[] validation = RandomExamples.Draw(seed: -1, panels: 600, settings[0].Window);
+Example[] validation = RandomExamples.Draw(seed: -1, panels: 300, settings[0].Window);
 Queue<Example[]> recent = [];
 
 for (int round = 0; round < rounds; round++)
@@ -56,12 +57,12 @@ double Train(int k, int round, Example[] pool)
     {
         Example[] alike = byLength[pool[rng.Below(pool.Length)].BandCount];
         Example[] batch = Vec.Of(BatchSize, _ => alike[rng.Below(alike.Length)]);
-        Objective loss = torch.Of(flat => networks[k].Loss(flat, batch, dropout, robust: true, settings[k].Penalty));
+        Objective loss = torch.Of(flat => networks[k].Loss(flat, batch, dropout, settings[k].Penalty));
         double done = (round + (step + 1.0) / StepsPerRound) / rounds;
-        optimisers[k].Step(loss, PeakRate * Math.Min(WarmUpSpeed * done, FinalShare - done));
+        optimisers[k].Step(clips[k].Of(loss), PeakRate * Math.Min(WarmUpSpeed * done, FinalShare - done));
     }
 
     float[] weights = optimisers[k].Parameters;
     new RecurrentModel(settings[k], [weights]).Save(PathOf(settings[k]));
-    return torch.Of(flat => networks[k].Loss(flat, validation, Dropout.None, robust: true, penalty: 0))(weights, null);
+    return torch.Of(flat => networks[k].Loss(flat, validation, Dropout.None, penalty: 0))(weights, null);
 }

@@ -1,5 +1,4 @@
 using RnnCounterfactual.Neural.Episodes;
-using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Pretraining;
@@ -7,10 +6,11 @@ namespace RnnCounterfactual.Pretraining;
 /// <summary>Training examples from simulated panels of many sizes.</summary>
 internal static class RandomExamples
 {
-    private const int EpisodesPerPanel = 6;
+    // The controls' errors cost as much as some thirty episodes, so a panel gives many.
+    private const int EpisodesPerPanel = 14;
 
-    // Most panels have a usual size, and a tenth have very few donors or a very short history.
-    private const double TinyShare = 0.1;
+    // Most panels have a usual size, and some have as few as one donor or one period of history.
+    private const double TinyShare = 0.12;
     private const int FewestUsualDonors = 6;
     private const int ShortestUsualHistory = 10;
     private const int Largest = 160;
@@ -37,20 +37,14 @@ internal static class RandomExamples
         Matrix y = new RandomPanel(rng, donors + EpisodesPerPanel, Math.Max(4, history + horizons)).Draw();
         var bank = new PathBank(Repertoire.Current, y.TopRows(donors), donors, history, history + horizons);
         Example ExampleOf(int unit) =>
-            new(new Episode(bank, y[unit], self: -1, horizons), window, y[unit][history..].ToArray(), rng);
+            new(Episode.OfOutsider(bank, y[unit], horizons), window, y[unit][history..].ToArray(), rng);
         Example[] examples = Vec.Of(EpisodesPerPanel, k => ExampleOf(donors + k));
 
-        // Every panel counts alike, however hard it is.
-        double difficulty = examples.Average(PlainLoss);
+        // Every panel counts by the root of its mean squared error, and a very hard one for no more than a hard one.
+        TrainingSet.SetKnees(examples);
+        double difficulty = Math.Sqrt(TrainingSet.LeastLoss + examples.Average(example => example.PlainLoss));
         foreach (Example example in examples)
-            example.Weight = 1 / Math.Max(1, difficulty / 2);
+            example.Weight = 1 / (difficulty * Math.Max(1, difficulty / 2));
         return examples;
-    }
-
-    /// <summary>The robust loss of the plain mean of the paths, without its offsets.</summary>
-    private static double PlainLoss(Example example)
-    {
-        float squared = example.Targets.Zip(example.TargetWeights, (target, weight) => target * target * weight).Sum();
-        return Math.Sqrt(MixingNetwork.RobustFloor + squared);
     }
 }

@@ -6,7 +6,7 @@ namespace RnnCounterfactual.Pretraining;
 /// <summary>
 /// Draws a data-generating process at random, then a panel from it. The family aims to be broad and holds no real data:
 /// factors of several kinds, local shocks, persistent and white noise, unequal and changing volatility, convergence,
-/// seasons, growth in levels, breaks, outliers, counts and stale stretches.
+/// seasons, growth in levels, breaks, outliers, counts, rare events, amounts that are often zero, and stale stretches.
 /// </summary>
 internal sealed class RandomPanel(Rng rng, int units, int periods)
 {
@@ -61,7 +61,9 @@ internal sealed class RandomPanel(Rng rng, int units, int periods)
             AddBreaks(y, spread);
         if (rng.Chance(0.15))
             Reporting.AddOutliers(y, rng);
-        if (rng.Chance(0.08))
+        if (rng.Chance(0.15))
+            y = Reporting.AsEvents(y, rng);
+        else if (rng.Chance(0.08))
             y = Reporting.AsCounts(y, rng);
         else if (rng.Chance(0.27))
         {

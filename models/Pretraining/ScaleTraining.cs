@@ -8,8 +8,8 @@ namespace RnnCounterfactual.Pretraining;
 /// </summary>
 internal static class ScaleTraining
 {
-    // Some 70,000 bands, for a layer of about 135 weights. The ridge only keeps collinear inputs apart.
-    private const int Panels = 2000;
+    // Some 100,000 bands, for a layer of about 145 weights. The ridge only keeps collinear inputs apart.
+    private const int Panels = 1200;
     private const int Seed = -2;
     private const double Ridge = 1e-4;
 

@@ -58,13 +58,7 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
     /// <summary>Adds an estimate, with its 95% intervals if a procedure is given.</summary>
     public Func<KeptEstimate> AddEstimate(Panel panel, Method method, Inference? inference)
     {
-        // These defaults stay out of the key, so that the fits of format 1 are found.
-        string procedure = $"{inference}".Replace(
-            ", Placebos = Automatic, UnseenPeriods = ",
-            "",
-            StringComparison.Ordinal
-        );
-        string key = $"estimate {FitKeys.Of(method)} {procedure} {FitKeys.Of(panel.Grid, method)}";
+        string key = $"estimate {FitKeys.Of(method)} {FitKeys.Of(inference)} {FitKeys.Of(panel.Grid, method)}";
         Func<FitOutcome> job = AddJob(key, cancellation =>
             KeptEstimate.Compute(panel, method, inference, cancellation)
         );

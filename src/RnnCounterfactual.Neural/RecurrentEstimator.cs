@@ -65,15 +65,15 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     [Setting("The number of networks in the ensemble, and of folds of units.", 2, 100)]
     public int Members { get; init; } = 3;
 
-    /// <summary>Whether episodes are weighted by their unit's propensity score.</summary>
-    [Setting("Weight the loss by propensity overlap.")]
+    /// <summary>Whether controls count by their propensity to be treated, in the loss and in the bias correction.</summary>
+    [Setting("Weight the loss and the bias correction by propensity overlap.")]
     public bool OverlapWeights { get; init; } = true;
 
     /// <summary>
-    /// Whether an episode counts by the root of its squared error, which tames outliers, and not by the squared error
-    /// itself.
+    /// Whether an episode whose error is far above the panel's usual one counts by the root of its squared error,
+    /// which tames outliers.
     /// </summary>
-    [Setting("Count each episode by the root of its squared error; false for the plain squared loss.")]
+    [Setting("Count an outlying episode by the root of its squared error; false for the plain squared loss.")]
     public bool RobustLoss { get; init; } = true;
 
     /// <summary>
@@ -89,6 +89,8 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
 
     /// <summary>The paths that the network mixes. Only a saved model has other ones than the current.</summary>
     internal Repertoire Repertoire { get; init; } = Repertoire.Current;
+
+    internal override int Revision => Repertoire.Current.Format;
 
     internal override bool FitsWithWeights => true;
 
@@ -112,6 +114,8 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
         TorchRuntime.Ensure();
-        return new EnsembleTrainer(this, panel, work).Fit();
+
+        // The settings of an older saved model train a network of today.
+        return new EnsembleTrainer(this with { Repertoire = Repertoire.Current }, panel, work).Fit();
     }
 }

@@ -35,6 +35,9 @@ public sealed record RecurrentModel : Estimator
     /// <summary>In placebo fits: the member that was trained without each unit.</summary>
     internal IReadOnlyDictionary<string, int>? HeldOutBy { get; init; }
 
+    /// <summary>In placebo fits: the controls' forecasts from the real fit, which spare each placebo its own.</summary>
+    internal HeldOutControls? Controls { get; init; }
+
     /// <summary>Reads a saved model. The file holds numbers and settings only, and nothing in it is run.</summary>
     /// <exception cref="InputException">
     /// The file is missing, cut short, damaged, foreign, or of a newer format.
@@ -68,14 +71,17 @@ public sealed record RecurrentModel : Estimator
             ? model with
             {
                 HeldOutBy = null,
+                Controls = null,
             }
             : throw new InputException($"{trained.Method.Name} trains no network.");
 
     /// <summary>Forecasts of the periods before adoption. A model of an earlier format shows its fit there.</summary>
     internal Lazy<Matrix>? Rolling(UntreatedPanel panel) =>
-        Settings.Repertoire == Repertoire.Current ? new(() => new RollingForecasts(this, panel).Run(Work.None)) : null;
+        Settings.Repertoire.PoolsDonors ? new(() => new RollingForecasts(this, panel).Run(Work.None)) : null;
 
-    internal override bool ScalesLinearly => Settings.Repertoire == Repertoire.Current;
+    internal override int Revision => Settings.Repertoire.Format;
+
+    internal override bool ScalesLinearly => Settings.Repertoire.PoolsDonors;
 
     internal override void CheckDesign(UntreatedPanel panel) => panel.RequireDonorDesign(Name);
 
@@ -83,8 +89,21 @@ public sealed record RecurrentModel : Estimator
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
         TorchRuntime.Ensure();
-        const string Unadjusted = "A model of format 1 does not adjust for covariates. Train it again, and it will.";
-        Counterfactual forecast = new Forecaster(this, panel).Run(work) with { Rolling = Rolling(panel) };
-        return forecast.Noting(!Adjusts && panel.Covariates.Count > 0 ? Unadjusted : null);
+        var (forecast, controls) = new Forecaster(this, panel).Run(work);
+        return forecast with
+        {
+            Rolling = Rolling(panel),
+            Refit = this with { Controls = controls },
+            Warnings = [.. Shortcomings(panel), .. forecast.Warnings],
+        };
+    }
+
+    private IEnumerable<string> Shortcomings(UntreatedPanel panel)
+    {
+        if (!Adjusts && panel.Covariates.Count > 0)
+            yield return "A model of format 1 does not adjust for covariates. Train it again, and it will.";
+        if (!Settings.Repertoire.ReadsControlErrors)
+            yield return "This model was saved by an earlier release and lacks the bias correction, so it forecasts a "
+                + "skewed outcome, such as a count, below its mean. Train it again, and it will have it.";
     }
 }

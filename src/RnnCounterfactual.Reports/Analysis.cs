@@ -76,7 +76,13 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     public Table? Subgroups() => EffectsOf(EffectKind.Subgroup, "subgroups", "subgroup");
 
     /// <summary>The finding in plain sentences.</summary>
-    public string Finding() => InOwnUnits() + InPercent() + OfPlacebos();
+    public string Finding() => InOwnUnits() + InPercent() + OfCorrection() + OfPlacebos();
+
+    private string OfCorrection() =>
+        Estimate.BiasCorrection is var (shift, controls)
+            ? $" The bias correction moved the estimate by {Wording.Short(shift)}{(Estimate.Panel.IsLog ? " in logs" : "")}, "
+                + $"and rests on {Wording.Count((long)Math.Round(controls), "effective control")}."
+            : "";
 
     private string OfPlacebos() =>
         Inference?.Placebos == PlaceboFits.CrossFit
@@ -120,10 +126,12 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     private string InOwnUnits()
     {
         Panel panel = Estimate.Panel;
-        int[] slots = Estimate.Layout.Slots;
+        int[] treated = Estimate.Layout.TreatedUnits;
         string Size(double effect) => panel.IsLog ? Wording.Percent(Math.Exp(effect) - 1) : Wording.Short(effect);
         string who =
-            slots.Length == 1 ? Named(panel.Units[slots[0]]) : $"the {Wording.Count(slots.Length, "treated unit")}";
+            treated.Length == 1
+                ? Named(panel.Units[treated[0]])
+                : $"the {Wording.Count(treated.Length, "treated unit")}";
         string outcome = Group is null ? panel.OutcomeName : $"{panel.OutcomeName}, {Group}";
         string direction = Estimate.Att < 0 ? "lower" : "higher";
         string effect =

@@ -114,7 +114,7 @@ public static class Checklist
     {
         const string Check = "Overlap";
         Grid grid = main.Estimate.Grid;
-        int[] treated = main.Estimate.Layout.Slots;
+        int[] treated = main.Estimate.Layout.TreatedUnits;
         int history = treated.Min(grid.FirstWithheld);
         double Level(int unit) => Stats.Mean(grid.Outcomes.Row(unit).Take(history));
         double[] controls = history > 0 ? Stats.Observed(grid.Controls().Select(Level)) : [];
@@ -197,7 +197,7 @@ public static class Checklist
                 $"If the policy was set for those groups, add --cluster {column}."
             );
 
-        return estimate.Layout.Slots.Length == 1
+        return estimate.Layout.TreatedUnits.Length == 1
             ? Judged(Check, true, "One unit is treated.", "")
             : new(
                 Check,

@@ -1,4 +1,3 @@
-using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
@@ -14,7 +13,6 @@ internal static class Ablation
         (string, Method)[] steps =
         [
             ("plain mean of the paths", new EncoderDecoder { Pretrained = false, Epochs = 0 }),
-            ("fixed learned weights, first 18 paths", fixedMix with { Repertoire = Repertoire.First }),
             ("fixed learned weights", fixedMix),
             ("network, pre-trained only", new EncoderDecoder { Epochs = 0 }),
         ];

@@ -31,10 +31,11 @@ internal static class Applied
             "coverage" => () => ConfoundedCoverage(chosen, draws),
             "noise" => () => NoiseCost(data, chosen, draws),
             "clusters" => () => ClusterSize(chosen, draws),
+            "heavy" => () => HeavyTreated(chosen, draws),
             "bands" => () => Bands(data, chosen, draws),
             "series" => () => ShortSeries(draws),
             _ => throw new InputException(
-                Wording.Unknown("part", part, ["bias", "coverage", "noise", "clusters", "bands", "series"])
+                Wording.Unknown("part", part, ["bias", "coverage", "noise", "clusters", "heavy", "bands", "series"])
             ),
         };
         run();
@@ -145,6 +146,30 @@ internal static class Applied
             );
         foreach (Method method in methods)
             Row([method.Name, .. designs.Select(design => Size(method, design))]);
+    }
+
+    /// <summary>Coverage where the treated weigh much, or the history is too short to show their noise.</summary>
+    private static void HeavyTreated(Method[] methods, int draws)
+    {
+        (string Name, Func<Rng, Grid> Panel)[] designs =
+        [
+            ("one treated unit with 25% of the weight", rng => AppliedPanels.HeavyTreated(rng, 1, 0.25)),
+            ("with 50%", rng => AppliedPanels.HeavyTreated(rng, 1, 0.5)),
+            ("with 77%", rng => AppliedPanels.HeavyTreated(rng, 1, 0.77)),
+            ("five unequal ones with 77%", rng => AppliedPanels.HeavyTreated(rng, 5, 0.77)),
+            ("the five largest of 30 clusters", AppliedPanels.LargestClustersTreated),
+            ("ten noisy units, one period before", rng => AppliedPanels.ShortHistory(rng, 1)),
+            ("two periods before", rng => AppliedPanels.ShortHistory(rng, 2)),
+        ];
+        Header(["method", .. designs.Select(design => design.Name)]);
+        foreach (Method method in methods)
+        {
+            string Coverage(Func<Rng, Grid> panel) =>
+                method.Objection(new Panel(panel(new Rng(1)))) is null
+                    ? Share(Simulate(draws, rng => Covers(method, panel(rng))), covers => covers)
+                    : "";
+            Row([method.Name, .. designs.Select(design => Coverage(design.Panel))]);
+        }
     }
 
     private static void Bands(ReferenceData data, Method[] methods, int draws)

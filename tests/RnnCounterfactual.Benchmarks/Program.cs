@@ -13,6 +13,9 @@ switch (args)
     case ["ablation", var folder, .. var sets]:
         Ablation.Run(new ReferenceData(folder), sets);
         return 0;
+    case ["bias", var folder, var repeats, .. var rest]:
+        Bias.Run(new ReferenceData(folder), int.Parse(repeats, null), rest);
+        return 0;
     case ["overlap"]:
         Ablation.Overlap();
         return 0;
@@ -51,7 +54,7 @@ switch (args)
     default:
         Console.Error.WriteLine(
             "Usage: accuracy DATA [SET...] [METHOD[:SETTING=VALUE]...] | ablation DATA [SET...] | overlap | "
-                + "coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
+                + "bias DATA REPEATS [SUITE...] [METHOD...] | coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
                 + "selection DATA REPEATS METHOD DESIGN... | applied DATA PART DRAWS [METHOD...] | "
                 + "commands DATA [PART...] | wide DRAWS METHOD DESIGN... | design DATA CUTS METHOD | "
                 + "calibration DATA [PART...] | speed DATA [PART...] | kernels"

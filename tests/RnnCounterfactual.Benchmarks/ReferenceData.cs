@@ -24,6 +24,29 @@ internal sealed class ReferenceData(string root)
         return [.. names.Select(name => Named(Path($"{folder}/{name}.csv")))];
     }
 
+    /// <summary>The suites that some arguments name; all three if they name none.</summary>
+    public static string[] SuitesAmong(string[] arguments)
+    {
+        string[] all = ["placebo", "wider", "skewed"];
+        return arguments.Any(all.Contains) ? [.. arguments.Intersect(all)] : all;
+    }
+
+    /// <summary>The last hundred periods of a suite's panels that have twenty units or more.</summary>
+    /// <param name="suite">"placebo", "wider" or "skewed".</param>
+    public (string Name, Matrix Outcomes)[] ForSelection(string suite)
+    {
+        const int LongestPanel = 100;
+        const int FewestUnits = 20;
+        static Matrix LastPeriods(Grid grid) =>
+            grid.Outcomes.Slice(Math.Max(0, grid.PeriodCount - LongestPanel), grid.PeriodCount);
+        var all = suite == "skewed" ? InFolder(Path("skewed-suite")) : Suite($"{suite}-suite");
+        return
+        [
+            .. all.Where(panel => panel.Grid.UnitCount >= FewestUnits)
+                .Select(panel => (panel.Name, LastPeriods(panel.Grid))),
+        ];
+    }
+
     /// <summary>The panels of the placebo suite and of the wider one.</summary>
     public IEnumerable<Grid> BothSuites() => Suite().Concat(Suite("wider-suite")).Select(panel => panel.Grid);
 

@@ -1,5 +1,4 @@
 using RnnCounterfactual.Numerics;
-using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Benchmarks;
 
@@ -9,71 +8,61 @@ namespace RnnCounterfactual.Benchmarks;
 /// </summary>
 internal static class Selection
 {
-    private const int LongestPanel = 100;
-    private const int FewestUnits = 20;
-    private const int LateHistory = 3;
     private const int Placebos = 39;
-
-    // The top unit's odds of treatment are e^4 times the bottom one's, so that the groups still overlap.
-    private const double OddsRange = 4;
-
-    // The mean effect at the end, in typical changes from one period to the next.
-    private const double EffectSize = 6;
-
-    /// <summary>Each rule scores a unit by its deviations from the period means before the first adoption.</summary>
-    private static readonly Dictionary<string, Func<double[], double>> Rules = new()
-    {
-        ["random"] = _ => 0,
-        ["late"] = _ => 0,
-        ["noisy"] = Volatility,
-        ["level"] = history => history.Average(),
-        ["trend"] = history => history[^(history.Length / 3)..].Average() - history[..^(history.Length / 3)].Average(),
-        ["dip"] = history => history[^Math.Min(10, history.Length)..^2].Average() - history[^2..].Average(),
-    };
 
     /// <param name="data">The panels.</param>
     /// <param name="repeats">Draws for each panel and design.</param>
     /// <param name="method">The method's name.</param>
-    /// <param name="designs">
-    /// Each is RULE, RULE/TREATED or RULE/TREATED/UNITS. By default a sixth of all units is treated.
+    /// <param name="arguments">
+    /// Suites, by default all three, and designs: RULE, RULE/TREATED or RULE/TREATED/UNITS. By default a sixth of all
+    /// units is treated.
     /// </param>
-    public static void Run(ReferenceData data, int repeats, string method, string[] designs)
+    public static void Run(ReferenceData data, int repeats, string method, string[] arguments)
     {
-        Matrix[] panels = [.. data.BothSuites().Where(grid => grid.UnitCount >= FewestUnits).Select(LastPeriods)];
-        Method chosen = SettingsText.Method(method);
-        Markdown.Header("method", "design", "draws", "overall", "by horizon", "mean log width");
-        foreach (string design in designs)
+        string[] suites = ReferenceData.SuitesAmong(arguments);
+        Markdown.Header([
+            "method",
+            "design",
+            .. suites.Select(suite => $"{suite}: overall, by horizon, mean log width"),
+        ]);
+        foreach (string design in arguments.Except(suites))
         {
-            string[] parts = design.Split('/');
-            int? Number(int k) => parts.Length > k ? int.Parse(parts[k], null) : null;
-            Outcome Draw(int k)
+            string Cell(string suite)
             {
-                var rng = new Rng(7, k);
-                Matrix panel = panels[k / repeats];
-                Matrix kept = panel.PickRows(rng.Permutation(panel.Rows)[..(Number(2) ?? panel.Rows)]);
-                int treated = Number(1) ?? Math.Max(4, kept.Rows / 6);
-                return Work.OnOneThread(() =>
-                    Judge(chosen, kept, parts[0], treated, staggered: k % repeats % 2 == 1, rng)
+                Outcome[] outcomes = Outcomes(
+                    data.ForSelection(suite),
+                    repeats,
+                    SettingsText.Method(method),
+                    design.Split('/')
                 );
+                double width = Stats.Mean(outcomes.Select(outcome => Math.Log(outcome.Width)).Where(double.IsFinite));
+                string Mean(Func<Outcome, double> share) => Markdown.Percent(outcomes.Average(share));
+                return $"{Mean(own => own.Overall)}, {Mean(own => own.Horizons)}, {width:F3}";
             }
-            Outcome[] outcomes = Work.None.Map(panels.Length * repeats, Draw);
-            double width = Stats.Mean(outcomes.Select(outcome => Math.Log(outcome.Width)).Where(double.IsFinite));
-            string Mean(Func<Outcome, double> share) => Markdown.Percent(outcomes.Average(share));
-            Markdown.Row(
-                method,
-                design,
-                outcomes.Length,
-                Mean(own => own.Overall),
-                Mean(own => own.Horizons),
-                $"{width:F3}"
-            );
+            Markdown.Row([method, design, .. suites.Select(Cell)]);
         }
     }
 
-    private static Matrix LastPeriods(Grid grid) =>
-        grid.Outcomes.Slice(Math.Max(0, grid.PeriodCount - LongestPanel), grid.PeriodCount);
-
-    private static double Volatility(double[] history) => Stats.Sd(Vec.Minus(history.AsSpan(1), history.AsSpan(..^1)));
+    private static Outcome[] Outcomes(
+        (string Name, Matrix Outcomes)[] panels,
+        int repeats,
+        Method method,
+        string[] design
+    )
+    {
+        int? Number(int k) => design.Length > k ? int.Parse(design[k], null) : null;
+        Outcome Draw(int k)
+        {
+            var rng = new Rng(7, k);
+            Matrix panel = panels[k / repeats].Outcomes;
+            Matrix kept = panel.PickRows(rng.Permutation(panel.Rows)[..(Number(2) ?? panel.Rows)]);
+            int treated = Number(1) ?? Math.Max(4, kept.Rows / 6);
+            return Work.OnOneThread(() =>
+                Judge(method, kept, design[0], treated, staggered: k % repeats % 2 == 1, rng)
+            );
+        }
+        return Work.None.Map(panels.Length * repeats, Draw);
+    }
 
     public static Outcome Judge(
         Method method,
@@ -85,38 +74,10 @@ internal static class Selection
         PlaceboFits fits = default
     )
     {
-        int periods = outcomes.Columns;
-        int first = periods * 3 / 4;
-        Matrix histories = outcomes.Slice(0, first);
-        histories.CentreColumns();
-        int[] ranked = [.. rng.Permutation(outcomes.Rows).OrderBy(unit => Rules[rule](histories.Row(unit)))];
-        double[] keys = Vec.Of(ranked.Length, rank =>
-            OddsRange * rank / ranked.Length - Math.Log(-Math.Log(rng.Uniform()))
-        );
-        int[] treated = ranked.Pick([.. Vec.Range(ranked.Length).OrderByDescending(rank => keys[rank]).Take(count)]);
-        int[] adoptions = Vec.Of(count, _ => first + (staggered ? rng.Below((periods - first) / 2) : 0));
-
-        double size = EffectSize * Stats.Median(Vec.Of(outcomes.Rows, unit => Volatility(histories.Row(unit))));
-        var effects = new Matrix(outcomes.Rows, periods);
-        Matrix observed = outcomes.Copy();
-        foreach (var (unit, adoption) in treated.Zip(adoptions))
-        {
-            double own = size * rng.Uniform(0, 2);
-            for (int t = adoption; t < periods; t++)
-                effects[unit, t] = own * (t - adoption + 1) / (periods - first);
-            if (rule == "late")
-                observed[unit][..(first - LateHistory)].Fill(double.NaN);
-        }
-
-        Grid grid = Simulated
-            .Untreated(observed.Add(effects))
-            .Assign(treated, k => Grid.Schedule(periods, adoptions[k]));
-        Estimate estimate = method.Estimate(new Panel(grid));
-
+        var experiment = Experiment.Draw(outcomes, rule, count, staggered, rng);
+        Estimate estimate = method.Estimate(new Panel(experiment.Grid));
         InferenceResult test = (RandomizationTest.Usual with { Draws = Placebos, Placebos = fits }).Run(estimate);
-        Matrix inOrder = effects.PickRows([.. estimate.Panel.Units.Select(unit => Array.IndexOf(grid.Units, unit))]);
-
-        double[] truths = estimate.Layout.Summarise(inOrder, new Matrix(inOrder.Rows, periods), estimate.Layout.Slots);
+        double[] truths = experiment.Truths(estimate);
         double Covers(int k) =>
             test.Effects[k].Interval is { IsBounded: true } interval && interval.Contains(truths[k]) ? 1 : 0;
         double horizons = estimate.Layout.PositionsOf(EffectKind.EventTime).Average(Covers);

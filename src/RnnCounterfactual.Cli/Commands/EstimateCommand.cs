@@ -154,6 +154,8 @@ internal static class EstimateCommand
         fields["percent_upper"] = percent?.Interval?.Upper;
         fields["pre_rmse"] = estimate.HistoryFit.Rmse;
         fields["pre_rmse_out_of_sample"] = estimate.HistoryFit.IsOutOfSample;
+        fields["bias_correction"] = estimate.BiasCorrection?.Shift;
+        fields["effective_controls"] = estimate.BiasCorrection?.EffectiveControls;
         fields["treated_units"] = estimate.TreatedUnits.Count;
         fields["control_units"] = estimate.Panel.Units.Count - estimate.TreatedUnits.Count;
         fields["treated_cells"] = estimate.Effects[0].Cells;

@@ -17,8 +17,11 @@ internal static class FitKeys
             .Of(method)
             .Select(setting => $"{setting.Name}={Wording.Exact(setting.ValueIn(method))}");
         string predictors = string.Concat((method as Scm)?.Predictors ?? []);
-        return $"{method.Name} seed={method.Seed} impute={method.Impute} {string.Join(' ', settings)} {predictors}";
+        return $"{method.Name} seed={method.Seed} impute={method.Impute} {string.Join(' ', settings)} {predictors}"
+            + Revised(method.Revision);
     }
+
+    public static string Of(Inference? inference) => $"{inference}{Revised(inference?.Revision ?? 0)}";
 
     /// <summary>A hash of all that a method reads.</summary>
     public static string Of(Grid grid, Method? method)
@@ -50,4 +53,7 @@ internal static class FitKeys
             hash.AppendData(MemoryMarshal.AsBytes<bool>(schedule));
         return Convert.ToHexStringLower(hash.GetHashAndReset());
     }
+
+    /// <summary>What was never revised keeps the key that it had in format 1.</summary>
+    private static string Revised(int revision) => revision == 0 ? "" : $" revision={revision}";
 }

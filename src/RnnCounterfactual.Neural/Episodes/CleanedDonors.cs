@@ -6,7 +6,8 @@ namespace RnnCounterfactual.Neural.Episodes;
 /// <param name="donors">Donors by periods: first the history, then the periods to predict.</param>
 /// <param name="length">The number of periods of history.</param>
 /// <param name="season">The length of the season.</param>
-internal sealed class CleanedDonors(Matrix donors, int length, int season)
+/// <param name="keepsTheMean">Whether what is clipped off some donors is shared out among all.</param>
+internal sealed class CleanedDonors(Matrix donors, int length, int season, bool keepsTheMean)
 {
     // A change further than this many median changes from the donors' own is an outlier: two standard deviations.
     private const double MostMedians = 3;
@@ -17,7 +18,7 @@ internal sealed class CleanedDonors(Matrix donors, int length, int season)
         cleaning switch
         {
             Cleaning.Season => Matrix.OfRows(Vec.Of(donors.Rows, j => Vec.Minus(donors[j], Pattern(donors[j])))),
-            Cleaning.Shocks => Matrix.OfRows(Vec.Of(donors.Rows, j => Clipped(donors[j]))),
+            Cleaning.Shocks => Clipped(),
             _ => donors,
         };
 
@@ -27,6 +28,15 @@ internal sealed class CleanedDonors(Matrix donors, int length, int season)
         double[] cycle = Series.Seasonal(Vec.Minus(series[..length], mean), season);
         int firstPhase = season - length % season;
         return Vec.Of(donors.Columns, t => cycle[(firstPhase + t) % season]);
+    }
+
+    private Matrix Clipped()
+    {
+        Matrix clipped = Matrix.OfRows(Vec.Of(donors.Rows, j => Clipped(donors[j])));
+        double[] lost = Vec.Minus(mean, clipped.ColumnMeans());
+        for (int j = 0; keepsTheMean && j < clipped.Rows; j++)
+            Vec.AddScaled(clipped[j], 1, lost);
+        return clipped;
     }
 
     /// <summary>A donor with its outlying changes cut back, through its own value just before adoption.</summary>

@@ -8,6 +8,8 @@ namespace RnnCounterfactual.Neural.Episodes;
 /// <remarks>Saved networks were trained on exactly these inputs, so none can change within a model format.</remarks>
 internal static class EpisodeInputs
 {
+    public const int AsymmetrySize = 4;
+
     // A typical history and donor pool have this size, and more donors than the most tell no more.
     private const double TypicalCount = 25;
     private const int MostDonors = 300;
@@ -19,58 +21,57 @@ internal static class EpisodeInputs
     private const int FitPeriods = 40;
     private const int LatestPeriods = 8;
 
-    // A wide band is described by so many of its horizons.
-    private const int HorizonsPerBand = 4;
-
     /// <summary>
     /// The encoder's input, <paramref name="back"/> periods before adoption; zero before the history starts.
     /// </summary>
     public static double[] Step(Episode episode, int back)
     {
-        int t = episode.History.Length - back;
+        UnitPaths unit = episode.Paths;
+        int t = unit.History.Length - back;
         if (t < 0)
             return new double[episode.Repertoire.StepSize];
 
-        double Scaled(double value) => Squash(value / episode.Scale);
+        double Scaled(double value) => Squash(value / unit.Scale);
         double Change(double[] series) => Scaled(series[t] - series[Math.Max(t - 1, 0)]);
-        IEnumerable<double> residuals = episode.Residuals.Select(residual => Scaled(residual[t]));
-        double misfit = Math.Abs(Scaled(episode.MeanResidual[t]));
+        IEnumerable<double> residuals = unit.Residuals.Select(residual => Scaled(residual[t]));
+        double misfit = Math.Abs(Scaled(unit.MeanResidual[t]));
         const double IsPresent = 1;
-        return [.. residuals, Change(episode.History), Change(episode.MeanResidual), misfit, IsPresent];
+        return [.. residuals, Change(unit.History), Change(unit.MeanResidual), misfit, IsPresent];
     }
 
     /// <summary>
     /// What describes the whole history: each path's fit and how concentrated its weights are, and how persistent the
     /// residuals are.
     /// </summary>
-    public static double[] Summary(Episode episode, PathBank bank, int self)
+    public static double[] Summary(UnitPaths unit, PathBank bank)
     {
-        double LogSize(double size) => 0.5 * Math.Log(LeastSize + size / Math.Abs(episode.Scale));
+        double LogSize(double size) => 0.5 * Math.Log(LeastSize + size / unit.Size);
         static double LogCount(int count) => 0.5 * Math.Log(count / TypicalCount);
         static double Concentration(PathFit fit) =>
             0.3 * Math.Log(LeastConcentration + Vec.SumOfSquares(fit.Weights)) + 0.5;
         static IEnumerable<double> Changes(double[] series, params int[] lags) =>
             lags.Select(lag => Series.Change(series, lag));
 
-        IEnumerable<double> misfits = episode.Residuals.Select(residual => Vec.Rms(Series.Last(residual, FitPeriods)));
+        IEnumerable<double> misfits = unit.Residuals.Select(residual => Vec.Rms(Series.Last(residual, FitPeriods)));
         double[] movements =
         [
-            .. Changes(episode.Deviation, 1, 2, 4, 8),
-            .. Changes(episode.MeanResidual, 1, 2, 4),
-            Series.Change(episode.MeanResidual, 1, LatestPeriods),
-            Series.Change(episode.History, 1),
+            .. Changes(unit.Deviation, 1, 2, 4, 8),
+            .. Changes(unit.MeanResidual, 1, 2, 4),
+            Series.Change(unit.MeanResidual, 1, LatestPeriods),
+            Series.Change(unit.History, 1),
             bank.Volatility,
-            Vec.Rms(episode.Seasonal),
+            Vec.Rms(unit.Seasonal),
         ];
-        int donors = Math.Min(bank.DonorCount - (self < 0 ? 0 : 1), MostDonors);
+        int donors = Math.Min(bank.DonorCount - (unit.Self < 0 ? 0 : 1), MostDonors);
         return
         [
             .. misfits.Select(LogSize),
-            .. episode.Fits.Select(Concentration),
+            .. unit.Fits.Select(Concentration),
             .. movements.Select(LogSize),
             .. bank.Summary,
-            LogCount(episode.History.Length),
+            LogCount(unit.History.Length),
             LogCount(donors),
+            .. bank.Repertoire.KeepsTheMean ? Asymmetry(unit, bank) : [],
         ];
     }
 
@@ -78,22 +79,41 @@ internal static class EpisodeInputs
     /// The decoder's input for one band of horizons: how the anchored paths stand from their mean, and what the donors
     /// did.
     /// </summary>
-    public static double[] Band(Episode episode, PathBank bank, int self, int band)
+    public static double[] Band(Episode episode, PathBank bank, int band)
     {
-        var (from, to) = Horizons.Of(band, episode.HorizonCount);
-        int count = Math.Min(HorizonsPerBand, to - from);
+        UnitPaths unit = episode.Paths;
+        int[] horizons = Horizons.Sampled(band, episode.HorizonCount);
         double[] terms = new double[episode.Repertoire.TermCount];
-        for (int k = 0; k < count; k++)
-            Vec.AddScaled(terms, 1.0 / count, episode.Terms(from + k * (to - from) / count));
-        Span<double> paths = terms.AsSpan(0, episode.PathCount);
-        Vec.AddScaled(paths, 1, episode.Offsets.Times(Episode.PlainGains));
+        foreach (int horizon in horizons)
+            Vec.AddScaled(terms, 1.0 / horizons.Length, episode.Terms(horizon));
+        Span<double> paths = terms.AsSpan(0, unit.Count);
+        Vec.AddScaled(paths, 1, unit.Offsets.Times(UnitPaths.PlainOffsetGains));
         Vec.Centre(paths);
 
         // Paths drift apart as a random walk does, with the root of the distance.
-        double reach = (from + to + 1) / 2.0;
-        IEnumerable<double> scaled = terms.Select(term => Squash(term / Math.Sqrt(reach)));
-        double[] context = bank.Context(from, to, self, Math.Abs(episode.Scale));
-        return [.. scaled, .. context, 0.5 * Math.Log(reach) - 1, 0.5 * Math.Log(reach / episode.History.Length)];
+        double reach = Horizons.Reach(band, episode.HorizonCount);
+        var (from, to) = Horizons.Of(band, episode.HorizonCount);
+        return
+        [
+            .. Array.ConvertAll(terms, term => Squash(term / Math.Sqrt(reach))),
+            .. bank.Context(from, to, unit.Self, unit.Size),
+            0.5 * Math.Log(reach) - 1,
+            0.5 * Math.Log(reach / unit.History.Length),
+            .. episode.Evidence?.Context[band] ?? [],
+        ];
+    }
+
+    /// <summary>Which way the outcome is skewed and where the unit stands, as seen in the episode's mirror.</summary>
+    private static double[] Asymmetry(UnitPaths unit, PathBank bank)
+    {
+        double[] leanings =
+        [
+            bank.ShockSkewness,
+            bank.LevelSkewness,
+            Series.Skewness(unit.Deviation, bank.Noise),
+            unit.Standing,
+        ];
+        return Array.ConvertAll(leanings, leaning => Squash(Math.Sign(unit.Scale) * leaning));
     }
 
     /// <summary>Linear near zero and logarithmic far from it, so that an outlier cannot saturate the network.</summary>

@@ -16,7 +16,8 @@ internal sealed class Example
         Steps = Narrow(Vec.Of(window, k => EpisodeInputs.Step(episode, window - k)));
         Summary = Narrow([episode.Summary]);
         Bands = Narrow(episode.Bands);
-        Offsets = Narrow([episode.Offsets.Data]);
+        Offsets = Narrow([episode.Paths.Offsets.Data]);
+        PathScores = episode.Evidence is { } evidence ? Narrow([.. evidence.PathScores.Select(band => band.Data)]) : [];
     }
 
     /// <param name="episode">The episode.</param>
@@ -28,6 +29,7 @@ internal sealed class Example
     {
         var terms = Vec.Of(BandCount * Samples, _ => new double[Repertoire.TermCount]);
         var targets = new double[BandCount * Samples];
+        var plainErrors = new double[BandCount * Samples];
         var weights = new double[BandCount * Samples];
         double spread = 0;
         double observed = future.Take(episode.HorizonCount).Count(y => !double.IsNaN(y));
@@ -40,18 +42,18 @@ internal sealed class Example
             for (int k = 0, slot = band * Samples; k < sampled; k++, slot++)
             {
                 terms[slot] = episode.Terms(seen[k]);
-                targets[slot] = (future[seen[k]] - episode.Base(seen[k])) / episode.Scale;
+                targets[slot] = (future[seen[k]] - episode.Paths.Base(seen[k])) / episode.Paths.Scale;
                 // The sampled horizons stand for all the observed ones of their band.
                 weights[slot] = seen.Length / observed / sampled;
-                double[] anchored = episode.Offsets.Times(Episode.PlainGains);
+                double[] anchored = episode.Paths.Offsets.Times(UnitPaths.PlainOffsetGains);
                 Vec.AddScaled(anchored, 1, terms[slot]);
-                Vec.Centre(anchored);
+                plainErrors[slot] = targets[slot] - Vec.Centre(anchored);
                 spread += weights[slot] * Vec.SumOfSquares(anchored) / anchored.Length;
             }
         }
         // Errors count relative to how much the paths disagree, so that no long or wild episode drowns the others.
         Vec.Scale(weights, 1 / (1 + spread));
-        Size = Math.Abs(episode.Scale) * Math.Sqrt(1 + spread);
+        PlainLoss = Vec.Dot(weights, Vec.Times(plainErrors, plainErrors));
         Terms = Narrow(terms);
         Targets = Narrow([targets]);
         TargetWeights = Narrow([weights]);
@@ -69,17 +71,24 @@ internal sealed class Example
 
     public float[] Offsets { get; }
 
+    public float[] PathScores { get; }
+
     public float[] Terms { get; } = [];
 
     public float[] Targets { get; } = [];
 
     public float[] TargetWeights { get; } = [];
 
-    /// <summary>What an error of one in the loss amounts to, in the outcome's units.</summary>
-    public double Size { get; }
+    /// <summary>The squared loss of the plain mean of the paths.</summary>
+    public double PlainLoss { get; }
 
     /// <summary>The example's weight in the loss.</summary>
     public double Weight { get; set; } = 1;
+
+    /// <summary>
+    /// The squared error from which the loss grows as its root, and no longer in proportion; infinite if it never does.
+    /// </summary>
+    public double Knee { get; set; } = double.PositiveInfinity;
 
     public int Unit { get; init; }
 

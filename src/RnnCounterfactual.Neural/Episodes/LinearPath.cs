@@ -190,16 +190,30 @@ internal sealed class LinearPath
     }
 
     /// <summary>
-    /// A row of the hat matrix of a ridge regression across donors. Leaving a donor out only rescales the rest of its
-    /// row.
+    /// The weights of a ridge regression across donors. Leaving a donor out is the same as replacing it by its own
+    /// forecast from the others, and that forecast only rescales the rest of its row of the hat matrix.
     /// </summary>
     private double[] RidgeWeights(double[] target, int self)
+    {
+        double[] weights = HatRow(target);
+
+        // A donor's row is its own history, unless that was clipped.
+        if (self < 0 || recipe.Cleaning != Cleaning.Shocks)
+            return Without(weights, self);
+
+        double[] own = features.Row(self);
+        Vec.Scale(own, 1 / Math.Sqrt(precision[self]));
+        Vec.AddScaled(weights, weights[self], Without(HatRow(own), self));
+        return Without(weights, self);
+    }
+
+    private double[] HatRow(double[] target)
     {
         double[] weights =
             features.Rows <= length ? normal!.Solve(features.Times(target)) : features.Times(normal!.Solve(target));
         for (int j = 0; j < weights.Length; j++)
             weights[j] = weights[j] * Math.Sqrt(precision[j]) + precision[j] / donors.Rows;
-        return Without(weights, self);
+        return weights;
     }
 
     private static double[] Without(double[] weights, int self)

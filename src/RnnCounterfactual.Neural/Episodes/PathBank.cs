@@ -15,6 +15,9 @@ internal sealed class PathBank
     private const double Rounding = 1e-13;
     private const double NoiseOfConstants = 1e-12;
 
+    /// <summary>A unit's recent level is its mean over so many periods.</summary>
+    public const int LevelPeriods = 16;
+
     // What counts as a donor's recent past, for its shocks and its excess, and for its slope.
     private const int RecentPeriods = 24;
     private const int SlopePeriods = 8;
@@ -23,12 +26,18 @@ internal sealed class PathBank
     private const double SlopeShrinkage = 4;
     private const double LargestInput = 2;
 
+    // From this skewness of levels and shocks together, the donors count about alike, however noisy. It is that of two
+    // exponential distributions. Counts and rare events have 4 to 13, and most other outcomes under 2.
+    private const double ClearSkewness = 4;
+
     private readonly Matrix donors;
     private readonly CleanedDonors cleaned;
     private readonly Matrix deviations;
     private readonly LinearPath[] paths;
     private readonly Standing[] standings;
     private readonly int controls;
+    private readonly Dictionary<int, UnitPaths> sampled = [];
+    private readonly Lazy<ControlErrors?> controlErrors;
 
     /// <param name="repertoire">The paths to offer.</param>
     /// <param name="allDonors">Donors by periods, without gaps.</param>
@@ -49,29 +58,30 @@ internal sealed class PathBank
         double size = Vec.Rms(donors.Data);
         Noise = size > Rounding * Math.Abs(Origin) ? NoiseShare * size : NoiseOfConstants * (1 + Math.Abs(Origin));
 
-        // The donors are observed after adoption too, and one that is erratic then is a poor guide.
-        double Shock(int donor)
-        {
-            int known = donor < controls ? donors.Columns : n;
-            return Series.Change(deviations[donor][..known], 1, RecentPeriods + known - n) + Noise;
-        }
-        double[] shocks = Vec.Of(donors.Rows, Shock);
-
         double Change(int donor, int lag) => Series.Change(deviations[donor][..n], lag);
-        Volatility = Math.Sqrt(Vec.Mean(Vec.Of(donors.Rows, donor => Math.Pow(Change(donor, 1), 2)))) + Noise;
+        double[] steps = Vec.Of(donors.Rows, donor => Change(donor, 1));
+        Volatility = Math.Sqrt(Vec.Mean(Array.ConvertAll(steps, step => Math.Pow(step, 2)))) + Noise;
         standings = Vec.Of(donors.Rows, donor => Standing.Of(deviations[donor][..n]));
 
         // How much more the deviations change over a lag than over one period, in logs.
         double Growth(int lag) =>
-            Vec.Mean(Vec.Of(donors.Rows, donor => Math.Log((Change(donor, lag) + Noise) / (Change(donor, 1) + Noise))));
-        double[] growth = Vec.Of(Season.Usual.Max() + 2, Growth);
+            Vec.Mean(Vec.Of(donors.Rows, donor => Math.Log((Change(donor, lag) + Noise) / (steps[donor] + Noise))));
         Season season = repertoire.FindsAnySeason
             ? Season.OfAnyLength(deviations.Slice(0, n), Noise)
-            : Season.AmongUsual(growth, n);
+            : Season.AmongUsual(Vec.Of(Season.Usual.Max() + 2, Growth), n);
         SeasonLength = season.Length;
-        Summary = [growth[2], growth[4], growth[8], Math.Max(-LargestInput, 3 * season.Dip)];
+        Summary = [Growth(2), Growth(4), Growth(8), Math.Max(-LargestInput, 3 * season.Dip)];
 
-        cleaned = new CleanedDonors(donors, n, SeasonLength);
+        double[] levels = Vec.Of(donors.Rows, donor => Vec.Mean(Series.Last(donors[donor][..n], LevelPeriods)));
+        RecentLevel = Vec.Centre(levels);
+        LevelSpread = Vec.Rms(levels) + Noise;
+        Matrix histories = deviations.Slice(0, n);
+        histories.CentreRows();
+        ShockSkewness = Series.Skewness(histories.Data, Noise);
+        LevelSkewness = Series.Skewness(levels, Noise);
+
+        double[] shocks = Shocks();
+        cleaned = new CleanedDonors(donors, n, SeasonLength, repertoire.KeepsTheMean);
         Dictionary<Cleaning, Matrix> under = repertoire
             .Paths.Select(recipe => recipe.Cleaning)
             .Distinct()
@@ -83,6 +93,7 @@ internal sealed class PathBank
             Noise,
             shocks
         ));
+        controlErrors = new(SampleControls);
     }
 
     public Repertoire Repertoire { get; }
@@ -108,6 +119,45 @@ internal sealed class PathBank
 
     /// <summary>How the donors' deviations grow with the lag, and how seasonal they are.</summary>
     public double[] Summary { get; }
+
+    /// <summary>The mean of the donors' recent levels, less the origin.</summary>
+    public double RecentLevel { get; }
+
+    /// <summary>The standard deviation of those levels.</summary>
+    public double LevelSpread { get; }
+
+    public double LevelSkewness { get; }
+
+    /// <summary>The skewness of the donors' deviations around their own means.</summary>
+    public double ShockSkewness { get; }
+
+    /// <summary>How the paths fare on a sample of the controls; null if they are too few, or the repertoire does not ask.</summary>
+    public ControlErrors? ControlErrors => controlErrors.Value;
+
+    /// <summary>The paths of a unit that is no donor. Only its outcomes before adoption are read.</summary>
+    public UnitPaths PathsOf(ReadOnlySpan<double> series)
+    {
+        double[] history = series[First..Adoption].ToArray();
+        Vec.Shift(history, -Origin);
+        return new UnitPaths(this, history, self: -1);
+    }
+
+    /// <summary>A donor's paths from the other donors.</summary>
+    public UnitPaths PathsOfDonor(int donor) =>
+        ControlErrors is not null && sampled.TryGetValue(donor, out UnitPaths? known) ? known : LeftOut(donor);
+
+    /// <summary>Controls by periods: their last residuals, and then their errors under the plain mean of the paths.</summary>
+    public Matrix PlainErrors(params UnitPaths[] ofControls)
+    {
+        double[] ErrorsOf(UnitPaths control) =>
+            [
+                .. Series.Last(control.MeanResidual, ControlErrors.ResidualPeriods),
+                .. Vec.Of(donors.Columns - Length, horizon =>
+                    donors[control.Self, Length + horizon] - control.PlainForecast(horizon)
+                ),
+            ];
+        return Matrix.OfRows(Array.ConvertAll(ofControls, ErrorsOf));
+    }
 
     public PathFit[] Fit(double[] history, int self)
     {
@@ -152,6 +202,35 @@ internal sealed class PathBank
             SlopeOn(donor => donor.Excess),
             SlopeOn(donor => donor.Slope * reach),
         ];
+    }
+
+    /// <summary>The size of each donor's own shocks, by which a noisy one counts for less.</summary>
+    private double[] Shocks()
+    {
+        double Shock(int donor)
+        {
+            int known = donor < controls && !Repertoire.KeepsTheMean ? donors.Columns : Length;
+            return Series.Change(deviations[donor][..known], 1, RecentPeriods + known - Length) + Noise;
+        }
+        double[] shocks = Vec.Of(donors.Rows, Shock);
+        if (!Repertoire.KeepsTheMean)
+            return shocks;
+
+        // Where the outcome is skewed, the quiet donors are the low ones, and favouring them would bias every path.
+        double skewness = Math.Abs(ShockSkewness) + Math.Abs(LevelSkewness);
+        double floor = Math.Pow(skewness / ClearSkewness, 2) * Vec.Rms(shocks);
+        return Array.ConvertAll(shocks, shock => double.Hypot(shock, floor));
+    }
+
+    private UnitPaths LeftOut(int donor) => new(this, donors[donor][..Length].ToArray(), donor);
+
+    private ControlErrors? SampleControls()
+    {
+        if (!Repertoire.ReadsControlErrors || controls < ControlErrors.FewestControls)
+            return null;
+        UnitPaths[] sample = Array.ConvertAll(Vec.EvenlySpaced(controls, ControlErrors.MostControls), LeftOut);
+        Array.ForEach(sample, control => sampled[control.Self] = control);
+        return new ControlErrors(sample, PlainErrors(sample));
     }
 
     /// <summary>

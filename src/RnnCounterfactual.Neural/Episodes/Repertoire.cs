@@ -9,8 +9,8 @@ namespace RnnCounterfactual.Neural.Episodes;
 /// </summary>
 /// <param name="Paths">The recipes. The first is the donors' mean.</param>
 /// <param name="Lookback">How many periods before adoption the paths use.</param>
-/// <param name="FindsAnySeason">Whether a season may have any length, or only a usual one.</param>
-internal sealed record Repertoire(PathRecipe[] Paths, int Lookback, bool FindsAnySeason)
+/// <param name="Format">The latest model format that has it.</param>
+internal sealed record Repertoire(PathRecipe[] Paths, int Lookback, int Format)
 {
     /// <summary>That of model formats 1 and 2.</summary>
     public static readonly Repertoire First = new(
@@ -35,11 +35,11 @@ internal sealed record Repertoire(PathRecipe[] Paths, int Lookback, bool FindsAn
             new("own history", PathSolver.None, PathView.Demeaned, 0.25),
         ],
         Lookback: 128,
-        FindsAnySeason: false
+        Format: 2
     );
 
     /// <summary>That of model format 3. It looks back over three years of weeks.</summary>
-    public static readonly Repertoire Current = new(
+    public static readonly Repertoire Third = new(
         [
             .. First.Paths,
             new("donor mean, deseasoned", PathSolver.Mean, PathView.Demeaned, 0.25) { Cleaning = Cleaning.Season },
@@ -61,32 +61,65 @@ internal sealed record Repertoire(PathRecipe[] Paths, int Lookback, bool FindsAn
             new("nearest donors", PathSolver.Kernel, PathView.Demeaned, 0.3),
         ],
         Lookback: 160,
-        FindsAnySeason: true
+        Format: 3
     );
+
+    /// <summary>That of model format 4.</summary>
+    public static readonly Repertoire Current = Third with { Format = 4 };
+
+    /// <summary>Whether a season may have any length, or only a usual one.</summary>
+    public bool FindsAnySeason => Format >= 3;
+
+    /// <summary>Whether many donors are divided among many units, and the history gets rolling forecasts.</summary>
+    public bool PoolsDonors => Format >= 3;
+
+    /// <summary>
+    /// Whether the paths keep the donors' mean. Those of earlier formats favour the donors that stay quiet after
+    /// adoption, and drop what they clip, so they forecast a skewed outcome below its mean.
+    /// </summary>
+    public bool KeepsTheMean => Format >= 4;
+
+    /// <summary>Whether the controls' errors after adoption enter the decoder, and correct the forecast's bias.</summary>
+    public bool ReadsControlErrors => Format >= 4;
 
     public int PathCount => Paths.Length;
 
+    /// <summary>The offsets, then the corrections.</summary>
+    public string[] GainNames =>
+        ReadsControlErrors ? [.. UnitPaths.GainNames, .. ControlEvidence.CorrectionNames] : UnitPaths.GainNames;
+
+    public int CorrectionCount =>
+        UnitPaths.CorrectionCount + (ReadsControlErrors ? ControlEvidence.CorrectionNames.Length : 0);
+
+    /// <summary>How many scores from the controls' errors move each path's share.</summary>
+    public int ScoreCount => ReadsControlErrors ? ControlEvidence.ScoreCount : 0;
+
     /// <summary>The paths and the corrections.</summary>
-    public int TermCount => PathCount + Episode.CorrectionCount;
+    public int TermCount => PathCount + CorrectionCount;
 
     /// <summary>The shares of the paths, and the gains.</summary>
-    public int OutputSize => PathCount + Episode.PlainGains.Length;
+    public int MixSize => TermCount + UnitPaths.OffsetCount;
 
     /// <summary>The size of <see cref="EpisodeInputs.Step"/>.</summary>
     public int StepSize => PathCount + 4;
 
     /// <summary>The size of <see cref="EpisodeInputs.Summary"/>.</summary>
-    public int SummarySize => 2 * PathCount + 17;
+    public int SummarySize => 2 * PathCount + 17 + (KeepsTheMean ? EpisodeInputs.AsymmetrySize : 0);
 
     /// <summary>The size of <see cref="EpisodeInputs.Band"/>.</summary>
-    public int BandSize => TermCount + PathBank.ContextSize + 2;
+    public int BandSize =>
+        TermCount + PathBank.ContextSize + 2 + (ReadsControlErrors ? ControlEvidence.ContextSize : 0);
 
-    /// <summary>
-    /// The donors of some units. A model of an earlier format gets them all, as it did when it was saved.
-    /// </summary>
+    /// <summary>That of a model format.</summary>
+    public static Repertoire Of(int format) => new[] { First, Third, Current }.First(known => known.Format >= format);
+
+    /// <summary>The donors of some units.</summary>
     public DonorPools Pools(int[] controls, int units) =>
-        this == Current ? new DonorPools(controls, units) : DonorPools.Undivided(controls);
+        PoolsDonors ? new DonorPools(controls, units) : DonorPools.Undivided(controls);
+
+    /// <summary>The gains of a network whose output is zero.</summary>
+    public double[] PlainGains() => [.. UnitPaths.PlainOffsetGains, .. new double[CorrectionCount]];
 
     /// <summary>The shares and gains that give the plain mean of the paths.</summary>
-    public double[] PlainMix() => [.. Vec.Filled(PathCount, 1.0 / PathCount), .. Episode.PlainGains];
+    public double[] PlainMix() => [.. Vec.Filled(PathCount, 1.0 / PathCount), .. PlainGains()];
 }

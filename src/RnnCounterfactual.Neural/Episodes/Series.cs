@@ -18,6 +18,18 @@ internal static class Series
         return Math.Sqrt(sum / (x.Length - lag));
     }
 
+    /// <summary>The skewness, drawn towards zero where the spread is no more than some noise.</summary>
+    public static double Skewness(ReadOnlySpan<double> x, double noise)
+    {
+        double[] centred = x.ToArray();
+        Vec.Centre(centred);
+        Vec.Scale(centred, 1 / (Vec.Rms(centred) + noise));
+        double cubes = 0;
+        foreach (double value in centred)
+            cubes += value * value * value;
+        return cubes / centred.Length;
+    }
+
     /// <summary>The least-squares slope of the last periods.</summary>
     public static double Slope(ReadOnlySpan<double> x, int periods)
     {

@@ -12,6 +12,13 @@ internal static class TrainingSet
     private const int FewestDates = 12;
     private const int ShortestHistory = 3;
 
+    // A loss that grows as the root of the squared error aims at the median. So it does so only for an episode whose
+    // error is twice the panel's root mean square, which no single outlier can then dominate.
+    private const double KneeInMeanSquares = 4;
+
+    /// <summary>A squared loss below this is as good as none.</summary>
+    public const double LeastLoss = 0.05;
+
     /// <summary>
     /// Controls pretend with the other controls as donors; treated units do so within their own pre-treatment periods.
     /// </summary>
@@ -48,7 +55,11 @@ internal static class TrainingSet
             List<Example> examples = [];
             foreach (int unit in rng.Shuffle(eligible[d]).Take((int)Math.Ceiling(share * eligible[d].Length)))
             {
-                var episode = new Episode(bank, panel.Y[unit], Array.IndexOf(donors, unit), Horizons(unit, date));
+                int self = Array.IndexOf(donors, unit);
+                Episode episode =
+                    self < 0
+                        ? Episode.OfOutsider(bank, panel.Y[unit], Horizons(unit, date))
+                        : Episode.OfDonor(bank, self, Horizons(unit, date));
                 // An episode that is cut short tells less about the long horizons that the real task has.
                 double weight = Math.Sqrt((double)episode.HorizonCount / reach) * (overlap?[unit, periods - 1] ?? 1);
                 examples.Add(
@@ -66,7 +77,17 @@ internal static class TrainingSet
         double meanWeight = all.Length == 0 ? 1 : all.Average(example => example.Weight);
         foreach (Example example in all)
             example.Weight /= meanWeight;
+        if (settings.RobustLoss)
+            SetKnees(all);
         return all;
+    }
+
+    /// <summary>Makes the loss of one panel's examples robust: squared up to several times their usual error.</summary>
+    public static void SetKnees(Example[] examples)
+    {
+        double usual = Stats.Mean(examples.Select(example => example.PlainLoss));
+        foreach (Example example in examples)
+            example.Knee = KneeInMeanSquares * (usual + LeastLoss);
     }
 
     /// <summary>

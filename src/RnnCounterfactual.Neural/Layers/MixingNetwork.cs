@@ -10,9 +10,6 @@ namespace RnnCounterfactual.Neural.Layers;
 /// </summary>
 internal sealed class MixingNetwork
 {
-    // Keeps the slope of the robust loss finite at an error of zero.
-    public const double RobustFloor = 0.05;
-
     // Gains move a quarter as fast as the shares' logits, since a gain of one is already a large change.
     private const double GainScale = 0.25;
 
@@ -51,7 +48,8 @@ internal sealed class MixingNetwork
             second = new LstmLayer(layout, units, units, activation);
             decoder = new GruLayer(layout, units + repertoire.SummarySize + repertoire.BandSize, units, activation);
         }
-        output = new Dense(layout.Constant(units, repertoire.OutputSize), layout.Constant(1, repertoire.OutputSize));
+        int outputs = repertoire.MixSize + repertoire.ScoreCount;
+        output = new Dense(layout.Constant(units, outputs), layout.Constant(1, outputs));
     }
 
     public int Size => layout.Size;
@@ -75,22 +73,22 @@ internal sealed class MixingNetwork
 
         // Bands by examples by outputs.
         float[] values = new Autograd(device).Evaluate(weights, Flattened);
-        int width = repertoire.OutputSize + Units;
+        int width = repertoire.MixSize + Units;
         Reading ReadingOf(int e)
         {
             Matrix all = Matrix.Of(examples[e].BandCount, width, (band, k) =>
                 values[(band * examples.Count + e) * width + k]
             );
-            return new Reading(all.Slice(0, repertoire.OutputSize), all.Slice(repertoire.OutputSize, width));
+            return new Reading(all.Slice(0, repertoire.MixSize), all.Slice(repertoire.MixSize, width));
         }
         return Vec.Of(examples.Count, ReadingOf);
     }
 
     /// <summary>
-    /// The weighted mean over examples of the squared error, or of its root if robust, plus a ridge on the output
-    /// layer.
+    /// The weighted mean over examples of the squared error, bent at each one's knee as Huber's is, plus a ridge on
+    /// the output layer.
     /// </summary>
-    public Tensor Loss(Tensor flat, IReadOnlyList<Example> examples, Dropout dropout, bool robust, double penalty)
+    public Tensor Loss(Tensor flat, IReadOnlyList<Example> examples, Dropout dropout, double penalty)
     {
         Tensor[] weights = layout.Split(flat);
         var (shares, gains, _) = Forward(weights, examples, dropout);
@@ -98,12 +96,12 @@ internal sealed class MixingNetwork
         Tensor Stack(Func<Example, float[]> part, params long[] shape) => Batch(examples, part, flat.device, shape);
         Tensor ByBand(Func<Example, float[]> part, params long[] shape) =>
             Stack(part, [bands, .. shape]).transpose(0, 1);
-        Tensor[] parts = gains.split([Episode.OffsetCount, Episode.CorrectionCount], 2);
+        Tensor[] parts = gains.split([UnitPaths.OffsetCount, repertoire.CorrectionCount], 2);
         Tensor offsetGains = parts[0];
         Tensor correctionGains = parts[1];
 
         // The forecast of Episode.Forecast, as bands by examples by sampled horizons.
-        Tensor offsets = Stack(example => example.Offsets, repertoire.PathCount, Episode.OffsetCount);
+        Tensor offsets = Stack(example => example.Offsets, repertoire.PathCount, UnitPaths.OffsetCount);
         Tensor offsetOfPaths = offsets.bmm(offsetGains.permute(1, 2, 0)).permute(2, 0, 1);
         Tensor offset = (offsetOfPaths * shares).sum(2, keepdim: true);
         Tensor terms = ByBand(example => example.Terms, Example.Samples, repertoire.TermCount);
@@ -111,7 +109,10 @@ internal sealed class MixingNetwork
 
         Tensor errors = forecasts.Minus(ByBand(example => example.Targets, Example.Samples));
         Tensor squared = (errors.Squared() * ByBand(example => example.TargetWeights, Example.Samples)).sum([0, 2]);
-        Tensor byExample = robust ? squared.Plus(RobustFloor).sqrt() : squared;
+
+        // 2 s / (1 + root(1 + s / knee)) is s while that is small, and 2 root(s knee) far beyond the knee.
+        Tensor bend = (squared * Stack(example => [(float)(1 / example.Knee)])).Plus(1).sqrt().Plus(1);
+        Tensor byExample = squared.Times(2) / bend;
         Tensor loss = (byExample * Stack(example => [(float)example.Weight])).mean();
         return penalty > 0 ? loss.Plus(output.Ridge(weights).Times(penalty)) : loss;
     }
@@ -157,9 +158,26 @@ internal sealed class MixingNetwork
         }
 
         Tensor hidden = blind ? zeros_like(stack(states)) : stack(states);
-        Tensor[] outputs = output.Apply(weights, hidden).split([repertoire.PathCount, Episode.PlainGains.Length], 2);
-        Tensor plainGains = tensor(Array.ConvertAll(Episode.PlainGains, gain => (float)gain), device: device);
-        return new Outputs(outputs[0].softmax(2), outputs[1].Times(GainScale).Plus(plainGains), hidden);
+        double[] plain = repertoire.PlainGains();
+        Tensor[] outputs = output
+            .Apply(weights, hidden)
+            .split([repertoire.PathCount, plain.Length, repertoire.ScoreCount], 2);
+        Tensor logits = outputs[0];
+        if (repertoire.ScoreCount > 0)
+        {
+            // The controls' errors move every path's share through gains that all paths have in common.
+            Tensor scores = Batch(
+                examples,
+                e => e.PathScores,
+                device,
+                bandCount,
+                repertoire.PathCount,
+                repertoire.ScoreCount
+            );
+            logits = logits.Plus((scores.transpose(0, 1) * outputs[2].unsqueeze(2)).sum(3));
+        }
+        Tensor plainGains = tensor(Array.ConvertAll(plain, gain => (float)gain), device: device);
+        return new Outputs(logits.softmax(2), outputs[1].Times(GainScale).Plus(plainGains), hidden);
     }
 
     /// <summary>Each is bands by examples by values.</summary>

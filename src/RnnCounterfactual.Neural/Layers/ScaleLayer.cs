@@ -93,7 +93,7 @@ internal static class ScaleLayer
         Repertoire repertoire = example.Repertoire;
         var offsets = new Matrix(
             repertoire.PathCount,
-            Episode.OffsetCount,
+            UnitPaths.OffsetCount,
             Widened(example.Offsets, 0, example.Offsets.Length)
         );
         double total = example.TargetWeights.Sum();
@@ -102,7 +102,7 @@ internal static class ScaleLayer
             double[] shares = reading.Mix.Row(band)[..repertoire.PathCount];
             double[] gains = reading.Mix.Row(band)[repertoire.PathCount..];
             double offset = Vec.Dot(offsets.Combine(shares), gains);
-            double[] ofTerms = [.. shares, .. gains[Episode.OffsetCount..]];
+            double[] ofTerms = [.. shares, .. gains[UnitPaths.OffsetCount..]];
             double Error(int slot) =>
                 example.Targets[slot] - offset - Vec.Dot(ofTerms, Widened(example.Terms, slot, repertoire.TermCount));
 

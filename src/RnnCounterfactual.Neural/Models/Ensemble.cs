@@ -15,7 +15,7 @@ internal sealed class Ensemble(RecurrentModel model)
     {
         Example[] examples = [.. episodes.Select(episode => new Example(episode, model.Settings.Window))];
         Output Empty(Example example) =>
-            new(new Matrix(example.BandCount, example.Repertoire.OutputSize), new double[example.BandCount]);
+            new(new Matrix(example.BandCount, example.Repertoire.MixSize), new double[example.BandCount]);
         Output[] outputs = Array.ConvertAll(examples, Empty);
         foreach (var (member, weights) in model.Members.Index())
         {
@@ -44,5 +44,14 @@ internal sealed class Ensemble(RecurrentModel model)
         /// <summary>The forecast at every horizon.</summary>
         public double[] Forecasts(Episode episode) =>
             Vec.Of(episode.HorizonCount, horizon => episode.Forecast(horizon, Mix[Horizons.BandOf(horizon)]));
+
+        /// <summary>The weight of each donor, on average over the horizons.</summary>
+        public double[] DonorWeights(Episode episode)
+        {
+            double[] widths = Vec.Of(Mix.Rows, band =>
+                (double)Horizons.Width(band, episode.HorizonCount) / episode.HorizonCount
+            );
+            return episode.Paths.DonorWeights(Mix.Combine(widths));
+        }
     }
 }

@@ -13,7 +13,7 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
     private const int FewestEpisodes = 24;
 
     // The gain in held-out loss at which the members move half of the way from the pre-trained weights.
-    private const double HalfTrustGain = 0.02;
+    private const double HalfTrustGain = 0.06;
 
     // A unit's episodes overlap, so the evidence for a scale layer is counted in units. The pre-trained one is worth
     // this many.
@@ -40,9 +40,9 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
             Seed = settings.Seed,
             Impute = settings.Impute,
         };
-        Counterfactual forecast = new Forecaster(model, panel).Run(work);
+        var (forecast, controls) = new Forecaster(model, panel).Run(work);
         Table[] history = members > 0 ? [Training.HistoryTable(trained)] : [];
-        RecurrentModel outOfSample = model with { HeldOutBy = folds };
+        RecurrentModel outOfSample = model with { HeldOutBy = folds, Controls = controls };
         return forecast with
         {
             Refit = outOfSample,
@@ -111,16 +111,14 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         var dropout = new Dropout(settings.Dropout, rng);
         var torch = new Autograd(settings.Device);
         Objective BatchLoss(int[] batch) =>
-            torch.Of(flat => network.Loss(flat, training.Pick(batch), dropout, settings.RobustLoss, settings.Penalty));
-        Objective heldOutLoss = torch.Of(flat =>
-            network.Loss(flat, validation, Dropout.None, settings.RobustLoss, penalty: 0)
-        );
+            torch.Of(flat => network.Loss(flat, training.Pick(batch), dropout, settings.Penalty));
+        Objective heldOutLoss = torch.Of(flat => network.Loss(flat, validation, Dropout.None, penalty: 0));
         return Training.Run(settings, Start(member), training.Length, BatchLoss, heldOutLoss, rng, work.Cancellation);
     }
 
     /// <summary>
     /// Early stopping on a few units finds a small gain even where there is none. So the members move from the
-    /// pre-trained weights only as far as their pooled gain warrants: half of the way at 2%, and nine tenths at 6%.
+    /// pre-trained weights only as far as their pooled gain warrants: half of the way at 6%, and nine tenths at 18%.
     /// </summary>
     private float[][] Trusted(Training[] members)
     {

@@ -14,8 +14,8 @@ internal sealed record Explanation(int Unit, Matrix Mix, Explanation.DonorWeight
     /// <summary>The donors' weights are those of the paths, mixed by the paths' shares.</summary>
     public static Explanation Of(int unit, Episode episode, Matrix mix, int[] donors)
     {
-        Matrix byPath = Matrix.OfRows(Array.ConvertAll(episode.Fits, fit => fit.Weights));
-        Matrix byBand = mix.Slice(0, episode.PathCount).Times(byPath);
+        Matrix byPath = Matrix.OfRows(Array.ConvertAll(episode.Paths.Fits, fit => fit.Weights));
+        Matrix byBand = mix.Slice(0, episode.Paths.Count).Times(byPath);
         IEnumerable<DonorWeight> Heaviest(int band) =>
             Vec.Of(donors.Length, j => new DonorWeight(band, donors[j], byBand[band, j]))
                 .OrderByDescending(donor => Math.Abs(donor.Weight))
@@ -43,7 +43,7 @@ internal sealed record Explanation(int Unit, Matrix Mix, Explanation.DonorWeight
         Explanation[] explanations
     )
     {
-        string[] terms = [.. repertoire.Paths.Select(recipe => recipe.Name), .. Episode.GainNames];
+        string[] terms = [.. repertoire.Paths.Select(recipe => recipe.Name), .. repertoire.GainNames];
         int longest = panel.PeriodCount - panel.Adoptions.Min();
         foreach (int band in Vec.Range(Horizons.Bands(longest)))
         {

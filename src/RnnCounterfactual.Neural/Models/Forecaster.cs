@@ -1,6 +1,7 @@
 using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Weighting;
 
 namespace RnnCounterfactual.Neural.Models;
 
@@ -21,25 +22,59 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
 
     private readonly Matrix errorScales = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
 
-    public Counterfactual Run(Work work)
+    /// <summary>By unit: how large its forecast errors should be, up to a factor.</summary>
+    private readonly double[] uncertainty = new double[panel.UnitCount];
+
+    /// <summary>The forecast, and those of the controls if placebos can reuse them.</summary>
+    public (Counterfactual Forecast, HeldOutControls? Reusable) Run(Work work)
     {
         int[][] chunks = [.. panel.Cohorts.Reverse().SelectMany(cohort => cohort.Units).Chunk(Chunk)];
-        Explanation[][] explanations = work.Map(
-            chunks.Length,
-            c => Predict(chunks[c], pools.For(c), work),
-            "forecasts"
-        );
-        return new Counterfactual(predictions)
+        ILookup<PooledCohort, int> cohorts = chunks
+            .SelectMany((units, chunk) => units.Select(unit => (Unit: unit, Cohort: CohortOf(chunk, unit))))
+            .ToLookup(own => own.Cohort, own => own.Unit);
+        bool corrects = repertoire.ReadsControlErrors && panel.Controls.Length >= ControlErrors.FewestControls;
+        HeldOutControls? controls = corrects
+            ? model.Controls?.ForPlacebo(panel, cohorts) ?? HeldOutControls.Of(model, panel, pools, cohorts, work)
+            : null;
+
+        Explanation[][] explanations = work.Map(chunks.Length, c => Predict(c, chunks[c], controls, work), "forecasts");
+        var forecast = new Counterfactual(predictions)
         {
             DonorLeverage = pools.Leverage(Array.ConvertAll(chunks, chunk => chunk.Length)),
             ErrorScales = model.ScaleWeights is null ? null : errorScales,
             Tables = Explanation.Tables(repertoire, panel, [.. explanations.SelectMany(own => own)]),
         };
+        return controls is null
+            ? (forecast, null)
+            : (Corrected(forecast, cohorts, controls), controls.AreReusable ? controls : null);
     }
 
-    private Explanation[] Predict(int[] units, int[] controls, Work work)
+    private PooledCohort CohortOf(int chunk, int unit) => new(chunk % pools.Count, panel.Adoptions[unit]);
+
+    private Counterfactual Corrected(
+        Counterfactual forecast,
+        ILookup<PooledCohort, int> cohorts,
+        HeldOutControls controls
+    )
     {
-        List<Target> targets = Targets(units, controls, work);
+        var correction = new ErrorCorrection(
+            panel,
+            [.. cohorts.Select(own => new Comparison(own.Key.Adoption, [.. own], controls[own.Key].Units))],
+            [.. cohorts.Select(own => controls[own.Key].Errors)],
+            model.Settings.OverlapWeights
+        );
+        AppliedCorrection applied = correction.Apply(Horizons.BandOf, unit => uncertainty[unit]);
+        return forecast with
+        {
+            Predictions = predictions.Add(applied.Shifts),
+            Correction = applied,
+            Tables = [.. forecast.Tables, .. correction.Tables()],
+        };
+    }
+
+    private Explanation[] Predict(int chunk, int[] units, HeldOutControls? heldOut, Work work)
+    {
+        List<Target> targets = Targets(chunk, units, heldOut, work);
         // A placebo unit must be out of sample, so it gets the one member that never trained on it.
         int?[] members = [.. targets.Select(target => ensemble.MemberWithout(panel.Grid.Units[target.Unit]))];
         Ensemble.Output[] outputs = ensemble.Run(targets.ConvertAll(target => target.Episode), members);
@@ -58,8 +93,9 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     /// Episodes for units in order of falling adoption date. A later adopter is a donor to the earlier ones: as
     /// observed while it is untreated, and by the plain mean of its own paths after that.
     /// </summary>
-    private List<Target> Targets(int[] units, int[] controls, Work work)
+    private List<Target> Targets(int chunk, int[] units, HeldOutControls? heldOut, Work work)
     {
+        int[] controls = pools.For(chunk);
         List<int> donors = [.. controls];
         List<double[]> series = [.. controls.Select(panel.Y.Row)];
         int earliest = panel.Adoptions[units[^1]];
@@ -69,11 +105,12 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         {
             int adoption = cohort.Key;
             var bank = new PathBank(repertoire, Matrix.OfRows(series), controls.Length, adoption, panel.PeriodCount);
+            ControlErrors? errors = heldOut?[CohortOf(chunk, cohort.First())].Inputs;
             int[] inBank = [.. donors];
             foreach (int unit in cohort)
             {
                 work.Cancellation.ThrowIfCancellationRequested();
-                var episode = new Episode(bank, panel.Y[unit], self: -1, panel.PeriodCount - adoption);
+                var episode = new Episode(bank, bank.PathsOf(panel.Y[unit]), panel.PeriodCount - adoption, errors);
                 targets.Add(new Target(unit, episode, inBank));
                 if (adoption > earliest && donors.Count < EnoughDonors)
                 {
@@ -95,12 +132,13 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         for (int band = 0; band < mix.Rows; band++)
         {
             var (from, to) = Horizons.Of(band, episode.HorizonCount);
-            errorScales[unit][(adoption + from)..(adoption + to)].Fill(scales[band] * Math.Abs(episode.Scale));
+            errorScales[unit][(adoption + from)..(adoption + to)].Fill(scales[band] * episode.Paths.Size);
 
             // Before adoption, the fit is the first band's mix of paths, carried backwards.
-            for (int horizon = band == 0 ? -episode.History.Length : from; horizon < to; horizon++)
+            for (int horizon = band == 0 ? -episode.Paths.History.Length : from; horizon < to; horizon++)
                 predictions[unit, adoption + horizon] = episode.Forecast(horizon, mix[band]);
         }
+        uncertainty[unit] = model.ScaleWeights is null ? episode.Paths.Size : Vec.Mean(errorScales[unit][adoption..]);
     }
 
     private sealed record Target(int Unit, Episode Episode, int[] Donors);

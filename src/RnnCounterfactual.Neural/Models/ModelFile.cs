@@ -14,10 +14,10 @@ namespace RnnCounterfactual.Neural.Models;
 /// </summary>
 internal static class ModelFile
 {
-    // The second format adds the scale layers to the header, and adjusts for covariates. The third has more paths.
+    // The second format adds the scale layers to the header, and adjusts for covariates. Each later one has its own
+    // repertoire.
     private const int FirstFormat = 1;
-    private const int SecondFormat = 2;
-    private const int Format = 3;
+    private const int Format = 4;
     private const int Prefix = 16;
     private const long MostBytes = 1L << 30;
     private const string Scaling = "episode-residuals";
@@ -95,12 +95,7 @@ internal static class ModelFile
     }
 
     /// <summary>A model that was read from an earlier format is written in that format again.</summary>
-    private static int FormatOf(RecurrentModel model)
-    {
-        if (model.Settings.Repertoire == Repertoire.Current)
-            return Format;
-        return model.Adjusts ? SecondFormat : FirstFormat;
-    }
+    private static int FormatOf(RecurrentModel model) => model.Adjusts ? model.Settings.Repertoire.Format : FirstFormat;
 
     private static RecurrentModel Parse(byte[] bytes, string name)
     {
@@ -134,7 +129,7 @@ internal static class ModelFile
             };
             InputException.Unless(header is { Scaling: Scaling, Members: > 0 } && settings is not null, damaged);
             Setting.Check(settings);
-            settings = settings with { Repertoire = format > SecondFormat ? Repertoire.Current : Repertoire.First };
+            settings = settings with { Repertoire = Repertoire.Of(format) };
             float[] weights = MemoryMarshal.Cast<byte, float>(body[(Prefix + length)..]).ToArray();
             int size = settings.Network().Size;
             InputException.Unless(

@@ -55,12 +55,9 @@ internal sealed class RollingForecasts(RecurrentModel model, UntreatedPanel pane
         {
             Matrix donors = panel.Y.PickRows(pools.For(chunk)).PickColumns(periods);
             var bank = new PathBank(model.Settings.Repertoire, donors, donors.Rows, history.Length, periods.Length);
-            Episode[] episodes = Array.ConvertAll(some, unit => new Episode(
-                bank,
-                panel.Y.Row(unit).Pick(history),
-                self: -1,
-                block.Length
-            ));
+            Episode[] episodes = Array.ConvertAll(some, unit =>
+                Episode.OfOutsider(bank, panel.Y.Row(unit).Pick(history), block.Length)
+            );
             int?[] members = Array.ConvertAll(some, unit => ensemble.MemberWithout(panel.Grid.Units[unit]));
             foreach (var (unit, episode, output) in some.Zip(episodes, ensemble.Run(episodes, members)))
             {

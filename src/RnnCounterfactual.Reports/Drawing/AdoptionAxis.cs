@@ -21,7 +21,7 @@ internal sealed class AdoptionAxis
         this.estimate = estimate;
         grid = estimate.Panel.Grid;
         clock = estimate.Layout.Clock;
-        units = estimate.Layout.Slots;
+        units = estimate.Layout.TreatedUnits;
         int[] onePerCohort = [.. units.DistinctBy(unit => clock.Since(unit, 0))];
         staggered = onePerCohort.Length > 1;
 

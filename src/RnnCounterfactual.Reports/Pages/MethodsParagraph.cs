@@ -57,6 +57,7 @@ internal static class MethodsParagraph
             $"We observe {outcome} in {Wording.Count(grid.UnitCount, "unit")} from {grid.Periods[0]} to "
                 + $"{grid.Periods[^1]}. {Design(estimate)}",
             $"We predict the untreated outcomes by {method}.",
+            Correction(estimate),
             estimate.Method.UsesCovariates && grid.Covariates.Length > 0
                 ? "The fit uses the covariates "
                     + $"{Wording.List(grid.Covariates.Select(own => own.Category ?? own.Name).Distinct())}."
@@ -79,10 +80,18 @@ internal static class MethodsParagraph
         return string.Join(' ', sentences.OfType<string>());
     }
 
+    private static string? Correction(Estimate estimate)
+    {
+        if (estimate.BiasCorrection is null)
+            return null;
+        string weights = estimate.Fit.Correction!.ByOverlap ? ", weighted by their propensity odds" : "";
+        return $"We correct those predictions by the control units' held-out errors{weights}.";
+    }
+
     private static string Design(Estimate estimate)
     {
         Grid grid = estimate.Grid;
-        int[] treated = estimate.Layout.Slots;
+        int[] treated = estimate.Layout.TreatedUnits;
         string dates = Period.Span(grid.Periods[treated.Min(grid.Adoption)], grid.Periods[treated.Max(grid.Adoption)]);
         return treated.Length == 1
             ? $"The treated unit, {grid.Units[treated[0]]}, adopts in {dates}."
@@ -102,9 +111,12 @@ internal static class MethodsParagraph
             test.Procedure == PlaceboIntervals.Student
                 ? "Student's t on the spread of"
                 : "inverting a randomization test on";
-        string scaling = test.IsStudentised
-            ? ", and scaled by their noise before adoption (Ferman and Pinto 2019)"
-            : "";
+        string scaling = test.Scaling switch
+        {
+            Scaling.History => ", and scaled by their noise before adoption (Ferman and Pinto 2019)",
+            Scaling.Spread => ", and scaled by the spread among their treated units (Welch 1947)",
+            _ => "",
+        };
         return $"{rule} {Wording.Count(test.Errors!.Rows, "placebo assignment")}, {source}{scaling}";
     }
 }

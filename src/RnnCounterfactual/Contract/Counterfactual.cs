@@ -1,5 +1,6 @@
 using RnnCounterfactual.Adjustment;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Weighting;
 
 namespace RnnCounterfactual;
 
@@ -39,12 +40,16 @@ public sealed record Counterfactual
     /// </summary>
     internal Lazy<Matrix>? Rolling { get; init; }
 
+    /// <summary>What the controls' errors added to the predictions; null if the method makes no such correction.</summary>
+    internal AppliedCorrection? Correction { get; init; }
+
     /// <summary>The same fit with its units in another order.</summary>
     internal Counterfactual PickUnits(int[] units) =>
         this with
         {
             Predictions = Predictions.PickRows(units),
             ErrorScales = ErrorScales?.PickRows(units),
+            Correction = Correction is null ? null : Correction with { Shifts = Correction.Shifts.PickRows(units) },
             Rolling = Rolling is null ? null : new(() => Rolling.Value.PickRows(units)),
         };
 

@@ -4,7 +4,7 @@ using RnnCounterfactual.Panels;
 namespace RnnCounterfactual.Contract;
 
 /// <summary>
-/// Which cells each reported effect averages. Every treated unit is a slot, which a placebo unit can fill, so the real
+/// Which cells each reported effect averages. A stand-in takes the cells of its treated unit, so the real
 /// effects and their placebos go through the same sums.
 /// </summary>
 internal sealed class EffectLayout
@@ -36,8 +36,8 @@ internal sealed class EffectLayout
     {
         this.grid = grid;
         Clock = new EventClock(grid);
-        Slots = grid.TreatedUnits();
-        RealSeats = Array.ConvertAll(Slots, unit => new Seat(unit, unit));
+        TreatedUnits = grid.TreatedUnits();
+        RealAssignment = Array.ConvertAll(TreatedUnits, unit => new StandIn(unit, unit));
         ILookup<bool, TimedCell> isTreated = UsableCells(predictions).ToLookup(cell => cell.EventTime >= 0);
         TimedCell[] cells = [.. isTreated[true]];
         TimedCell[] anticipating = cells.Length > 0 ? [.. isTreated[false]] : [];
@@ -65,10 +65,10 @@ internal sealed class EffectLayout
     public EventClock Clock { get; }
 
     /// <summary>The row of each treated unit.</summary>
-    public int[] Slots { get; }
+    public int[] TreatedUnits { get; }
 
     /// <summary>Every treated unit in its own place.</summary>
-    public Seat[] RealSeats { get; }
+    public StandIn[] RealAssignment { get; }
 
     /// <summary>The effects, the overall one first.</summary>
     public IReadOnlyList<Entry> Entries => entries;
@@ -83,60 +83,59 @@ internal sealed class EffectLayout
     /// Every effect in a real or pretended design, in which each unit has its own weights. NaN where an effect has no
     /// cell.
     /// </summary>
-    public double[] Summarise(Grid design, Matrix predictions, Seat[] seats) =>
-        Summarise(seats, GapsIn(design.Outcomes, predictions, seats), (k, period) =>
-            design.Weight(seats[k].Unit, period)
+    public double[] Summarise(Grid design, Matrix predictions, StandIn[] standIns) =>
+        Summarise(standIns, GapsIn(design.Outcomes, predictions, standIns), (k, period) =>
+            design.Weight(standIns[k].Unit, period)
         );
 
-    /// <summary>Every effect, from other series in the place of the slots', one row for each.</summary>
+    /// <summary>Every effect, from other series in the place of the treated units', one row for each.</summary>
     public double[] Summarise(Matrix outcomes, Matrix predictions, int[] rows)
     {
-        Seat[] seats = Vec.Of(Slots.Length, slot => new Seat(Slots[slot], rows[slot]));
-        return Summarise(seats, GapsIn(outcomes, predictions, seats), (k, period) =>
-            grid.Weight(seats[k].Model, period)
+        StandIn[] standIns = Vec.Of(TreatedUnits.Length, k => new StandIn(TreatedUnits[k], rows[k]));
+        return Summarise(standIns, GapsIn(outcomes, predictions, standIns), (k, period) =>
+            grid.Weight(standIns[k].TreatedUnit, period)
         );
     }
 
     /// <summary>Every effect of a placebo.</summary>
-    public double[] Summarise(IReadOnlyList<SeatedGaps> seated) =>
+    public double[] Summarise(IReadOnlyList<StandInGaps> placebo) =>
         Summarise(
-            Vec.Of(seated.Count, k => seated[k].Seat),
-            (k, period) => seated[k].Sign * seated[k].Gaps[period],
-            (k, period) => seated[k].Share * grid.Weight(seated[k].Seat.Unit, period)
+            Vec.Of(placebo.Count, k => placebo[k].StandIn),
+            (k, period) => placebo[k].Sign * placebo[k].Gaps[period],
+            (k, period) => placebo[k].StandIn.Weight(grid, period)
         );
 
-    /// <summary>The mean of a seated unit's gaps over its model's treated cells.</summary>
-    public double OwnEffect(Seat seat, double[] gaps)
+    /// <summary>The mean of a stand-in's gaps over its treated unit's cells.</summary>
+    public double OwnEffect(StandIn standIn, double[] gaps)
     {
         int[] periods =
         [
-            .. members[seat.Model]
+            .. members[standIn.TreatedUnit]
                 .Where(cell => cell.PeriodEntry is not null && double.IsFinite(gaps[cell.Period]))
                 .Select(cell => cell.Period),
         ];
-        return periods.Sum(t => grid.Weight(seat.Unit, t) * gaps[t]) / periods.Sum(t => grid.Weight(seat.Unit, t));
+        return periods.Sum(t => standIn.Weight(grid, t) * gaps[t]) / periods.Sum(t => standIn.Weight(grid, t));
     }
 
-    private static Func<int, int, double> GapsIn(Matrix outcomes, Matrix predictions, Seat[] seats) =>
-        (k, period) => outcomes[seats[k].Unit, period] - predictions[seats[k].Unit, period];
+    private static Func<int, int, double> GapsIn(Matrix outcomes, Matrix predictions, StandIn[] standIns) =>
+        (k, period) => outcomes[standIns[k].Unit, period] - predictions[standIns[k].Unit, period];
 
-    /// <param name="seats">The seats.</param>
-    /// <param name="gapOf">The gap of the k-th seat in a period.</param>
+    /// <param name="standIns">The stand-ins.</param>
+    /// <param name="gapOf">The gap of the k-th stand-in in a period.</param>
     /// <param name="weightOf">Its weight there.</param>
-    private double[] Summarise(Seat[] seats, Func<int, int, double> gapOf, Func<int, int, double> weightOf)
+    private double[] Summarise(StandIn[] standIns, Func<int, int, double> gapOf, Func<int, int, double> weightOf)
     {
         double[] sums = new double[entries.Count];
         double[] totals = new double[entries.Count];
         HashSet<int> imitated = [];
-        for (int k = 0; k < seats.Length; k++)
+        for (int k = 0; k < standIns.Length; k++)
         {
-            // A large cluster seats several units for one model. The model's own effect is stood in for by the first
-            // alone.
-            int model = seats[k].Model;
-            ReadOnlySpan<int> own = ownEntries.TryGetValue(model, out int[]? all)
-                ? all.AsSpan(imitated.Add(model) ? 0 : 1)
+            // A large cluster has several stand-ins for one treated unit. The first alone stands for its own effect.
+            int treated = standIns[k].TreatedUnit;
+            ReadOnlySpan<int> own = ownEntries.TryGetValue(treated, out int[]? all)
+                ? all.AsSpan(imitated.Add(treated) ? 0 : 1)
                 : [];
-            foreach (var (period, periodEntry, eventEntry) in members[model])
+            foreach (var (period, periodEntry, eventEntry) in members[treated])
             {
                 double gap = gapOf(k, period);
                 if (!double.IsFinite(gap))
@@ -185,7 +184,7 @@ internal sealed class EffectLayout
     /// <summary>The treated cells, and those that anticipate the first adoption.</summary>
     private IEnumerable<TimedCell> UsableCells(Matrix predictions)
     {
-        foreach (int unit in Slots)
+        foreach (int unit in TreatedUnits)
         {
             int adoption = grid.Adoption(unit);
             for (int t = grid.FirstWithheld(unit); t < grid.PeriodCount; t++)

@@ -27,7 +27,7 @@ public sealed class Estimate
                 + "no chain of untreated cells links the treated units to their treated periods."
         );
 
-        double[] values = Layout.Summarise(grid, predictions, Layout.RealSeats);
+        double[] values = Layout.Summarise(grid, predictions, Layout.RealAssignment);
         Effects = [.. Layout.Entries.Select((entry, k) => new Effect(entry.Kind, entry.Label, values[k], entry.Cells))];
         Warnings = [.. panel.Warnings, .. fit.Warnings, .. UnusedCells(), .. UnusedWeights()];
     }
@@ -39,7 +39,7 @@ public sealed class Estimate
     public Panel Panel { get; }
 
     /// <summary>The labels of the units that are treated at some time, in the order of <see cref="Panel"/>.</summary>
-    public IReadOnlyList<string> TreatedUnits => Grid.Units.Pick(Layout.Slots);
+    public IReadOnlyList<string> TreatedUnits => Grid.Units.Pick(Layout.TreatedUnits);
 
     /// <summary>The mean effect over the observed treated cells, under the panel's weights.</summary>
     public double Att => Effects[0].Value;
@@ -61,12 +61,16 @@ public sealed class Estimate
         get
         {
             IEnumerable<double> gaps =
-                from unit in Layout.Slots
+                from unit in Layout.TreatedUnits
                 from period in Enumerable.Range(0, Grid.FirstWithheld(unit))
                 select ShownGap(unit, period);
             return new HistoryFit(Stats.Rms(gaps), Fit.Rolling is not null);
         }
     }
+
+    /// <summary>The networks' correction by the controls' errors; null where none was made.</summary>
+    public BiasCorrection? BiasCorrection =>
+        Fit.Correction is { } applied ? new(-MeanOverTreatedCells(applied.Shifts), applied.EffectiveControls) : null;
 
     internal Counterfactual Fit { get; }
 
@@ -74,7 +78,7 @@ public sealed class Estimate
 
     internal Grid Grid => Panel.Grid;
 
-    internal int ControlCount => Grid.UnitCount - Layout.Slots.Length;
+    internal int ControlCount => Grid.UnitCount - Layout.TreatedUnits.Length;
 
     /// <summary>The method for placebo fits.</summary>
     internal Method Refit => Fit.Refit ?? Method;
@@ -121,7 +125,7 @@ public sealed class Estimate
 
     /// <summary>Every period of every treated unit, as tables list them.</summary>
     internal IEnumerable<Cell> TreatedUnitCells() =>
-        from unit in Layout.Slots.InLabelOrder(unit => Grid.Units[unit])
+        from unit in Layout.TreatedUnits.InLabelOrder(unit => Grid.Units[unit])
         from period in Enumerable.Range(0, Grid.PeriodCount)
         select new Cell(unit, period);
 
@@ -130,7 +134,7 @@ public sealed class Estimate
 
     /// <summary>The mean of some values over the cells behind <see cref="Att"/>.</summary>
     internal double MeanOverTreatedCells(Matrix values) =>
-        Layout.Summarise(values, new Matrix(values.Rows, values.Columns), Layout.Slots)[0];
+        Layout.Summarise(values, new Matrix(values.Rows, values.Columns), Layout.TreatedUnits)[0];
 
     /// <summary>The prediction that users see: a rolling forecast before adoption, where the method has one.</summary>
     internal double Shown(int unit, int period)

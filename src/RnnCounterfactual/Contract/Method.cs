@@ -21,6 +21,9 @@ public abstract record Method
     /// </summary>
     public Imputation? Impute { get; init; }
 
+    /// <summary>Rises when the same settings give other numbers, so that fits kept before then are run again.</summary>
+    internal virtual int Revision => 0;
+
     /// <summary>Whether the panel's covariates change this method's fit.</summary>
     internal virtual bool UsesCovariates => false;
 

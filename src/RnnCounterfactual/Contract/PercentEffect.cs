@@ -34,7 +34,7 @@ public sealed record PercentEffect(double Value, Interval? Interval)
         double counterfactual = estimate.MeanOverTreatedCells(estimate.Fit.Predictions);
         double observed = counterfactual + estimate.Att;
         Grid grid = estimate.Grid;
-        double[] ownHistory = grid.Erased().PickRows(estimate.Layout.Slots).Data;
+        double[] ownHistory = grid.Erased().PickRows(estimate.Layout.TreatedUnits).Data;
         double size = Math.Max(
             estimate.MeanOverTreatedCells(estimate.Fit.Predictions.Map(Math.Abs)),
             Stats.Median(ownHistory.Select(Math.Abs))

@@ -25,7 +25,7 @@ public static class OverlappingTreatments
     )
     {
         Grid grid = estimate.Grid;
-        int[] treated = estimate.Layout.Slots;
+        int[] treated = estimate.Layout.TreatedUnits;
         int periods = grid.PeriodCount;
         int adoption = treated.Max(grid.Adoption);
         int temporaryEnd = grid.Periods.Count(period => period.Position <= lastTemporary);

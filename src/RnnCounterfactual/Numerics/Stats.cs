@@ -50,6 +50,13 @@ internal static class Stats
         return Array.ConvertAll(values, value => double.IsNaN(value) || isConstant ? 0 : (value - mean) / sd);
     }
 
+    /// <summary>How many equal weights some weights are worth (Kish).</summary>
+    public static double EffectiveCount(IEnumerable<double> weights)
+    {
+        double[] all = [.. weights];
+        return Math.Pow(all.Sum(), 2) / Vec.SumOfSquares(all);
+    }
+
     /// <summary>The first autocorrelation about zero; 0 for a series of zeros.</summary>
     public static double Autocorrelation(double[] series)
     {

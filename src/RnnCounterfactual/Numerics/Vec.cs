@@ -196,6 +196,13 @@ internal static class Vec
     public static int[] InversePermutation(int[] order) => [.. Range(order.Length).OrderBy(k => order[k])];
 
     /// <summary>The numbers below the count, but for one.</summary>
+    /// <summary>At most so many of the numbers below a count, each from the middle of an equal stretch.</summary>
+    public static int[] EvenlySpaced(int count, int most)
+    {
+        int taken = Math.Min(count, most);
+        return Of(taken, k => (int)((k + 0.5) * count / taken));
+    }
+
     public static int[] RangeWithout(int count, int left) => Where(count, i => i != left);
 
     public static T[] Of<T>(int count, Func<int, T> element)

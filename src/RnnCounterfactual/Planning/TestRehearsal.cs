@@ -1,5 +1,4 @@
 using RnnCounterfactual.Numerics;
-using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Planning;
 
@@ -50,7 +49,7 @@ internal sealed class TestRehearsal
     public Func<int[], double> Scales(ErrorProfiles profiles)
     {
         double Variance(int[] units) => Math.Pow(profiles.ErrorOf(units, history.Grid.Weight), 2);
-        double floor = PlaceboScales.PlannedFloor * Stats.Quantile(sets.Select(Variance), PlaceboScales.SteadyQuantile);
+        double floor = ErrorProfiles.Floor(sets.Select(Variance));
         return units => Math.Sqrt(double.Hypot(Variance(units), floor));
     }
 

@@ -120,6 +120,15 @@ public sealed record AnalyticInference : Inference
             yield return $"With {Wording.Count(treated, $"treated {block}")}, "
                 + $"and {Wording.Count(controls, $"control {block}")} in "
                 + $"some period, the analytic errors are too small. {Remedy}";
+        else if (EffectiveBlocks(grid, grid.TreatedBlocks()) is var ofTreated and < EnoughBlocks)
+            yield return $"By their weight, the {Wording.Count(treated, $"treated {block}")} count as {Wording.Exact(Math.Round(ofTreated, 1))} equal ones, "
+                + $"so the analytic errors are too small. {Remedy}";
+        else if (
+            EffectiveBlocks(grid, grid.ControlBlocks()) is var ofControls and < EnoughBlocks
+            && grid.ControlBlocks().Length >= EnoughBlocks
+        )
+            yield return $"By their weight, the control {block}s count as {Wording.Exact(Math.Round(ofControls, 1))} equal ones, "
+                + $"so the analytic errors are too small. {Remedy}";
 
         string[] small =
         [
@@ -146,6 +155,10 @@ public sealed record AnalyticInference : Inference
         if (Leads is not null && effects.Estimate.Method is not Did)
             yield return "The setting 'leads' is for did. Here every period before adoption is tested.";
     }
+
+    /// <summary>How many equal blocks some blocks are worth, given their sizes and weights.</summary>
+    private static double EffectiveBlocks(Grid grid, int[][] blocks) =>
+        Stats.EffectiveCount(blocks.Select(block => block.Sum(grid.Weight)));
 
     /// <summary>How many blocks are untreated in the last period that has an effect.</summary>
     private static int FewestControls(StaggeredEffects effects)

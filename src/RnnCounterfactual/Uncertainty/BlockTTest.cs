@@ -32,7 +32,7 @@ public sealed record BlockTTest : Inference
     private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
     {
         Grid grid = estimate.Grid;
-        int unit = estimate.Layout.Slots[0];
+        int unit = estimate.Layout.TreatedUnits[0];
         int[] before = Vec.Where(grid.Adoption(unit), t => grid.IsUntreatedObservation(unit, t));
         int[] after = [.. estimate.Layout.PositionsOf(EffectKind.Period).Select(k => estimate.Layout.Entries[k].Index)];
         int length = Math.Min(before.Length / Blocks, after.Length);
@@ -64,7 +64,7 @@ public sealed record BlockTTest : Inference
     /// <summary>The mean gap after adoption less that in a block, from a fit to the rest of the history.</summary>
     private static double Debiased(Estimate estimate, int[] fitted, int[] block, int[] after, Work work)
     {
-        int unit = estimate.Layout.Slots[0];
+        int unit = estimate.Layout.TreatedUnits[0];
         int[] order = [.. fitted, .. block, .. after];
         Grid moved = estimate
             .Grid.PickPeriods(order)

@@ -40,7 +40,7 @@ public sealed record Conformal : Inference
     private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
     {
         Grid grid = estimate.Grid;
-        int unit = estimate.Layout.Slots[0];
+        int unit = estimate.Layout.TreatedUnits[0];
         int[] untreated = Vec.Where(grid.PeriodCount, t => grid.IsUntreatedObservation(unit, t));
         int[] treated =
         [

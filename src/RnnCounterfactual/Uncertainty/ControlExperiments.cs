@@ -11,7 +11,7 @@ internal static class ControlExperiments
     private const int FewestControls = 3;
 
     /// <summary>
-    /// The real schedules and gaps, given to about the real share of the control units or clusters, and at most half of
+    /// The real schedules, gaps and weights, given to about the real share of the control units or clusters, and at most half of
     /// them.
     /// </summary>
     public static Grid[] Mirrored(Grid grid, int runs, int seed)
@@ -25,8 +25,11 @@ internal static class ControlExperiments
         {
             var rng = new Rng(seed, -1 - run);
             var pairs = rng.Shuffle(treated).Zip(Hand(controls.Length, count, run, seed));
-            Seat[] seats = [.. pairs.SelectMany(pair => Imitation.Seats(grid, pair.First, controls[pair.Second], rng))];
-            return Imitation.Design(grid, seats).PickUnits(kept);
+            StandIn[] standIns =
+            [
+                .. pairs.SelectMany(pair => Imitation.StandIns(grid, pair.First, controls[pair.Second], rng)),
+            ];
+            return Imitation.Design(grid, standIns).PickUnits(kept);
         }
         return Vec.Of(runs, Experiment);
     }

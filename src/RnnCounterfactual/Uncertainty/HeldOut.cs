@@ -17,7 +17,7 @@ internal static class HeldOut
     /// </summary>
     public static int ShortestHistory(Estimate estimate) =>
         estimate
-            .Layout.Slots.Select(unit => History(estimate.Grid, unit))
+            .Layout.TreatedUnits.Select(unit => History(estimate.Grid, unit))
             .Where(periods => periods > 1)
             .DefaultIfEmpty(1)
             .Min();
@@ -35,7 +35,7 @@ internal static class HeldOut
 
         // Nothing from a unit's real adoption on is read, even after its treatment has ended.
         int[] starts = Vec.Of(grid.UnitCount, grid.FirstWithheld);
-        int[] treated = estimate.Layout.Slots;
+        int[] treated = estimate.Layout.TreatedUnits;
         Grid before = grid with
         {
             Outcomes = Matrix.Of(grid.UnitCount, grid.PeriodCount, (i, t) =>

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Common;
+using RnnCounterfactual.Uncertainty;
 using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual;

@@ -42,6 +42,9 @@ public abstract record Inference
     /// <summary>Whether the procedure keeps clusters whole.</summary>
     internal virtual bool TakesClusters => false;
 
+    /// <inheritdoc cref="Method.Revision"/>
+    internal virtual int Revision => 0;
+
     /// <summary>Refuses a method or panel for which the procedure is not valid.</summary>
     internal virtual void CheckDesign(Method method, Grid grid)
     {

@@ -3,6 +3,7 @@ using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Uncertainty;
 using RnnCounterfactual.Uncertainty.Analytic;
 using RnnCounterfactual.Uncertainty.Bands;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual;
 
@@ -84,8 +85,8 @@ public sealed class InferenceResult
 
     internal Matrix? Errors { get; }
 
-    /// <summary>Whether the placebos were scaled by their noise.</summary>
-    internal bool IsStudentised { get; init; }
+    /// <summary>What the overall effect's placebos were scaled by.</summary>
+    internal Scaling Scaling { get; init; }
 
     /// <summary>The effects' influence functions, where the errors come from formulas.</summary>
     internal LinearEstimate?[]? Influences { get; init; }

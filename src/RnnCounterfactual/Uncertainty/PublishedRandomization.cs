@@ -69,7 +69,7 @@ public sealed record PublishedRandomization : Inference
         if (estimate.Method is not Estimator)
             return controls.Outcomes.Minus(estimate.Fit.Predictions.PickRows(grid.Controls()));
 
-        bool[] schedule = Grid.Schedule(grid.PeriodCount, estimate.Layout.Slots.Min(grid.Adoption));
+        bool[] schedule = Grid.Schedule(grid.PeriodCount, estimate.Layout.TreatedUnits.Min(grid.Adoption));
         double[] Predict(int unit) =>
             estimate.Refit.PredictPlacebo(controls.Assign([unit], _ => schedule), work.Inner).Row(unit);
         return controls.Outcomes.Minus(Matrix.OfRows(work.Map(controls.UnitCount, Predict, "placebos")));

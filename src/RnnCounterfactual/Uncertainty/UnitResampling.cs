@@ -48,7 +48,7 @@ internal static class UnitResampling
             if (layout.Entries.Count == 0)
                 return deviations;
 
-            double[] effects = layout.Summarise(sample, predictions, layout.RealSeats);
+            double[] effects = layout.Summarise(sample, predictions, layout.RealAssignment);
             foreach (var (entry, effect) in layout.Entries.Zip(effects))
             {
                 if (positions.TryGetValue(Key(entry), out int k))

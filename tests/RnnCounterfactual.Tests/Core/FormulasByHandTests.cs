@@ -1,6 +1,7 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Uncertainty.Placebos;
+using RnnCounterfactual.Weighting;
 
 namespace RnnCounterfactual.Tests;
 
@@ -71,58 +72,53 @@ public class FormulasByHandTests
     }
 
     [Fact]
-    public void AGroupsNoiseIsItsRecentGapsItsUnitsGapsAndItsMovement()
+    public void AHistorysNoiseIsItsChangesAndItsRecentSquares()
     {
-        // The two treated units deviate from three flat controls by (1, -1) and (3, -3). Each period's mean takes 4/5
-        // of that.
-        double[][] rows =
-        [
-            [1, -1, 0],
-            [3, -3, 0],
-            [0, 0, 0],
-            [0, 0, 0],
-            [0, 0, 0],
-        ];
-        Grid grid = Simulated.Untreated(Matrix.OfRows(rows)).Treat(2, 2);
-        Estimate estimate = new Did().Run(grid.Panel(), Work.None);
-        var meter = new NoiseMeter(estimate, grid.Outcomes, readsFit: true);
-        NoiseSize Measured(double expectedError)
-        {
-            NoiseMeter.Member Member(int unit, double[] gaps, double weight) =>
-                new(meter.TraceOf(new Seat(unit, unit), new UnitFit(gaps, expectedError)), weight);
-            return meter.Of([Member(0, [4, 0, 99], 1), Member(1, [0, 4, 99], 3)], donorBlocks: 4);
-        }
-
-        // With shares of 1/4 and 3/4, the group's gaps are (1, 3), and its movement is 2.5 - 0.8 either way.
-        const double Own = 10.0 / 16;
+        // Four forecast periods make the lag two, and the memory its shortest.
         double fading = Math.Exp(-0.25);
-        double group = 0.6 * (fading + 9) / (fading + 1) + 0.12 * 1.7 * 1.7;
-        double observed = group / (Own + 0.25) + 0.4 * (1 + 9) / 2 / Own;
-        NoiseSize size = Measured(double.NaN);
-        Check.Close(
-            [Own, 0.25, 1, observed, 2],
-            [size.Own, size.Donors, size.Smallness, size.Observed, size.Periods],
-            1e-9
-        );
-        Assert.Equal(Math.Sqrt(9 * observed), Measured(expectedError: 3).Observed, 1e-9);
+        double recent =
+            (Math.Pow(fading, 3) + 9 * fading * fading + 4) / (Math.Pow(fading, 3) + fading * fading + fading + 1);
+        Assert.Equal((1 + 25) / 4.0 + recent, HeldOutHistories.Noise([1, -3, 0, 2], forecastLength: 4), 1e-12);
     }
 
     [Fact]
-    public void APlacebosFactorIsTheRatioOfFlooredNoiseAndOfTheDesigns()
+    public void AStandInsHistoryIsItsDistanceFromTheOtherControls()
     {
-        Estimate estimate = new Did().Estimate(Make.Factors(21, 12).Treat(1, 8).Panel());
-        Grid grid = estimate.Grid;
-        int unit = estimate.Layout.Slots[0];
-        var meter = new NoiseMeter(estimate, grid.Outcomes, readsFit: true);
-        double own = meter
-            .Of([new(meter.TraceOf(new Seat(unit, unit), UnitFit.Of(grid, estimate.Fit, unit)), 1)], donorBlocks: 20)
-            .Observed;
+        Grid grid = Make.Factors(12, 9).Treat(2, 6);
+        Estimate estimate = new Did().Run(grid.Panel(), Work.None);
+        var histories = new HeldOutHistories(estimate, grid.Outcomes, grid.Controls());
+        Member MemberOf(int unit, double weight) =>
+            new(new StandInFit(new StandIn(0, unit), [], 0, 0, histories.Of(new StandIn(0, unit)), 0), weight);
 
-        // Most placebos are half as noisy as the treated unit, which sets the floor at (0.4 + 4/8) of that.
-        NoiseSize[] Placebo(double noise) =>
-            Vec.Of(estimate.Effects.Count, _ => new NoiseSize(1, 0.1, 1, noise * own, 8));
-        var scales = new PlaceboScales(estimate, grid, new PlaceboPlan(grid, new RandomizationTest()));
-        double[][] factors = scales.Factors([Placebo(9), .. Vec.Of(8, _ => Placebo(0.5))]);
-        Assert.Equal(Math.Sqrt(1.05 / 1.1 * double.Hypot(1, 0.45) / double.Hypot(9, 0.45)), factors[0][0], 1e-12);
+        double[] others = grid.Outcomes.PickRows(Vec.Range(12)[4..]).ColumnMeans();
+        double[] expected = Vec.Of(6, t => 0.25 * grid.Outcomes[2, t] + 0.75 * grid.Outcomes[3, t] - others[t]);
+        Vec.Centre(expected);
+        Check.Close(expected, histories.Sum([MemberOf(2, 0.25), MemberOf(3, 0.75)], leavesOut: true), 1e-7);
+    }
+
+    [Fact]
+    public void AnErrorVarianceIsDrawnTowardsTheTypicalNoise()
+    {
+        static ErrorVariance Of(double noise) =>
+            new(Treated: 0.5, Donors: 0.1)
+            {
+                OfBlocks = 0.5 * noise,
+                OfMean = 0.8 * noise,
+                Observations = 3,
+                Expected = double.NaN,
+            };
+        var variance = ErrorVariance.FromHistory([Of(9), Of(2), Of(2), Of(1)], negligible: 0);
+        const double Measured = (7.2 + 4.5 + 0.2) / 2;
+        Assert.Equal(double.Hypot(3 * Measured, 4 * 0.6 * 2) / 5, variance(Of(9)), 1e-12);
+    }
+
+    [Fact]
+    public void AShrunkMeanBelievesAClearBiasAndNotAChanceOne()
+    {
+        Grid grid = Make.Factors(4);
+        double[] weights = Vec.Filled(4, 0.25);
+        ShrunkMean Of(double mean) => ShrunkMean.Of(grid, mean, weights, [0.75, -0.75, 0.75, -0.75]);
+        Assert.Equal(4, Of(1).Variance, 1e-12);
+        Check.Close([0.2, 0.9], [Of(1).Share, Of(6).Share], 1e-12);
     }
 }

@@ -1,5 +1,6 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Tests;
 
@@ -47,6 +48,24 @@ public class PanelFeatureLaws
             !estimate.Method.FitsWithWeights,
             estimate.Warnings.Any(warning => warning.Contains("and not the fit", StringComparison.Ordinal))
         );
+    }
+
+    [Theory, MemberData(nameof(Methods))]
+    public void AWeightThatLeavesTheEstimateLeavesTheInterval(string name)
+    {
+        Panel plain = Make.Factors(22, 16).Treat(1, 12).Panel();
+        Panel heavy = plain.WithWeights("w", plain.Units.ToDictionary(unit => unit, unit => unit == "u1" ? 30.0 : 1));
+        if (Laws.Quick(name) is { FitsWithWeights: true } and not (Did or CallawaySantanna))
+        {
+            // The weight moves these methods' fits, so it is the stand-ins that must carry it.
+            var plan = new PlaceboPlan(heavy.Grid, RandomizationTest.Usual);
+            var (design, rows) = plan.Design(heavy.Grid, plan.Assignments[0]);
+            Assert.Equal(30, design.Weight(rows[0]) / design.Weight(design.Controls()[0]), 1e-9);
+            return;
+        }
+        Interval Of(Panel panel) => RandomizationTest.Usual.Interval(Laws.Quick(name).Estimate(panel));
+        var (without, with) = (Of(plain), Of(heavy));
+        Check.Close([without.Lower, without.Upper, without.PValue], [with.Lower, with.Upper, with.PValue], 1e-7);
     }
 
     [Theory, MemberData(nameof(Methods))]

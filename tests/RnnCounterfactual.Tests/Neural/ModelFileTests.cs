@@ -39,7 +39,7 @@ public sealed class ModelFileTests : IDisposable
             Check.Refuses(() => RecurrentModel.Load(scratch["bad"]), words);
         }
         Refused("unit,time\n"u8.ToArray(), "not an rnncf model");
-        Refused([.. good[..8], 4, .. good[9..]], "newer");
+        Refused([.. good[..8], 5, .. good[9..]], "newer");
         var rng = new Rng(1);
         for (int k = 0; k < 40; k++)
         {
@@ -47,6 +47,34 @@ public sealed class ModelFileTests : IDisposable
             Refused(good[..at], "cut short or damaged");
             Refused([.. good[..at], (byte)(good[at] ^ 1), .. good[(at + 1)..]], "cut short or damaged");
         }
+    }
+
+    [
+        Theory,
+        InlineData("format-1", "results/counterfactual.csv"),
+        InlineData("format-2", "counterfactual.csv"),
+        InlineData("format-3", "counterfactual.csv")
+    ]
+    public void AnOlderModelPredictsWhatItDidAndSaysThatItLacksTheCorrection(string format, string results)
+    {
+        string model = Needs.Fixture($"{format}/model.rnncf");
+        string printed = scratch.Run(
+            "predict",
+            Needs.Fixture("format-1/panel.csv"),
+            $"{Make.Columns} --model {model} --inference none --no-report"
+        );
+        Sheet then = SheetReader.Read(Needs.Fixture($"{format}/{results}"), new FileFormat());
+
+        // The network runs in single precision, whose last bits differ between processors.
+        Check.Close(
+            then.Numbers("counterfactual"),
+            scratch.Table("counterfactual.csv").Numbers("counterfactual"),
+            1e-5
+        );
+        Assert.Contains("lacks the bias correction", printed.ReplaceLineEndings(" "), StringComparison.Ordinal);
+
+        RecurrentModel.Load(model).Save(scratch["again"]);
+        Assert.Equal(File.ReadAllBytes(model)[..12], File.ReadAllBytes(scratch["again"])[..12]);
     }
 
     [Fact]

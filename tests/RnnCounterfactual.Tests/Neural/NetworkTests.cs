@@ -97,7 +97,7 @@ public class NetworkTests
         float[] weights = ModelFile.Pretrained(settings)!.Members[0];
         Matrix y = Make.Factors(30, 20).Outcomes;
         var bank = new PathBank(Repertoire.Current, y.TopRows(13), 13, 14, 20);
-        Example[] examples = Vec.Of(17, k => new Example(new Episode(bank, y[13 + k], -1, 6), 8));
+        Example[] examples = Vec.Of(17, k => new Example(Episode.OfOutsider(bank, y[13 + k], 6), 8));
         for (int count = 1; count <= examples.Length; count++)
         {
             double[] Forecast() =>
@@ -118,19 +118,19 @@ public class NetworkTests
     {
         TorchRuntime.Ensure();
         Matrix y = Make.Factors().Outcomes;
-        var episode = new Episode(new PathBank(Repertoire.Current, y.TopRows(13), 13, 14, 20), y[13], -1, 6);
+        var episode = Episode.OfOutsider(new PathBank(Repertoire.Current, y.TopRows(13), 13, 14, 20), y[13], 6);
         var example = new Example(episode, 8, y[13][14..].ToArray(), new Rng(1));
         var settings = new EncoderDecoder();
         float[] weights = ModelFile.Pretrained(settings)!.Members[0];
         Matrix mix = settings.Network().Mix(weights, [example], ComputeDevice.Cpu)[0];
-        double error = Vec.Of(6, h =>
-                Math.Pow((episode.Forecast(h, mix[Horizons.Bands(h + 1) - 1]) - y[13, 14 + h]) / example.Size, 2)
-            )
-            .Average();
+        double MeanSquare(Func<int, double> forecast) =>
+            Vec.Range(6).Average(h => Math.Pow(forecast(h) - y[13, 14 + h], 2));
+        double ofNetwork = MeanSquare(h => episode.Forecast(h, mix[Horizons.BandOf(h)]));
+        double ofPlainMean = MeanSquare(h => episode.Forecast(h, Repertoire.Current.PlainMix()));
         Check.Relative(
-            error,
+            example.PlainLoss * ofNetwork / ofPlainMean,
             new Autograd(ComputeDevice.Cpu).Evaluate(weights, flat =>
-                settings.Network().Loss(flat, [example], Dropout.None, robust: false, 0).item<float>()
+                settings.Network().Loss(flat, [example], Dropout.None, 0).item<float>()
             ),
             1e-4
         );
@@ -143,8 +143,22 @@ public class NetworkTests
         Matrix changed = y.Copy();
         Vec.Scale(changed[4][14..], 1, 30);
         double[] Inputs(Matrix donors) =>
-            new Episode(new PathBank(Repertoire.Current, donors, 30, 14, 20), donors[4], 4, 6).Terms(3);
+            Episode.OfDonor(new PathBank(Repertoire.Current, donors, 30, 14, 20), 4, 6).Terms(3);
         Check.Close(Inputs(y), Inputs(changed), 0.25);
+    }
+
+    [Fact]
+    public void ADonorWithOutliersIsLeftOutOfItsClippedPathsWithBoundedWeights()
+    {
+        double Largest(int seed)
+        {
+            var rng = new Rng(seed);
+            Matrix y = Make.Factors(12, 40, seed)
+                .Outcomes.Map(value => value + (rng.Chance(0.1) ? 20 * rng.Normal() : 0));
+            var bank = new PathBank(Repertoire.Current, y, 12, 30, 40);
+            return Vec.Range(12).Max(donor => bank.PathsOfDonor(donor).Fits.Max(fit => Vec.Norm(fit.Weights)));
+        }
+        Assert.InRange(Vec.Range(40).Max(Largest), 0, 5);
     }
 
     [Fact]

@@ -70,6 +70,40 @@ internal static class AppliedPanels
         return grid with { Clusters = new Clusters("state", Array.ConvertAll(clusterOf, g => $"s{g}")) };
     }
 
+    /// <summary>Thirty controls of weight one, and treated units that hold a share of all weight, each half the last's.</summary>
+    public static Grid HeavyTreated(Rng rng, int treated, double share)
+    {
+        const int Controls = 30;
+        double[] weights = Vec.Of(treated, k => Math.Pow(0.5, k));
+        Vec.Scale(weights, Controls * share / (1 - share) / weights.Sum());
+        weights = [.. weights, .. Vec.Ones(Controls)];
+        Vec.Scale(weights, 1 / weights.Average());
+        Grid grid = Simulated.Untreated(
+            Simulated.Factors(weights.Length, 20, rng, rank: 1, noise: 1, persistence: 0.5)
+        );
+        return grid.Treat(treated, 15) with
+        {
+            Weights = new Variable("w", Matrix.Of(weights.Length, 20, (i, _) => weights[i])),
+        };
+    }
+
+    /// <summary>Thirty clusters of 25 units down to one, whose units share a persistent shock. The five largest are treated.</summary>
+    public static Grid LargestClustersTreated(Rng rng)
+    {
+        int[] clusterOf =
+        [
+            .. Vec.Range(30).SelectMany(g => Enumerable.Repeat(g, Math.Max(1, (int)(25 / Math.Pow(g + 1, 0.75))))),
+        ];
+        double[][] shocks = Vec.Of(30, _ => SimulatedOutcomes.Autoregression(10, 0.5, rng));
+        Matrix outcomes = Matrix.Of(clusterOf.Length, 10, (i, t) => 0.7 * shocks[clusterOf[i]][t] + rng.Normal());
+        Grid grid = Simulated.Untreated(outcomes).Treat(clusterOf.Count(g => g < 5), 6);
+        return grid with { Clusters = new Clusters("state", Array.ConvertAll(clusterOf, g => $"s{g}")) };
+    }
+
+    /// <summary>Ten treated units that are three times as noisy as fifty controls, with one treated period.</summary>
+    public static Grid ShortHistory(Rng rng, int history) =>
+        Simulated.Untreated(Matrix.Of(60, history + 1, (i, _) => (i < 10 ? 3 : 1) * rng.Normal())).Treat(10, history);
+
     /// <summary>The true response of <see cref="RarePolicy"/>.</summary>
     public static double Response(int horizon) => -Math.Pow(0.6, horizon);
 

@@ -21,7 +21,7 @@ internal sealed class PlaceboDraws
     private readonly CrossFitErrors[]? crossFitted;
     private readonly Matrix[] nullEffects;
     private readonly Grid[] untreated;
-    private readonly PlaceboScales[] scales;
+    private readonly Studentiser[] studentisers;
     private readonly List<Placebo> placebos = [];
 
     /// <param name="estimates">The real estimates, all with the same units and design.</param>
@@ -49,7 +49,7 @@ internal sealed class PlaceboDraws
                 Outcomes = estimates[s].Grid.Outcomes.Minus(nullEffects[s]),
             }
         );
-        scales = Vec.Of(count, s => new PlaceboScales(estimates[s], untreated[s], plan));
+        studentisers = Vec.Of(count, s => new Studentiser(estimates[s], untreated[s], plan));
 
         Attempt[] atEstimate;
         if (plan.CrossFit is { } crossFit)
@@ -65,13 +65,13 @@ internal sealed class PlaceboDraws
                 : FitAll(Vec.Of(count, s => untreated[s].Shifted(steps[s])), work, "placebos under a second null");
         Refusal ??= atEstimate.Concat(stepAway).Select(attempt => attempt.Refusal).Min(StringComparer.Ordinal);
 
-        foreach (var (draw, deal) in plan.Deals.Index())
+        foreach (var (draw, assignment) in plan.Assignments.Index())
         {
             if (atEstimate[draw].Series is not { } first || stepAway[draw].Series is not { } second)
                 continue;
             double[] Slopes(int s) =>
                 Array.ConvertAll(Vec.Minus(second[s].Effects, first[s].Effects), change => change / steps[s]);
-            placebos.Add(new Placebo(deal, first, Vec.Of(count, Slopes)));
+            placebos.Add(new Placebo(assignment, first, Vec.Of(count, Slopes)));
         }
         for (int series = 0; series < count; series++)
             Rescale(series);
@@ -100,12 +100,15 @@ internal sealed class PlaceboDraws
     public static PlaceboDraws OfEachControl(Estimate estimate, Work work) =>
         Of(estimate, new RandomizationTest { Draws = estimate.Grid.UnitCount, ScalePlacebos = false }, work);
 
+    public Scaling ScalingOf(int series) => studentisers[series].Scaling;
+
     /// <summary>With one treated unit: each placebo unit's observed less predicted outcomes.</summary>
     public (int Unit, double[] Gaps)[] Gaps() =>
-        [.. placebos.Select(placebo => (placebo.Deal.Seats[0].Unit, placebo.Series[0].Gaps))];
+        [.. placebos.Select(placebo => (placebo.Assignment.StandIns[0].Unit, placebo.Series[0].StandIns[0].Gaps))];
 
     /// <summary>The units that each placebo treats.</summary>
-    public int[][] Units() => [.. placebos.Select(placebo => Array.ConvertAll(placebo.Deal.Seats, seat => seat.Unit))];
+    public int[][] Units() =>
+        [.. placebos.Select(placebo => Array.ConvertAll(placebo.Assignment.StandIns, standIn => standIn.Unit))];
 
     /// <summary>Placebos by effects.</summary>
     public Matrix Errors(int series) =>
@@ -119,12 +122,14 @@ internal sealed class PlaceboDraws
         double[] atNull = estimate.Layout.Summarise(
             removed,
             new Matrix(removed.Rows, removed.Columns),
-            estimate.Layout.Slots
+            estimate.Layout.TreatedUnits
         );
         static Dictionary<int, int> StandInsOf(Placebo placebo) =>
-            placebo.Deal.Seats.DistinctBy(seat => seat.Model).ToDictionary(seat => seat.Model, seat => seat.Unit);
+            placebo
+                .Assignment.StandIns.DistinctBy(standIn => standIn.TreatedUnit)
+                .ToDictionary(standIn => standIn.TreatedUnit, standIn => standIn.Unit);
         Lazy<Dictionary<int, int>[]> standIns = new(() => [.. placebos.Select(StandInsOf)]);
-        Func<int, List<PlaceboLine>>? shared = scales[series].SharesStandIns ? crossFitted![series].UnitLines() : null;
+        Func<int, List<PlaceboLine>>? shared = Plan.UnitsShareStandIns ? crossFitted![series].UnitLines() : null;
         return effect =>
             estimate.Layout.Entries[effect] switch
             {
@@ -140,12 +145,12 @@ internal sealed class PlaceboDraws
         EffectLayout.Entry entry = estimate.Layout.Entries[effect];
         double aboveNull = (estimate.Effects[effect].Value - atNull) / entry.Response;
         List<PlaceboLine> lines = [];
-        foreach (var (deal, fits, slopes) in placebos)
+        foreach (var (assignment, fits, slopes) in placebos)
         {
             double value = fits[series].Effects[effect];
             double slope = slopes[series][effect];
             if (double.IsFinite(value + slope))
-                lines.Add(new PlaceboLine(value - aboveNull * slope, deal.IsReal ? 1 : slope / entry.Response));
+                lines.Add(new PlaceboLine(value - aboveNull * slope, assignment.IsReal ? 1 : slope / entry.Response));
         }
         return lines;
     }
@@ -157,16 +162,16 @@ internal sealed class PlaceboDraws
     private List<PlaceboLine> LoneLines(int series, int effect, Dictionary<int, int>[] standIns)
     {
         Grid grid = Estimates[series].Grid;
-        int[] models = Estimates[series].Layout.Entries[effect].Units;
+        int[] treated = Estimates[series].Layout.Entries[effect].Units;
 
         HashSet<string> seen = [];
         List<PlaceboLine> lines = [];
-        foreach (var (placebo, seated) in placebos.Zip(standIns))
+        foreach (var (placebo, own) in placebos.Zip(standIns))
         {
             double value = placebo.Series[series].Effects[effect];
             if (!double.IsFinite(value))
                 continue;
-            int standIn = seated[models.First(seated.ContainsKey)];
+            int standIn = own[treated.First(own.ContainsKey)];
             if (grid.IsControl(standIn) && seen.Add(grid.BlockOf(standIn)))
                 lines.Add(new PlaceboLine(value));
         }
@@ -184,20 +189,27 @@ internal sealed class PlaceboDraws
     }
 
     private Attempt[] FitAll(Grid[] series, Work work, string stage) =>
-        work.Map(Plan.Deals.Length, draw => Fit(series, draw, work.Inner), stage);
+        work.Map(Plan.Assignments.Length, draw => Fit(series, draw, work.Inner), stage);
 
     private Attempt Fit(Grid[] series, int draw, Work work)
     {
-        Seat[] seats = Plan.Deals[draw].Seats;
-        var (fits, refusal) = fitter.Fit(series, Plan.Deals[draw], draw, work);
-        SeriesFit Summarise(UnitFit[] seated, int s)
+        Assignment assignment = Plan.Assignments[draw];
+        var (fits, refusal) = fitter.Fit(series, assignment, draw, work);
+        SeriesFit Of(UnitFit[] own, int s)
         {
-            double[] effects = Estimates[s]
-                .Layout.Summarise(Vec.Of(seats.Length, k => new SeatedGaps(seats[k], seated[k].Gaps, 1, 1)));
-            return new SeriesFit(effects, seated[0].Gaps, scales[s].Measure(seats, seated));
+            StandInFit[] standIns = [.. assignment.StandIns.Zip(own, studentisers[s].Describe)];
+            Member[] members = Array.ConvertAll(standIns, fit => studentisers[s].MemberOf(fit));
+            return Summarise(s, members, donorBlocks: Plan.PoolSize - studentisers[s].BlockCount(members), standIns);
         }
-        return new Attempt(fits?.Select(Summarise).ToArray(), refusal);
+        return new Attempt(fits?.Select(Of).ToArray(), refusal);
     }
+
+    private SeriesFit Summarise(int series, Member[] members, double donorBlocks, StandInFit[] kept) =>
+        new(
+            Estimates[series].Layout.Summarise(Array.ConvertAll(members, member => member.Gaps)),
+            studentisers[series].Measure(members, donorBlocks),
+            kept
+        );
 
     private (CrossFitErrors[] Errors, Attempt[] Draws, string? Refusal) CrossFitted(CrossFitPlan crossFit, Work work)
     {
@@ -210,13 +222,17 @@ internal sealed class PlaceboDraws
         CrossFitErrors[] errors = Vec.Of(untreated.Length, s => new CrossFitErrors(
             Estimates[s],
             crossFit,
-            scales[s],
-            Array.ConvertAll(fits, fit => fit.Seats?[s])
+            studentisers[s],
+            Array.ConvertAll(fits, fit => fit.StandIns?[s])
         ));
+
+        // One stand-in's error includes its donors' noise. In a mean of several, the random signs cancel that out.
+        double donorBlocks = crossFit.TreatedBlocks == 1 ? Plan.ControlBlocks : double.PositiveInfinity;
         Attempt Draw(int draw)
         {
-            SeriesFit[] series = [.. errors.Select(own => own.Placebo(crossFit.Draws[draw])).OfType<SeriesFit>()];
-            return new Attempt(series.Length == errors.Length ? series : null, null);
+            Member[][] members = Array.ConvertAll(errors, own => own.Members(crossFit.Draws[draw]));
+            SeriesFit Of(Member[] own, int s) => Summarise(s, own, donorBlocks, kept: [own[0].Fit]);
+            return new Attempt(members.All(own => own.Length > 0) ? [.. members.Select(Of)] : null, null);
         }
         return (
             errors,
@@ -250,20 +266,40 @@ internal sealed class PlaceboDraws
         }
     }
 
+    /// <summary>Scales a series' placebos, and gives them the bias that controls like the treated units show.</summary>
     private void Rescale(int series)
     {
-        double[][] factors = scales[series].Factors([.. placebos.Select(placebo => placebo.Series[series].Sizes)]);
+        double[][] factors = studentisers[series]
+            .Factors([.. placebos.Select(placebo => placebo.Series[series].Variances)]);
+        double[] bias = Bias(series);
         foreach (var (placebo, own) in placebos.Zip(factors))
         {
-            Vec.Times(placebo.Series[series].Effects, own).CopyTo(placebo.Series[series].Effects, 0);
+            double[] effects = placebo.Series[series].Effects;
+            Vec.Plus(Vec.Times(effects, own), bias).CopyTo(effects, 0);
             Vec.Times(placebo.Slopes[series], own).CopyTo(placebo.Slopes[series], 0);
         }
-        crossFitted?[series].AddBias([.. placebos.Select(placebo => placebo.Series[series].Effects)]);
     }
+
+    /// <summary>Units that a design chose are steady ones, and their test is the one that was rehearsed.</summary>
+    private double[] Bias(int series)
+    {
+        Estimate estimate = Estimates[series];
+        if (!Plan.AmongControls || estimate.Layout.Entries[0].Blocks == 1 || Plan.Test.UnseenPeriods is not null)
+            return new double[estimate.Effects.Count];
+        IEnumerable<StandInFit> standIns = crossFitted?[series].StandIns
+            ?? placebos.SelectMany(placebo => placebo.Series[series].StandIns);
+        return SelectionBias.Of(estimate, standIns, placebosHaveTheMean: crossFitted is null);
+    }
+
+    /// <summary>One series in one placebo.</summary>
+    /// <param name="Effects">Its effects.</param>
+    /// <param name="Variances">What is known of their error variances.</param>
+    /// <param name="StandIns">Its stand-ins; only the first of a cross-fitted one.</param>
+    private sealed record SeriesFit(double[] Effects, ErrorVariance[] Variances, StandInFit[] StandIns);
 
     /// <summary>One placebo under one null: every series' fit, or why the method refused the design.</summary>
     private sealed record Attempt(SeriesFit[]? Series, string? Refusal);
 
-    /// <summary>A deal, each series' fit at the estimate, and how its effects move with the null.</summary>
-    private sealed record Placebo(Deal Deal, SeriesFit[] Series, double[][] Slopes);
+    /// <summary>An assignment, each series' fit at the estimate, and how its effects move with the null.</summary>
+    private sealed record Placebo(Assignment Assignment, SeriesFit[] Series, double[][] Slopes);
 }

@@ -16,10 +16,10 @@ internal sealed class PlaceboFitter(
     private readonly IPlaceboKeeper? keeper = plan.Test.Keeper;
     private readonly string identity = plan.Test.Keeper?.Identity(estimates) ?? "";
 
-    /// <summary>The fit of every seat, by series, or why the method refused the design.</summary>
-    public (UnitFit[][]? Seats, string? Refusal) Fit(Grid[] series, Deal deal, int number, Work work)
+    /// <summary>The fit of every stand-in, by series, or why the method refused the design.</summary>
+    public (UnitFit[][]? StandIns, string? Refusal) Fit(Grid[] series, Assignment assignment, int number, Work work)
     {
-        var designs = Array.ConvertAll(series, own => plan.Design(own, deal));
+        var designs = Array.ConvertAll(series, own => plan.Design(own, assignment));
         Grid[] grids = Array.ConvertAll(designs, own => own.Design);
         // A refusal leaves no numbers. A keeper's own failure to write is no refusal, and ends the run.
         string? refusal = null;
@@ -30,7 +30,7 @@ internal sealed class PlaceboFitter(
                 Counterfactual[] fits = predict(grids, work);
                 return Flattened(
                     Vec.Of(fits.Length, s =>
-                        Array.ConvertAll(designs[s].Seats, seat => UnitFit.Of(grids[s], fits[s], seat.Unit))
+                        Array.ConvertAll(designs[s].Rows, row => UnitFit.Of(grids[s], fits[s], row))
                     )
                 );
             }
@@ -44,14 +44,14 @@ internal sealed class PlaceboFitter(
         double[]? numbers = keeper is null ? Compute() : keeper.Kept(identity, grids, number, Compute);
         return numbers is null
             ? (null, refusal ?? "It is another shard's.")
-            : (Restored(numbers, grids[0].PeriodCount, deal.Seats.Length), null);
+            : (Restored(numbers, grids[0].PeriodCount, assignment.StandIns.Length), null);
     }
 
     private static double[] Flattened(UnitFit[][] fits) =>
-        [.. fits.SelectMany(seats => seats).SelectMany(fit => fit.Gaps.Append(fit.ExpectedError))];
+        [.. fits.SelectMany(standIns => standIns).SelectMany(fit => fit.Gaps.Append(fit.ExpectedError))];
 
-    private static UnitFit[][] Restored(double[] numbers, int periods, int seats) =>
-        [.. numbers.Chunk(periods + 1).Select(own => new UnitFit(own[..^1], own[^1])).Chunk(seats)];
+    private static UnitFit[][] Restored(double[] numbers, int periods, int standIns) =>
+        [.. numbers.Chunk(periods + 1).Select(own => new UnitFit(own[..^1], own[^1])).Chunk(standIns)];
 }
 
 /// <summary>Keeps placebo fits beyond one run, so that a run can resume and machines can share the work.</summary>
@@ -66,6 +66,3 @@ internal interface IPlaceboKeeper
     /// <summary>The numbers of one fit, as kept or computed now; null if it has none, or is another run's.</summary>
     double[]? Kept(string identity, Grid[] designs, int number, Func<double[]?> compute);
 }
-
-/// <summary>One series in one placebo: its effects, the gaps of its first stand-in, and its noise.</summary>
-internal sealed record SeriesFit(double[] Effects, double[] Gaps, NoiseSize[] Sizes);

@@ -31,12 +31,12 @@ internal sealed class PlaceboIntervals
         this.alpha = alpha;
         plan = draws.Plan;
         estimate = draws.Estimates[series];
-        degrees = Math.Max(FewestForStudent, plan.EffectivePoolSize - 1);
+        degrees = Math.Max(FewestForStudent, plan.PoolSize - 1);
         linesOf = draws.Lines(series);
         intervals = Vec.Of(estimate.Effects.Count, ByRanks);
 
         // Too few draws are the user's choice, and are not made up for.
-        bool lacksDraws = !plan.IsExhaustive && TestInversion.Needed(plan.Deals.Length, alpha) == 0;
+        bool lacksDraws = !plan.IsExhaustive && TestInversion.Needed(plan.Assignments.Length, alpha) == 0;
         bool WantsStudent(int k) =>
             plan.Test.Rule switch
             {
@@ -56,7 +56,7 @@ internal sealed class PlaceboIntervals
         {
             Tables = tables,
             IndependentDraws = plan.PoolSize,
-            IsStudentised = plan.Test.ScalePlacebos,
+            Scaling = draws.ScalingOf(series),
             Placebos = plan.CrossFit is null ? PlaceboFits.Refit : PlaceboFits.CrossFit,
             DrawnUnits = draws.Units(),
         };
@@ -70,7 +70,7 @@ internal sealed class PlaceboIntervals
     private int Independent(int effect)
     {
         int blocks = plan.AmongControls ? plan.PoolSize : plan.PoolSize - 1;
-        return Math.Min(linesOf(effect).Count(line => line.Slope != 1), blocks);
+        return Math.Min(linesOf(effect).Count(line => !line.IsReal), blocks);
     }
 
     private Interval ByRanks(int effect)
@@ -81,7 +81,7 @@ internal sealed class PlaceboIntervals
     }
 
     /// <summary>
-    /// However many deals there are, they recombine the same few controls, whose spread the treated units need not
+    /// However many placebos there are, they recombine the same few controls, whose spread the treated units need not
     /// share exactly. So each placebo moves from its normal quantile to that of Student's t.
     /// </summary>
     private List<PlaceboLine> WithUncertainSpread(List<PlaceboLine> placebos)
@@ -96,7 +96,7 @@ internal sealed class PlaceboIntervals
 
     private Interval ByStudent(int effect)
     {
-        double error = Stats.Rms(linesOf(effect).Where(line => line.Slope != 1).Select(line => line.Value));
+        double error = Stats.Rms(linesOf(effect).Where(line => !line.IsReal).Select(line => line.Value));
         if (!plan.AmongControls && IsPooled(effect))
             error *= Math.Sqrt((plan.PoolSize - 1.0) / (plan.PoolSize - 2));
         return Interval.FromError(estimate.Effects[effect].Value, error, alpha, Independent(effect) - 1);
@@ -104,14 +104,23 @@ internal sealed class PlaceboIntervals
 
     private IEnumerable<string> Warnings()
     {
-        int refused = plan.Deals.Length - draws.Count;
+        int refused = plan.Assignments.Length - draws.Count;
         if (refused == 0 && draws.Refusal is not null)
             yield return "Some of the cross-fitted controls could not be predicted, and were left out: "
                 + $"{draws.Refusal}";
         if (refused > 0)
-            yield return $"{refused} of {Wording.Count(plan.Deals.Length, "placebo")} could not be fitted "
+            yield return $"{refused} of {Wording.Count(plan.Assignments.Length, "placebo")} could not be fitted "
                 + "and were left "
                 + $"out: {draws.Refusal}";
+
+        if (plan.Test.ScalePlacebos && draws.ScalingOf(series) != Scaling.History)
+        {
+            const string Short = "One period before adoption cannot show how noisy a unit is";
+            yield return draws.ScalingOf(series) == Scaling.Spread
+                ? $"{Short}, so the placebos are scaled by the spread among the treated units, as in Welch's test. "
+                    + "Effects that differ between units widen the interval, and a single unit's own interval assumes that it is as noisy as the controls."
+                : $"{Short}, so the interval assumes that the treated are no noisier than the controls.";
+        }
 
         string level = Wording.Percent(1 - alpha);
         const string Assumption = "That rests on a further assumption: that the scaled errors are about normal.";

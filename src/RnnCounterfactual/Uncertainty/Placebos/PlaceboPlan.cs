@@ -4,14 +4,14 @@ using RnnCounterfactual.Panels;
 namespace RnnCounterfactual.Uncertainty.Placebos;
 
 /// <summary>
-/// Who takes the treated units' places in each placebo. Whole blocks are dealt: clusters, or else single units.
+/// Who takes the treated units' places in each placebo. Whole blocks are assigned: clusters, or else single units.
 /// </summary>
 /// <remarks>
-/// As a rule only controls are dealt, and the treated blocks sit out. Their effects, however those vary, then never
-/// reach a placebo. Where the controls are too few for that, the schedules are dealt over all blocks. </remarks>
+/// As a rule only controls are assigned, and the treated blocks sit out. Their effects, however those vary, then never
+/// reach a placebo. Where the controls are too few for that, the schedules are permuted over all blocks. </remarks>
 internal sealed class PlaceboPlan
 {
-    // With fewer control blocks, the treated ones' noise is worth more than it costs. More are needed where a deal can
+    // With fewer control blocks, the treated ones' noise is worth more than it costs. More are needed where a placebo can
     // imitate only some of the treated blocks, and each of those must still be imitated often.
     private const int EnoughControls = 10;
     private const int EnoughForSampling = 15;
@@ -21,12 +21,14 @@ internal sealed class PlaceboPlan
     private const int ManyControls = 200;
     private const int FewestToCrossFit = 60;
 
+    // With more treated blocks, each has too few cross-fitted stand-ins of its own for its units' intervals.
+    private const int MostWithOwnStandIns = 5;
+
     private readonly Grid grid;
     private readonly int[][] treated;
 
-    /// <summary>The blocks that are dealt, and their units.</summary>
+    /// <summary>The blocks that are assigned.</summary>
     private readonly int[][] pool;
-    private readonly int[] poolUnits;
     private readonly Rng rng;
 
     public PlaceboPlan(Grid grid, RandomizationTest test)
@@ -44,27 +46,27 @@ internal sealed class PlaceboPlan
         bool crossFits = CrossFits(test, controls.Length);
         AmongControls = crossFits || treated.Length == 1 || (controlsSuffice && test.Rule != PlaceboRule.Exact);
         pool = AmongControls ? controls : grid.Blocks();
-        poolUnits = [.. pool.SelectMany(block => block).Order()];
+        PoolUnits = [.. pool.SelectMany(block => block).Order()];
         if (crossFits)
         {
             CrossFit = new CrossFitPlan(grid, Array.ConvertAll(Cohorts(), treated.Pick), controls, test.Draws, rng);
-            Deal DealOf(SignedStandIn[] draw) =>
-                new([.. draw.SelectMany(own => CrossFit.StandIns[own.Position].Seats)], IsReal: false);
-            Deals = Array.ConvertAll(CrossFit.Draws, DealOf);
+            Assignment AssignmentOf(SignedBlock[] draw) =>
+                new([.. draw.SelectMany(own => CrossFit.Blocks[own.Position].StandIns)], IsReal: false);
+            Assignments = Array.ConvertAll(CrossFit.Draws, AssignmentOf);
             IsExhaustive = treated.Length == 1 && pool.Length <= test.Draws;
         }
         else
         {
-            (Deals, IsExhaustive) = treated.Length == 1 ? EachInTurn() : Dealt();
+            (Assignments, IsExhaustive) = treated.Length == 1 ? EachInTurn() : Sampled();
         }
     }
 
-    /// <summary>The fits that the deals are drawn from; null if each deal is fitted.</summary>
+    /// <summary>The fits that the placebos are drawn from; null if each placebo is fitted.</summary>
     public CrossFitPlan? CrossFit { get; }
 
     public RandomizationTest Test { get; }
 
-    public Deal[] Deals { get; }
+    public Assignment[] Assignments { get; }
 
     /// <summary>Whether the treated blocks sit out.</summary>
     public bool AmongControls { get; }
@@ -77,18 +79,14 @@ internal sealed class PlaceboPlan
     /// <summary>How many independent blocks the placebos are made of.</summary>
     public int PoolSize => CrossFit?.DistinctBlocks ?? pool.Length;
 
-    /// <summary>How many equal blocks they are worth, given their sizes and weights (Kish).</summary>
-    public double EffectivePoolSize
-    {
-        get
-        {
-            double[] weights = Array.ConvertAll(pool, block => block.Sum(grid.Weight));
-            return Math.Pow(weights.Sum(), 2) / Vec.SumOfSquares(weights) * ((double)PoolSize / pool.Length);
-        }
-    }
+    /// <summary>The units that placebos are made of, in order.</summary>
+    public int[] PoolUnits { get; }
+
+    /// <summary>Whether the units' own effects take their placebos from <see cref="CrossFitErrors.UnitLines"/>.</summary>
+    public bool UnitsShareStandIns => CrossFit?.TreatedBlocks > MostWithOwnStandIns;
 
     /// <summary>Whether one unit is treated, and each placebo is one other unit.</summary>
-    public bool HasOneSeat => treated is [[_]] && grid.Clusters is null;
+    public bool HasOneTreatedUnit => treated is [[_]] && grid.Clusters is null;
 
     /// <summary>What there would have to be more of, for more placebos.</summary>
     public string Bottleneck =>
@@ -99,14 +97,12 @@ internal sealed class PlaceboPlan
             _ => "other assignment",
         };
 
-    /// <summary>One placebo's design on a series, and its seats with each stand-in's row in that design.</summary>
-    public (Grid Design, Seat[] Seats) Design(Grid series, Deal deal)
+    /// <summary>One placebo's design on a series, and each stand-in's row in that design.</summary>
+    public (Grid Design, int[] Rows) Design(Grid series, Assignment assignment)
     {
-        Grid design = Imitation.Design(series, deal.Seats);
-        if (!AmongControls)
-            return (design, deal.Seats);
-        Seat InPool(Seat seat) => seat with { Unit = Array.BinarySearch(poolUnits, seat.Unit) };
-        return (design.PickUnits(poolUnits), Array.ConvertAll(deal.Seats, InPool));
+        Grid design = Imitation.Design(series, assignment.StandIns);
+        int[] rows = Array.ConvertAll(assignment.StandIns, standIn => Array.BinarySearch(PoolUnits, standIn.Unit));
+        return (AmongControls ? design.PickUnits(PoolUnits) : design, rows);
     }
 
     private static bool CrossFits(RandomizationTest test, int controls)
@@ -129,34 +125,42 @@ internal sealed class PlaceboPlan
         return true;
     }
 
-    private (Deal[] Deals, bool IsExhaustive) EachInTurn()
+    private (Assignment[] Assignments, bool IsExhaustive) EachInTurn()
     {
         int[] chosen = [.. rng.Permutation(pool.Length).Take(Test.Draws).Order()];
-        return (Array.ConvertAll(chosen, block => Seat(treated, [block])), pool.Length <= Test.Draws);
+        return (Array.ConvertAll(chosen, block => Assign(treated, [block])), pool.Length <= Test.Draws);
     }
 
-    private (Deal[] Deals, bool IsExhaustive) Dealt()
+    private (Assignment[] Assignments, bool IsExhaustive) Sampled()
     {
-        // At least half of the controls stay donors. If that leaves too few to go round, each deal imitates a sample.
+        // At least half of the controls stay donors. If that leaves too few to go round, each placebo imitates a sample.
         int size = AmongControls ? Math.Min(treated.Length, pool.Length / 2) : treated.Length;
-        Deal Random(int _) => Seat(rng.Shuffle(treated)[..size], rng.Permutation(pool.Length)[..size]);
+        Assignment Random(int _) => Assign(rng.Shuffle(treated)[..size], rng.Permutation(pool.Length)[..size]);
 
-        // Over all blocks, one of the deals is the real one, which is no placebo.
-        var every = new Deals(Cohorts(), pool.Length);
+        // Over all blocks, one of the assignments is the real one, which is no placebo.
+        var every = new PossibleAssignments(Cohorts(), pool.Length);
         double count = AmongControls ? every.Count() : every.Count() - 1;
         if (size < treated.Length || count > Test.Draws)
             return (Vec.Of(Test.Draws, Random), false);
-        return ([.. every.All(rng).Select(blocks => Seat(treated, blocks)).Where(deal => !deal.IsReal)], true);
+        return (
+            [.. every.All(rng).Select(blocks => Assign(treated, blocks)).Where(assignment => !assignment.IsReal)],
+            true
+        );
     }
 
-    private Deal Seat(int[][] models, int[] standIns)
+    private Assignment Assign(int[][] imitated, int[] blocks)
     {
-        Seat[] seats =
+        StandIn[] standIns =
         [
-            .. models.Zip(standIns).SelectMany(pair => Imitation.Seats(grid, pair.First, pool[pair.Second], rng)),
+            .. imitated.Zip(blocks).SelectMany(pair => Imitation.StandIns(grid, pair.First, pool[pair.Second], rng)),
         ];
-        bool HasItsOwnSchedule(Seat seat) => grid.Treated[seat.Unit].AsSpan().SequenceEqual(grid.Treated[seat.Model]);
-        return new Deal(seats, seats.All(HasItsOwnSchedule));
+
+        // Fisher's test is of the assignment alone, so there every unit keeps its weights.
+        if (Test.Rule == PlaceboRule.Exact && !AmongControls)
+            standIns = Array.ConvertAll(standIns, standIn => standIn with { WeightsFrom = standIn.Unit, Share = 1 });
+        bool HasItsOwnSchedule(StandIn standIn) =>
+            grid.Treated[standIn.Unit].AsSpan().SequenceEqual(grid.Treated[standIn.TreatedUnit]);
+        return new Assignment(standIns, standIns.All(HasItsOwnSchedule));
     }
 
     /// <summary>The treated blocks, grouped by their schedules.</summary>

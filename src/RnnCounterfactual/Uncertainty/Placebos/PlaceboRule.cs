@@ -17,7 +17,7 @@ public enum PlaceboRule
     Student,
 
     /// <summary>
-    /// By ranks, with several treated units' dates dealt over all units. That is Fisher's exact test of an effect that
+    /// By ranks, with several treated units' dates permuted over all units. That is Fisher's exact test of an effect that
     /// is the same in every cell, so effects that differ widen the interval.
     /// </summary>
     Exact,

@@ -1,12 +1,14 @@
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Planning;
+using RnnCounterfactual.Uncertainty;
 using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual;
 
 /// <summary>
-/// The default inference. It refits the method on placebo assignments that mirror the real design: its dates, gaps and
-/// clusters. Placebos keep whole series, and with them any serial correlation, and each is scaled to the treated units'
+/// The default inference. It refits the method on placebo assignments that mirror the real design: its dates, gaps,
+/// clusters and weights. Placebos keep whole series, and with them any serial correlation, and each is scaled to the treated units'
 /// noise before adoption. The test rests on the treated units' scaled errors being like the controls'.
 /// </summary>
 public sealed record RandomizationTest : Inference
@@ -57,6 +59,8 @@ public sealed record RandomizationTest : Inference
 
     internal override bool TakesClusters => true;
 
+    internal override int Revision => 1;
+
     internal override void CheckDesign(Method method, Grid grid)
     {
         base.CheckDesign(method, grid);
@@ -80,7 +84,7 @@ public sealed record RandomizationTest : Inference
     private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
     {
         PlaceboDraws draws = PlaceboDraws.Of(estimate, this, work);
-        Table[] tables = draws.Plan.HasOneSeat ? new PlaceboRatios(estimate, draws, null).Tables() : [];
+        Table[] tables = draws.Plan.HasOneTreatedUnit ? new PlaceboRatios(estimate, draws, null).Tables() : [];
         return new PlaceboIntervals(draws, 0, alpha).Result(tables);
     }
 }

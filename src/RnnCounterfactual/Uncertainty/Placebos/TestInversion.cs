@@ -1,5 +1,14 @@
 namespace RnnCounterfactual.Uncertainty.Placebos;
 
+/// <summary>
+/// A placebo's effect as a function of the null: Value + Slope d, for a null that lies d below the estimate.
+/// </summary>
+internal readonly record struct PlaceboLine(double Value, double Slope = 0)
+{
+    /// <summary>The real assignment moves with the null one for one.</summary>
+    public bool IsReal => Slope == 1;
+}
+
 /// <summary>Inverts a two-sided randomization test in closed form.</summary>
 internal static class TestInversion
 {

@@ -1,7 +1,8 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Uncertainty.Placebos;
 
-namespace RnnCounterfactual.Uncertainty.Placebos;
+namespace RnnCounterfactual.Uncertainty;
 
 /// <summary>
 /// The treated unit's and each placebo unit's mean squared prediction error, after and before adoption.
@@ -22,7 +23,7 @@ internal sealed class PlaceboRatios
     {
         this.estimate = estimate;
         Grid grid = estimate.Panel.Grid;
-        int unit = estimate.Layout.Slots[0];
+        int unit = estimate.Layout.TreatedUnits[0];
         int adoption = grid.FirstWithheld(unit);
         Errors Of(int row, double[] gaps)
         {

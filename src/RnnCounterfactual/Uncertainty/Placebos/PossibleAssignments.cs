@@ -1,11 +1,17 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Uncertainty.Placebos;
 
-/// <summary>The ways to deal units into slots, where the slots of one cohort are interchangeable.</summary>
-/// <param name="cohorts">The slots of each cohort.</param>
-/// <param name="unitCount">The number of units to deal from.</param>
-internal sealed class Deals(int[][] cohorts, int unitCount)
+/// <summary>One placebo assignment.</summary>
+/// <param name="StandIns">Who imitates whom, by rows of the real panel.</param>
+/// <param name="IsReal">Whether it treats the same cells as the real assignment.</param>
+internal sealed record Assignment(StandIn[] StandIns, bool IsReal);
+
+/// <summary>The ways to assign units to treated places, where those of one cohort are interchangeable.</summary>
+/// <param name="cohorts">The places of each cohort.</param>
+/// <param name="unitCount">The number of units to choose from.</param>
+internal sealed class PossibleAssignments(int[][] cohorts, int unitCount)
 {
     /// <summary>The multinomial coefficient.</summary>
     public double Count()
@@ -21,7 +27,7 @@ internal sealed class Deals(int[][] cohorts, int unitCount)
     }
 
     /// <summary>
-    /// Every deal, as the unit in each slot. Within a cohort, the units take the slots in a random order.
+    /// Every assignment, as the unit in each place. Within a cohort, the units take the places in a random order.
     /// </summary>
     public IEnumerable<int[]> All(Rng rng) => From(0, Vec.Range(unitCount), rng);
 
@@ -43,16 +49,16 @@ internal sealed class Deals(int[][] cohorts, int unitCount)
     {
         if (cohort == cohorts.Length)
         {
-            yield return new int[cohorts.Sum(slots => slots.Length)];
+            yield return new int[cohorts.Sum(places => places.Length)];
             yield break;
         }
         foreach (int[] chosen in Subsets(free, cohorts[cohort].Length))
         {
-            foreach (int[] deal in From(cohort + 1, [.. free.Except(chosen)], rng))
+            foreach (int[] assignment in From(cohort + 1, [.. free.Except(chosen)], rng))
             {
-                foreach (var (slot, unit) in cohorts[cohort].Zip(rng.Shuffle(chosen)))
-                    deal[slot] = unit;
-                yield return deal;
+                foreach (var (place, unit) in cohorts[cohort].Zip(rng.Shuffle(chosen)))
+                    assignment[place] = unit;
+                yield return assignment;
             }
         }
     }
