@@ -44,7 +44,7 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     /// How many epochs without a lower validation loss end the training. The best weights are then restored.
     /// </summary>
     [Setting("Epochs without a lower validation loss before training stops.", 1, 1e6)]
-    public int Patience { get; init; } = 3;
+    public int Patience { get; init; } = 2;
 
     /// <summary>The ridge penalty on the output layer.</summary>
     [Setting("The ridge penalty on the output layer.", 0, 1e6)]
@@ -56,7 +56,7 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
 
     /// <summary>About how many training episodes to draw, where the panel has that many.</summary>
     [Setting("About how many training episodes to draw.", 30, 1e6)]
-    public int Episodes { get; init; } = 1000;
+    public int Episodes { get; init; } = 750;
 
     /// <summary>
     /// The number of networks. Each holds out one fold of the units for early stopping, and their forecasts are

@@ -10,7 +10,7 @@ internal sealed record Training(
 )
 {
     // A smaller gain is within the rounding of single precision.
-    private const double LeastGain = 1e-5;
+    public const double Rounding = 1e-5;
 
     /// <summary>Mini-batch Adam with early stopping.</summary>
     /// <param name="settings">The rate, batch, epochs and patience.</param>
@@ -20,6 +20,7 @@ internal sealed record Training(
     /// <param name="validation">The loss on held-out examples.</param>
     /// <param name="rng">Shuffles the examples.</param>
     /// <param name="cancellation">Checked after every batch.</param>
+    /// <param name="leastGain">By what share an epoch must lower the validation loss.</param>
     public static Training Run(
         INetworkSettings settings,
         float[] start,
@@ -27,7 +28,8 @@ internal sealed record Training(
         Func<int[], Objective> loss,
         Objective validation,
         Rng rng,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        double leastGain = Rounding
     )
     {
         var adam = new Adam(start);
@@ -44,7 +46,7 @@ internal sealed record Training(
                 cancellation.ThrowIfCancellationRequested();
             }
             history.Add((total / examples, Validate()));
-            if (history[epoch].Validation < history[bestEpoch].Validation * (1 - LeastGain))
+            if (history[epoch].Validation < history[bestEpoch].Validation * (1 - leastGain))
             {
                 best = [.. adam.Parameters];
                 bestEpoch = epoch;

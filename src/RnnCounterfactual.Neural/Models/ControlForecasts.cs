@@ -23,6 +23,9 @@ internal sealed record ControlForecasts(int[] Units, Matrix Errors, ControlError
     {
         int[] gone = Vec.Where(rows.Length, j => rows[j] < 0);
         int[] kept = Vec.Where(rows.Length, j => rows[j] >= 0);
+        if (gone.Length == 0)
+            return new ControlForecasts(rows, Errors, Inputs);
+
         Matrix TheirErrors(Matrix errors, Matrix weights)
         {
             var system = Matrix<double>.Build.Dense(gone.Length, gone.Length, (a, b) =>

@@ -12,8 +12,13 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
     private const int FewestControls = 4;
     private const int FewestEpisodes = 24;
 
-    // The gain in held-out loss at which the members move half of the way from the pre-trained weights.
+    // The gain in held-out loss at which the members move half of the way from the pre-trained weights. Among few
+    // units luck alone gives more, so there it is what this many units hold of the loss.
     private const double HalfTrustGain = 0.06;
+    private const double HalfTrustUnits = 4;
+
+    // Smaller gains of an epoch do not add up to one that is trusted, and are not worth their time.
+    private const double LeastUsefulGain = 0.01;
 
     // A unit's episodes overlap, so the evidence for a scale layer is counted in units. The pre-trained one is worth
     // this many.
@@ -113,12 +118,22 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         Objective BatchLoss(int[] batch) =>
             torch.Of(flat => network.Loss(flat, training.Pick(batch), dropout, settings.Penalty));
         Objective heldOutLoss = torch.Of(flat => network.Loss(flat, validation, Dropout.None, penalty: 0));
-        return Training.Run(settings, Start(member), training.Length, BatchLoss, heldOutLoss, rng, work.Cancellation);
+        double leastGain = Pretrained is null ? Training.Rounding : LeastUsefulGain;
+        return Training.Run(
+            settings,
+            Start(member),
+            training.Length,
+            BatchLoss,
+            heldOutLoss,
+            rng,
+            work.Cancellation,
+            leastGain
+        );
     }
 
     /// <summary>
     /// Early stopping on a few units finds a small gain even where there is none. So the members move from the
-    /// pre-trained weights only as far as their pooled gain warrants: half of the way at 6%, and nine tenths at 18%.
+    /// pre-trained weights only as far as their pooled gain warrants: half of the way at 6% in a large panel, and nine tenths at 18%.
     /// </summary>
     private float[][] Trusted(Training[] members)
     {
@@ -128,7 +143,8 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         double before = members.Sum(member => member.History[0].Validation);
         double after = members.Sum(member => member.History[member.BestEpoch].Validation);
         double gain = 1 - after / before;
-        float share = gain > 0 ? (float)(1 / (1 + Math.Pow(HalfTrustGain / gain, 2))) : 0;
+        double halfTrust = Math.Max(HalfTrustGain, HalfTrustUnits / panel.UnitCount);
+        float share = gain > 0 ? (float)(1 / (1 + Math.Pow(halfTrust / gain, 2))) : 0;
         float[] Moved(Training member) =>
             [.. member.Weights.Zip(Pretrained, (tuned, start) => start + share * (tuned - start))];
         return Array.ConvertAll(members, Moved);

@@ -34,7 +34,7 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
             .ToLookup(own => own.Cohort, own => own.Unit);
         bool corrects = repertoire.ReadsControlErrors && panel.Controls.Length >= ControlErrors.FewestControls;
         HeldOutControls? controls = corrects
-            ? model.Controls?.ForPlacebo(panel, cohorts) ?? HeldOutControls.Of(model, panel, pools, cohorts, work)
+            ? model.Controls?.ForPart(panel, cohorts) ?? HeldOutControls.Of(model, panel, pools, cohorts, work)
             : null;
 
         Explanation[][] explanations = work.Map(chunks.Length, c => Predict(c, chunks[c], controls, work), "forecasts");

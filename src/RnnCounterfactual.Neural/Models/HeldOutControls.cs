@@ -88,23 +88,29 @@ internal sealed class HeldOutControls
     }
 
     /// <summary>
-    /// The forecasts of a placebo in which some of these controls pretend to adopt at the real dates; null for any
-    /// other panel.
+    /// The forecasts for a panel with some of these controls and real dates: a placebo, in which others of them pretend
+    /// to adopt, or the real panel without some units. Null for any other.
     /// </summary>
-    public HeldOutControls? ForPlacebo(UntreatedPanel placebo, ILookup<PooledCohort, int> cohorts)
+    public HeldOutControls? ForPart(UntreatedPanel part, ILookup<PooledCohort, int> cohorts)
     {
         string[] controls = grid.Units.Pick(grid.Controls());
-        bool isPlacebo =
-            placebo.Grid.Periods.SequenceEqual(grid.Periods)
-            && placebo.Grid.Units.Intersect(controls).Count() == placebo.UnitCount
-            && cohorts.All(cohort => forecasts.ContainsKey(cohort.Key));
-        if (!isPlacebo)
+        Dictionary<string, int> rowOf = grid.Controls().ToDictionary(unit => grid.Units[unit]);
+        bool IsUnchanged(int unit) =>
+            rowOf.TryGetValue(part.Grid.Units[unit], out int row) && grid.Outcomes[row].SequenceEqual(part.Y[unit]);
+
+        // A placebo learns the covariates' slopes and fills the gaps anew, so its outcomes may differ a little.
+        bool isPart =
+            part.Grid.Periods.SequenceEqual(grid.Periods)
+            && cohorts.All(cohort => forecasts.ContainsKey(cohort.Key))
+            && part.Grid.Units.Distinct().Count() == part.UnitCount
+            && (part.Grid.Units.All(rowOf.ContainsKey) || part.Controls.All(IsUnchanged));
+        if (!isPart)
             return null;
 
-        Dictionary<string, int> stillControls = placebo.Controls.ToDictionary(unit => placebo.Grid.Units[unit]);
+        Dictionary<string, int> stillControls = part.Controls.ToDictionary(unit => part.Grid.Units[unit]);
         int[] rows = Array.ConvertAll(controls, label => stillControls.GetValueOrDefault(label, -1));
         return new HeldOutControls(
-            placebo.Grid,
+            part.Grid,
             cohorts.ToDictionary(cohort => cohort.Key, cohort => forecasts[cohort.Key].Among(rows))
         );
     }

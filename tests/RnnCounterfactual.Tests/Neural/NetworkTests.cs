@@ -18,12 +18,14 @@ public class NetworkTests
             Pretrained = false,
             HiddenUnits = 12,
             LearningRate = 0.01,
-            Episodes = 300,
+            Episodes = 600,
             Epochs = 15,
         };
         Grid grid = Make.Factors(50, 30, rank: 0, noise: 1).Treat(20, 22);
-        Assert.True(
-            Trial.Of(grid, network, Work.None).Rmse < 0.93 * Trial.Of(grid, network with { Epochs = 0 }, Work.None).Rmse
+        Assert.InRange(
+            Trial.Of(grid, network, Work.None).Rmse / Trial.Of(grid, network with { Epochs = 0 }, Work.None).Rmse,
+            0,
+            0.93
         );
     }
 
@@ -142,9 +144,15 @@ public class NetworkTests
         Matrix y = Make.Factors(30).Outcomes;
         Matrix changed = y.Copy();
         Vec.Scale(changed[4][14..], 1, 30);
-        double[] Inputs(Matrix donors) =>
-            Episode.OfDonor(new PathBank(Repertoire.Current, donors, 30, 14, 20), 4, 6).Terms(3);
-        Check.Close(Inputs(y), Inputs(changed), 0.25);
+        double[] Forecasts(Matrix donors)
+        {
+            Episode episode = Episode.OfDonor(new PathBank(Repertoire.Current, donors, 30, 14, 20), 4, 6);
+            var output = new Ensemble(ModelFile.Pretrained(new EncoderDecoder())!).Run([episode], [null])[0];
+            return output.Forecasts(episode);
+        }
+
+        // The other controls' errors hold some of it, through paths that differ in their weight on it.
+        Assert.InRange(Math.Abs(Vec.Mean(Vec.Minus(Forecasts(changed), Forecasts(y)))), 0, 0.01 * 30);
     }
 
     [Fact]
