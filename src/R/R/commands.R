@@ -1,7 +1,8 @@
 # A function for each command of the tool. Three are renamed, so that they hide nothing of R's own.
 
-estimate <- function(data, unit, time, outcome, treated = NULL, ...) {
-  options <- list(unit = unit, time = time, outcome = outcome, treated = treated, ...)
+# Without an argument of its own, R would take `out` for `outcome`.
+estimate <- function(data, unit, time, outcome, treated = NULL, ..., out = NULL) {
+  options <- list(unit = unit, time = time, outcome = outcome, treated = treated, ..., out = out)
   with_effects(run_command("estimate", data, options, "rnncf_estimate"))
 }
 

@@ -13,11 +13,20 @@ run_command <- function(command, data, options, class = NULL) {
   dir.create(scratch)
   on.exit(unlink(scratch, recursive = TRUE))
 
+  if ("categorical" %in% names(known)) {
+    options[["categorical"]] <- categorical(data, options)
+  }
+  for (name in names(Filter(is.data.frame, options))) {
+    file <- tempfile("table-", scratch, ".csv")
+    write_frame(options[[name]], file)
+    options[[name]] <- file
+  }
+
   input <- NULL
   originals <- list()
   if (is.data.frame(data)) {
     input <- file.path(scratch, "data")
-    write_frame(data, input, unlist(strsplit(as.character(options[["covariates"]]), ",", fixed = TRUE)))
+    write_frame(data, input)
     originals <- originals_of(data, options)
     options <- c(frame_format[setdiff(intersect(names(frame_format), names(known)), names(options))], options)
     data <- "-"
@@ -35,13 +44,27 @@ run_command <- function(command, data, options, class = NULL) {
   structure(c(list(text = printed$stdout), read_results(folder, originals)), class = c(class, "rnncf_result"))
 }
 
+# The covariates that the user or their frames call categories.
+categorical <- function(data, options) {
+  by_unit <- Find(is.data.frame, options[c("covariates_file", "covariates")])
+  covariates <- if (!is.data.frame(options[["covariates"]])) tolower(names_in(options[["covariates"]]))
+  offered <- setdiff(tolower(names(by_unit)), tolower(unlist(options[c("unit", "weights", "cluster", "by")])))
+  if (!any(covariates %in% offered)) {
+    covariates <- c(covariates, offered)
+  }
+  coded <- c(if (is.data.frame(data)) categories_of(data), categories_of(by_unit))
+  c(names_in(options[["categorical"]]), coded[tolower(coded) %in% covariates])
+}
+
 # By column of the results: the user's values.
 originals_of <- function(frame, options) {
-  values_of <- function(role) {
-    column <- match(tolower(paste(options[[role]], collapse = ",")), tolower(names(frame)))
+  values_of <- function(name) {
+    column <- match(tolower(paste(name, collapse = ",")), tolower(names(frame)))
     if (!is.na(column)) unique(frame[[column]])
   }
-  list(unit = values_of("unit"), donor = values_of("unit"), time = values_of("time"))
+  units <- values_of(options[["unit"]])
+  keys <- sapply(names_in(options[["by"]]), values_of, simplify = FALSE)
+  c(keys, list(unit = units, donor = units, time = values_of(options[["time"]])))
 }
 
 raise_warnings <- function(printed) {

@@ -13,13 +13,34 @@ text_of <- function(values) {
   } else if (is.logical(values)) {
     tolower(values)
   } else if (is.numeric(values) && !inherits(values, "integer64")) {
-    number_text(as.double(unclass(values)))
+    number_text(without_declared_missing(values))
   } else {
     enc2utf8(as.character(values))
   }
-  text[is.na(values)] <- ""
+  text[is.na(values) | text == "NA" & is.numeric(values)] <- ""
   text
 }
+
+# haven keeps SPSS's missing values in the data, and R sees them as missing only while haven is loaded.
+without_declared_missing <- function(values) {
+  numbers <- as.double(unclass(values))
+  range <- c(attr(values, "na_range"), Inf, -Inf)
+  numbers[numbers %in% attr(values, "na_values") | numbers >= range[1] & numbers <= range[2]] <- NA
+  numbers
+}
+
+# Factors, and numbers that all have a value label.
+categories_of <- function(frame) {
+  is_category <- function(values) {
+    codes <- attr(values, "labels", exact = TRUE)
+    is.factor(values) || (is.numeric(values) && is.numeric(codes) &&
+                            all(without_declared_missing(values) %in% c(codes, NA)))
+  }
+  names(Filter(is_category, as.list(frame)))
+}
+
+# The columns that an option names, in a vector or with commas.
+names_in <- function(value) trimws(unlist(strsplit(as.character(value), ",", fixed = TRUE)))
 
 # Fifteen digits where they are exact, so that 0.1 stays 0.1, and otherwise all seventeen.
 number_text <- function(numbers) {
@@ -36,17 +57,16 @@ parse_numbers <- function(text) {
   as.double(jsonlite::parse_json(paste0("[", paste(text, collapse = ","), "]"), simplifyVector = TRUE))
 }
 
-# Factors among the covariates get words for labels, so that none is taken for a number.
-write_frame <- function(frame, path, covariates) {
-  quoted <- function(text) paste0("\"", gsub("\"", "\"\"", text, fixed = TRUE), "\"")
-  cells <- function(values, name) {
-    text <- text_of(values)
-    if (is.factor(values) && tolower(name) %in% tolower(covariates)) {
-      text <- sub("^([-+.0-9])", "level \\1", text)
+# A column that is a list or a wide matrix has no one value for each row. It is an error only where it is used.
+write_frame <- function(frame, path) {
+  quoted <- function(text) paste0("\"", gsub("\"", "\"\"", text, fixed = TRUE, useBytes = TRUE), "\"")
+  cells <- function(values) {
+    if (NCOL(values) > 1L || (is.list(values) && !inherits(values, "POSIXlt"))) {
+      return(rep("(several values)", nrow(frame)))
     }
-    if (is.numeric(values)) text else quoted(text)
+    if (is.numeric(values)) text_of(values) else quoted(text_of(values))
   }
-  rows <- do.call(paste, c(unname(Map(cells, frame, names(frame))), sep = ","))
+  rows <- do.call(paste, c(unname(lapply(frame, cells)), sep = ","))
   writeLines(c(paste(quoted(enc2utf8(names(frame))), collapse = ","), rows), path, useBytes = TRUE)
 }
 
@@ -73,13 +93,15 @@ arguments_of <- function(options, known) {
 # One of the tool's tables, with the user's own values for the labels of units and periods.
 read_table <- function(path, originals) {
   parsed <- function(cells, name) {
-    if (!name %in% label_columns && all(grepl("^(-?(0|[1-9][0-9]*)(\\.[0-9]+)?(E[-+]?[0-9]+)?)?$", cells))) {
+    values <- originals[[name]]
+    is_whole_key <- name %in% c("unit", "donor", "time") && all(grepl("^(0|-?[1-9][0-9]{0,14})$", cells))
+    may_be_number <- is.null(values) && (is_whole_key || !name %in% label_columns)
+    if (may_be_number && all(grepl("^(-?(0|[1-9][0-9]*)(\\.[0-9]+)?(E[-+]?[0-9]+)?)?$", cells))) {
       return(parse_numbers(cells))
     }
 
     # The tool writes an apostrophe before text that a spreadsheet would run.
     cells <- sub("^'('*[-=+@\t\r])", "\\1", cells)
-    values <- originals[[name]]
     places <- if (is.null(values)) NA else match(cells, trimws(text_of(values)))
     if (anyNA(places)) cells else values[places]
   }

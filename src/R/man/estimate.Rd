@@ -23,7 +23,7 @@ run the commands of their names. \code{predict_saved}, \code{demo_run} and \code
 The tool is found through the environment variable \env{RNNCF}, or else on the path.
 }
 \usage{
-estimate(data, unit, time, outcome, treated = NULL, ...)
+estimate(data, unit, time, outcome, treated = NULL, ..., out = NULL)
 predict_saved(data, ..., model)
 train(data, ..., model)
 design(data, ...)
@@ -46,7 +46,8 @@ flags(command)
 \item{model}{The file of a saved network.}
 \item{name}{The name of a study.}
 \item{command}{The name of a command.}
-\item{...}{Any flag of the command, with underscores for its dashes. With \code{out}, the results stay in that folder.}
+\item{...}{Any flag of the command, with underscores for its dashes.}
+\item{out}{A folder in which the results also stay.}
 }
 \value{
 A list with the printed \code{text}, the \code{summary}, the \code{tables} as data frames, the \code{figures} as PNG

@@ -11,7 +11,7 @@ from typing import TypeAlias, TypeVar
 import pandas as pd
 
 from . import _tool, _values
-from ._errors import RnncfWarning
+from ._errors import InputError, RnncfWarning
 from ._results import Figure, Result
 
 Data: TypeAlias = "pd.DataFrame | str | os.PathLike[str]"
@@ -30,16 +30,22 @@ def run(kind: type[Kind], command: str, data: "Data | None", options: Mapping[st
     options = dict(options)
     content = b""
     originals: dict[str, dict[str, object]] = {}
-    if isinstance(data, pd.DataFrame):
-        frame = _values.with_index(data)
-        content = _values.to_csv(frame, ",".join(_values.listed(options.get("covariates"))).split(","))
+    frame = _values.as_frame(data)
+    beside = {name: own for name, value in options.items() if (own := _values.as_frame(value)) is not None}
+    if "categorical" in flags:
+        options["categorical"] = _categorical(frame, beside, options) or None
+    if frame is not None:
+        content = _values.to_csv(frame)
         originals = _originals(frame, options)
         options = {name: value for name, value in FRAME_FORMAT.items() if name in flags} | options
         argument = ["-"]
     else:
-        argument = [] if data is None else [_as_argument(os.fspath(data))]
+        argument = [] if data is None else [_as_argument(data)]
 
-    with tempfile.TemporaryDirectory(prefix="rnncf-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="rnncf-") as scratch, tempfile.TemporaryDirectory() as inputs:
+        for number, (name, own) in enumerate(beside.items()):
+            options[name] = file = Path(inputs, f"{number}.csv")
+            file.write_bytes(_values.to_csv(own))
         if "out" in flags and options.get("out") is None:
             options["out"] = scratch
         text, errors = _tool.run(tool, [command, *argument, *_values.arguments_of(options, flags)], content)
@@ -48,21 +54,42 @@ def run(kind: type[Kind], command: str, data: "Data | None", options: Mapping[st
         return _read(kind, text, Path(scratch if is_shard else str(options.get("out", scratch))), originals)
 
 
-def _as_argument(path: str) -> str:
+def _as_argument(data: object) -> str:
     """A path that begins with a dash would be taken for a flag."""
+    if not isinstance(data, (str, os.PathLike)):
+        raise InputError(f"The data must be a pandas or polars frame, or a path, and not a {type(data).__name__}.")
+    path = str(os.fspath(data))
     return os.path.join(".", path) if path.startswith("-") else path
+
+
+def _categorical(
+    frame: "pd.DataFrame | None", beside: Mapping[str, pd.DataFrame], options: Mapping[str, object]
+) -> list[str]:
+    """The covariates that the user or their frames call categories."""
+    named = [] if "covariates" in beside else _values.names_in(options.get("covariates"))
+    covariates = {name.lower() for name in named}
+    coded = [] if frame is None else _values.categories_of(frame)
+    by_unit = beside.get("covariates_file", beside.get("covariates"))
+    if by_unit is not None:
+        roles = {str(options.get(role)).lower() for role in ("unit", "weights", "cluster", "by")}
+        offered = {str(name).lower() for name in by_unit.columns} - roles
+        covariates |= set() if covariates & offered else offered
+        coded += _values.categories_of(by_unit)
+    return _values.names_in(options.get("categorical")) + [name for name in coded if name.lower() in covariates]
 
 
 def _originals(frame: pd.DataFrame, options: Mapping[str, object]) -> dict[str, dict[str, object]]:
     """By column of the results: the user's value for each label."""
 
-    def by_label(role: str) -> dict[str, object]:
-        names = [name for name in frame.columns if str(name).lower() == str(options.get(role)).lower()]
-        values = frame[names[0]].drop_duplicates() if len(names) == 1 else []
+    def by_label(column: object) -> dict[str, object]:
+        """A wide frame has its periods, or its units, as headers."""
+        names = [name for name in frame.columns if str(name).lower() == str(column).lower()]
+        values = frame[names[0]].drop_duplicates() if len(names) == 1 else frame.columns
         return {_values.text_of(value).strip(): value for value in values}
 
-    units = by_label("unit")
-    return {"unit": units, "donor": units, "time": by_label("time")}
+    units = by_label(options.get("unit"))
+    keys = {name: by_label(name) for name in _values.names_in(options.get("by"))}
+    return {"unit": units, "donor": units, "time": by_label(options.get("time"))} | keys
 
 
 def _warn(errors: str) -> None:

@@ -16,13 +16,25 @@ from ._errors import InputError
 # Columns of results that hold the user's labels, whatever those look like.
 LABELS = {"unit", "units", "donor", "time", "label", "group", "series", "level", "regime", "covariate", "variable"}
 
+# Those that users merge on. Whole numbers in them come back as numbers, as a reader of the user's file has them.
+KEYS = {"unit", "donor", "time"}
+
+# Whose labels the effects of each kind carry.
+LABELLED_BY = {"unit": "unit", "period": "time", "cumulative": "time", "cohort": "time"}
+
 # The tool writes an apostrophe before text that a spreadsheet would run.
 GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
-WHOLE = re.compile(r"-?\d+")
+WHOLE = re.compile(r"0|-?[1-9]\d*")
+PADDED = re.compile(r"0\d+")
+
+# The periods that pandas spells as the calendar does. Any other, such as a fiscal quarter, goes by its first day.
+CALENDAR_PERIODS = {"A-DEC", "Y-DEC", "Q-DEC", "M"}
 
 
 def text_of(value: object) -> str:
     """A value as the tool reads it. A float keeps every digit."""
+    if not pd.api.types.is_scalar(value):
+        return str(value)
     if value is None or pd.isna(value):
         return ""
     if pd.api.types.is_bool(value):
@@ -33,31 +45,40 @@ def text_of(value: object) -> str:
         return repr(float(value)).removesuffix(".0")
     if isinstance(value, datetime.datetime):
         return value.isoformat(sep=" ").removesuffix(" 00:00:00")
-    if isinstance(value, pd.Period) and value.freqstr.startswith("W"):
+    if isinstance(value, pd.Period) and value.freqstr not in CALENDAR_PERIODS:
         return text_of(value.start_time)
     return str(value)
 
 
-def with_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with any named levels of its index as columns."""
-    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    return frame.reset_index(level=levels) if levels else frame
+def as_frame(data: Any) -> "pd.DataFrame | None":
+    """A pandas or polars frame as the first, with any named levels of its index as columns. None for anything else."""
+    if isinstance(data, pd.DataFrame):
+        levels = [name for name in data.index.names if name is not None and name not in data.columns]
+        return data.reset_index(level=levels) if levels else data
+    if type(data).__module__.partition(".")[0] != "polars":
+        return None
+    table = data.lazy().collect()
+    coded = [name for name, kind in table.schema.items() if str(kind).startswith(("Categorical", "Enum"))]
+    return pd.DataFrame(table.to_dict(as_series=False)).astype({name: "category" for name in coded})
 
 
-def to_csv(frame: pd.DataFrame, covariates: Iterable[str]) -> bytes:
-    """The frame as UTF-8. Categorical covariates get words for labels, so that none is taken for a number."""
-    wanted = {name.lower() for name in covariates}
+def categories_of(frame: pd.DataFrame) -> list[str]:
+    return [str(name) for name, kind in frame.dtypes.items() if isinstance(kind, pd.CategoricalDtype)]
 
-    def cells(column: pd.Series) -> list[str]:
-        texts = [text_of(value) for value in column]
-        is_category = isinstance(column.dtype, pd.CategoricalDtype) and str(column.name).lower() in wanted
-        return [f"level {text}" if is_category and text[:1] in set("0123456789+-.") else text for text in texts]
 
+def to_csv(frame: pd.DataFrame) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(text_of(name) for name in frame.columns)
-    writer.writerows(zip(*(cells(column) for _, column in frame.items())))
-    return text.getvalue().encode("utf-8")
+    writer.writerows(zip(*([text_of(value) for value in column] for _, column in frame.items())))
+
+    # A zero byte would mark the whole table as binary.
+    return text.getvalue().replace("\0", "\ufffd").encode("utf-8", "replace")
+
+
+def names_in(value: object) -> list[str]:
+    """The columns that an option names, in a list or with commas."""
+    return [name.strip() for text in listed(value) for name in text.split(",") if name.strip()]
 
 
 def listed(value: object) -> list[str]:
@@ -97,16 +118,22 @@ def read_table(path: Path, originals: Mapping[str, Mapping[str, object]]) -> pd.
     with path.open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
     columns = {name: [row[k] for row in rows] for k, name in enumerate(header)}
-    return pd.DataFrame({name: _parsed(name, cells, originals.get(name, {})) for name, cells in columns.items()})
+    table = {name: _parsed(name, cells, originals.get(name, {})) for name, cells in columns.items()}
+    if "kind" in table and "label" in table:
+        sources = (originals.get(LABELLED_BY.get(kind, ""), {}) for kind in table["kind"])
+        table["label"] = [own.get(label, label) for own, label in zip(sources, table["label"])]
+    return pd.DataFrame(table)
 
 
 def _parsed(name: str, cells: list[str], originals: Mapping[str, object]) -> list[Any]:
-    if name not in LABELS:
-        if all(WHOLE.fullmatch(cell) for cell in cells):
-            return [int(cell) for cell in cells]
-        try:
-            return [float(cell or "nan") for cell in cells]
-        except ValueError:
-            pass
     texts = [GUARD.sub("", cell) for cell in cells]
-    return [originals.get(text, text) for text in texts]
+    if originals:
+        return [originals.get(text, text) for text in texts]
+    if (name not in LABELS or name in KEYS) and all(WHOLE.fullmatch(cell) for cell in cells):
+        return [int(cell) for cell in cells]
+    if name in LABELS or any(PADDED.fullmatch(cell) for cell in cells):
+        return texts
+    try:
+        return [float(cell or "nan") for cell in cells]
+    except ValueError:
+        return texts

@@ -58,7 +58,46 @@ def test_a_category_of_numbers_stays_a_category():
     frame = panel(list("abcdef"), range(8))
     frame["kind"] = pd.Categorical(np.random.default_rng(2).integers(1, 4, len(frame)))
     result = rnncf.estimate(frame.set_index(["unit", "time"]), **COLUMNS, treated="d", covariates=["kind"], **QUICK)
-    assert list(result.tables["did-slopes"].covariate) == ["kind=level 2", "kind=level 3"]
+    assert list(result.tables["did-slopes"].covariate) == ["kind=2", "kind=3"]
+
+
+@pytest.mark.parametrize(
+    "labels", [["$5", "$10", "$20"], ["<25", "25-64", ">64"], pd.interval_range(0, 3), [1, 2, 3]], ids=str
+)
+def test_a_categorys_labels_do_not_matter(labels):
+    frame = panel(list("abcdef"), range(8))
+    codes = np.random.default_rng(2).integers(0, 3, len(frame))
+    frame["party"] = pd.Categorical.from_codes(codes, labels)
+    frame["z"] = np.random.default_rng(3).normal(size=len(frame))
+    frame["y"] = 10 * frame.d + 40 * (codes == 1)
+    assert rnncf.estimate(frame, **COLUMNS, treated="d", covariates="z, party", **QUICK).att == pytest.approx(10)
+
+
+def test_fiscal_quarters_take_a_date():
+    frame = panel(list("abc"), pd.period_range("2020Q1", periods=8, freq="Q-MAR"))
+    frame["y"] = 10.0 * frame.d
+    result = rnncf.estimate(frame, **COLUMNS, treated_units="a", from_="2020-10-01", **QUICK)
+    assert result.att == pytest.approx(10)
+
+
+def test_unused_columns_and_a_frame_of_covariates_are_fine():
+    frame = panel(list("abcdef"), range(8))
+    plain = rnncf.estimate(frame, **COLUMNS, treated="d", **QUICK).att
+    frame["tags"] = [[1, 2]] * len(frame)
+    frame["note"] = "\ufffd\0"
+    traits = pd.DataFrame({"unit": list("abcdef"), "region": pd.Categorical([1, 2, 3] * 2)})
+    with pytest.warns(rnncf.RnncfWarning, match="region"):
+        result = rnncf.estimate(frame, **COLUMNS, treated="d", covariates_file=traits, **QUICK)
+    assert result.att == pytest.approx(plain)
+
+
+def test_results_merge_on_the_users_keys(tmp_path):
+    frame = panel([11, 12, 13], range(2001, 2005))
+    effects = rnncf.estimate(frame, **COLUMNS, treated="d", **QUICK).effects
+    assert len(effects[effects.kind == "period"].merge(frame, left_on="label", right_on="time")) == 6
+    frame.to_csv(tmp_path / "panel.csv", index=False)
+    by_path = rnncf.estimate(tmp_path / "panel.csv", **COLUMNS, treated="d", **QUICK).counterfactual
+    assert len(by_path.merge(frame, on=["unit", "time"])) == 4
 
 
 def test_figures_show_in_jupyter_and_labels_stay_text():

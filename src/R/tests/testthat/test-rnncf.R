@@ -43,7 +43,31 @@ test_that("a factor of numbers stays a category", {
   frame <- make_panel(letters[1:6], 1:8)
   frame$kind <- factor(seq_len(48)^2 %% 5)
   fit <- quick(frame, treated = "d", covariates = "kind")
-  expect_identical(fit$tables[["did-slopes"]]$covariate, c("kind=level 1", "kind=level 4"))
+  expect_identical(fit$tables[["did-slopes"]]$covariate, c("kind=1", "kind=4"))
+})
+
+test_that("a category's labels, unused columns and a declared missing value do not move the effect", {
+  frame <- make_panel(letters[1:6], 1:8)
+  codes <- seq_len(48)^2 %% 5
+  frame$party <- cut(codes, c(-1, 0, 1, 4), labels = c("<25", "25-64", ">64"))
+  frame$z <- sin(seq_len(48))
+  frame$y <- structure(replace(10 * frame$d + 40 * (codes == 1), 3, 998), na_values = 998)
+  frame$curve <- poly(seq_len(48), 2)
+  frame$tags <- as.list(seq_len(48))
+  fit <- suppressWarnings(quick(frame, treated = "d", covariates = "z, party"))
+  expect_equal(fit$att, 10)
+})
+
+test_that("out is not taken for outcome, and covariates may come as a frame", {
+  folder <- tempfile()
+  traits <- data.frame(unit = letters[1:6], region = factor(c(1:3, 1:3)))
+  frame <- make_panel(letters[1:6], 1:8)
+  expect_warning(
+    estimate(frame, "unit", "time", "y", "d",
+             method = "did", inference = "none", no_report = TRUE, covariates_file = traits, out = folder),
+    "region"
+  )
+  expect_true(file.exists(file.path(folder, "summary.json")))
 })
 
 test_that("results print, plot and tidy", {
