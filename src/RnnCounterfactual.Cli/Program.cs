@@ -3,6 +3,9 @@ using RnnCounterfactual.Cli;
 using RnnCounterfactual.Cli.Shell;
 
 StartupProfile.Use(args);
+
+// Results are UTF-8 whatever the locale says, so that a program that reads them has nothing to guess.
+Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 var screen = new Screen(Console.Out, Console.Error)
 {
     DrawsTables = !Console.IsOutputRedirected,

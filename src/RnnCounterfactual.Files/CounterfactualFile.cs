@@ -51,7 +51,7 @@ public sealed class CounterfactualFile
                 throw sheet.Fault(
                     twice.Last(),
                     groupColumn,
-                    $"'{twice.Key}' appears twice for {cell}. Name all the columns that tell cells apart with --by."
+                    $"'{twice.Key}' appears twice for {cell}. Name all the columns that tell cells apart with the setting 'by'."
                 );
 
             double[] given = Vec.Filled(series.Length, double.NaN);
@@ -81,7 +81,7 @@ public sealed class CounterfactualFile
             InputException.Unless(
                 sumsUp,
                 $"The file has no counterfactual for the total '{absent}'. "
-                    + "Add it, or use --reconcile bottom-up to sum its parts."
+                    + "Add it, or use the setting 'reconcile' = bottom-up to sum its parts."
             );
         }
         return Vec.Of(series.Length, s => !(sumsUp && reconciler.Hierarchy.IsTotal(s)));

@@ -11,7 +11,7 @@ namespace RnnCounterfactual;
 /// </param>
 public sealed record PanelColumns(string Unit, string Time, string Outcome)
 {
-    /// <summary>A column of 0/1, true/false or yes/no.</summary>
+    /// <summary>A column of 0/1, true/false or yes/no. With <see cref="From"/>, it marks the group that is treated then.</summary>
     public string? Treated { get; init; }
 
     /// <summary>A column of adoption periods, in which empty or 0 means never.</summary>
@@ -26,7 +26,7 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
     /// <summary>The units that are treated from <see cref="From"/> on.</summary>
     public IReadOnlyList<string> TreatedUnits { get; init; } = [];
 
-    /// <summary>The first treated period of <see cref="TreatedUnits"/>.</summary>
+    /// <summary>The first treated period of <see cref="TreatedUnits"/>, or of the group in <see cref="Treated"/>.</summary>
     public string? From { get; init; }
 
     /// <summary>
@@ -48,9 +48,12 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
     public int Anticipation { get; init; }
 
     /// <summary>
-    /// Columns of covariates, in the table or in <see cref="CovariatesFile"/>. One of text is a category.
+    /// Columns of covariates, in the table or in <see cref="CovariatesFile"/>. Text, a factor and labelled codes are categories.
     /// </summary>
     public IReadOnlyList<string> Covariates { get; init; } = [];
+
+    /// <summary>The covariates that are categories, though they hold numbers.</summary>
+    public IReadOnlyList<string> Categorical { get; init; } = [];
 
     /// <summary>
     /// A file with one row for each unit. All its other columns are covariates, unless <see cref="Covariates"/> names
@@ -63,6 +66,12 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
 
     /// <summary>Units to leave out.</summary>
     public IReadOnlyList<string> ExcludeUnits { get; init; } = [];
+
+    /// <summary>Periods to leave out: single ones, ranges such as "2020-03..2020-06", and weekdays such as "sunday".</summary>
+    public IReadOnlyList<string> ExcludePeriods { get; init; } = [];
+
+    /// <summary>What a unit and period without a row means.</summary>
+    public AbsentRows Absent { get; init; }
 
     /// <summary>The first period to keep.</summary>
     public string? Start { get; init; }

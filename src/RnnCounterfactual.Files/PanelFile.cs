@@ -1,7 +1,7 @@
 namespace RnnCounterfactual;
 
 /// <summary>
-/// Reads panels from delimited text (also gzipped), Excel, Parquet, Stata and .rds files. The path "-" is standard
+/// Reads panels from delimited text (also gzipped), Excel, Parquet, Arrow, JSON, Stata, SPSS and R files. The path "-" is standard
 /// input.
 /// </summary>
 public static class PanelFile

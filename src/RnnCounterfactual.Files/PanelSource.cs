@@ -11,6 +11,7 @@ public sealed class PanelSource
 {
     private readonly PanelColumns columns;
     private readonly Sheet sheet;
+    private readonly ExcludedPeriods excluded;
     private readonly CellIndex index;
     private readonly double[] outcomes;
     private readonly Treatment treatment;
@@ -25,18 +26,32 @@ public sealed class PanelSource
         bool[] ways = [columns.Treated is not null, columns.FirstTreated is not null, columns.TreatedUnits.Count > 0];
         InputException.Unless(
             ways.Count(given => given) <= 1,
-            "Give the treatment in one way only: --treated, --first-treated, or --treated-units with --from."
+            "Give the treatment in one way only: by the setting 'treated', the setting 'first-treated' or the setting 'treated-units'."
         );
         InputException.Unless(
-            (columns.TreatedUnits.Count > 0) == (columns.From is not null),
-            "--treated-units and --from go together: name the units, and their first treated period."
+            columns.From is null
+                ? columns.TreatedUnits.Count == 0
+                : columns.TreatedUnits.Count > 0 || columns.Treated is not null,
+            "The setting 'treated-units' and the setting 'from' go together: name the units, or a column that marks them, and their first treated period."
         );
 
         Sheet chosen = (file.Sheet with { Warnings = [.. file.Sheet.Warnings] }).Where(columns.Where);
         Sheet all = WithoutExcluded(JoinedTime.Add(WideLayout.ToLong(chosen, columns), columns.Time));
         var time = new TimeColumn(all, columns.Time);
         bool[] isInRange = time.RowsBetween(columns.Start, columns.End);
-        int[] rows = Vec.Where(all.RowCount, row => isInRange[row]);
+        excluded = new ExcludedPeriods(time, columns.ExcludePeriods);
+        int[] rows = Vec.Where(all.RowCount, row => isInRange[row] && !excluded.Has(time.OfRow(row)));
+        int leftOut = Vec.Range(all.RowCount)
+            .Where(row => isInRange[row])
+            .Select(time.OfRow)
+            .Distinct()
+            .Count(excluded.Has);
+        if (leftOut > 0)
+            all.Warn(
+                $"Left out {Wording.Count(leftOut, "excluded period")}. The time since adoption still counts such periods."
+            );
+        if (excluded.Idle.Count > 0)
+            all.Warn($"No row lies in these excluded periods: {Wording.List(excluded.Idle)}.");
         InputException.Unless(rows.Length > 0, NoRowLeft(all));
         sheet = rows.Length < all.RowCount ? all.Pick(rows) : all;
         string?[] roles = [columns.Unit, columns.Time, columns.Outcome, columns.Treated ?? columns.FirstTreated];
@@ -46,9 +61,17 @@ public sealed class PanelSource
             "The unit, the time, the outcome and the treatment must be different columns."
         );
 
-        index = new CellIndex(sheet, columns.Unit, time, rows);
+        index = new CellIndex(
+            sheet,
+            columns.Unit,
+            time,
+            rows,
+            columns.Absent == AbsentRows.Zero ? calendar => calendar.Completed(excluded.Has) : null
+        );
         outcomes = sheet.Numbers(columns.Outcome);
         treatment = TreatmentReader.Read(sheet, columns, index, outcomes);
+        if (columns is { Treated: not null, From: null, End: not null })
+            treatment = treatment with { Later = TreatmentReader.LaterFlags(all, columns, index, treatment.Cells) };
     }
 
     /// <summary>The rows that are used, in the long layout.</summary>
@@ -91,13 +114,13 @@ public sealed class PanelSource
             (long)groups.Length * treatment.Cells.Length <= Limits.PanelCells,
             $"{Wording.Count(groups.Length, "group")} in '{column}', each of "
                 + $"{Wording.Count(treatment.Cells.Length, "cell")}, exceed the limit of 50 million cells. "
-                + "Check that --group names the right column."
+                + "Check that the setting 'group' names the right column."
         );
         return groups.ToDictionary(rows => rows.Key, rows => Build([.. rows]));
     }
 
     private static string NoRowLeft(Sheet rows) =>
-        $"No row of '{rows.Name}' is left after --exclude-units, --start and --end.";
+        $"No row of '{rows.Name}' is left between the start and the end, without the excluded units and periods.";
 
     private static double PositionOutside(string period, Extent time) => NumberText.ParseEither(period) ?? time.Start;
 
@@ -124,10 +147,11 @@ public sealed class PanelSource
             {
                 Places = places,
                 UnseenTreated = treatment.Unseen,
+                LaterAdoptions = treatment.Later,
             },
             [
-                .. index.Calendar.Warnings(),
-                .. index.AbsentCells(rows),
+                .. index.Calendar.Warnings(excluded.Has),
+                .. index.AbsentCells(rows, columns.Absent),
                 .. TwinLabels.Warnings(index),
                 .. TotalRows.Warnings(panel.Grid),
                 .. cells.Warnings(),
@@ -151,8 +175,24 @@ public sealed class PanelSource
 
     private Panel WithCovariates(Panel panel, CellValues cells, UnitFile? unitFile)
     {
+        string[] idle =
+        [
+            .. columns.Categorical.Except(
+                columns.Covariates.Concat(unitFile?.Covariates ?? []),
+                StringComparer.OrdinalIgnoreCase
+            ),
+        ];
+        InputException.Unless(
+            idle.Length == 0,
+            $"Only a covariate can be a category, and {Wording.List(idle.Select(name => $"'{name}'"))} is not among them.",
+            "covariates"
+        );
         IEnumerable<string> inTable = columns.Covariates.Where(name => unitFile?.Has(name) != true);
-        foreach (var (name, values, category) in inTable.SelectMany(column => CovariateColumn.Read(sheet, column)))
+        foreach (
+            var (name, values, category) in inTable.SelectMany(column =>
+                CovariateColumn.Read(sheet, column, columns.Categorical)
+            )
+        )
             panel = panel.WithCovariate(name, cells.Means(values), category);
         foreach (var (name, values, category) in unitFile?.Covariates.SelectMany(unitFile.Read) ?? [])
             panel = panel.WithCovariate(name, unitFile!.Spread(name, values, index), category);
@@ -219,8 +259,8 @@ public sealed class PanelSource
         {
             int column = rows.Column(columns.Unit);
             string[] units = rows.Columns[column].Coded.Spread(rows.DistinctLabels(column));
-            HashSet<string> excluded = [.. CellIndex.Resolve(columns.ExcludeUnits, units.ToHashSet())];
-            rows = rows.Keep(row => !excluded.Contains(units[row]));
+            HashSet<string> named = [.. CellIndex.Resolve(columns.ExcludeUnits, units.ToHashSet())];
+            rows = rows.Keep(row => !named.Contains(units[row]));
         }
         InputException.Unless(rows.RowCount > 0, NoRowLeft(rows));
         return rows;

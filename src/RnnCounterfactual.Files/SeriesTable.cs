@@ -49,7 +49,7 @@ public sealed class SeriesTable
             sheet.Warnings.AddRange(calendar.Warnings());
             InputException.Unless(
                 (long)calendar.Length * series.Length <= Limits.PanelCells,
-                "The units and periods make more than 50 million cells. Check --unit and --time."
+                "The units and periods make more than 50 million cells. Check the setting 'unit' and the setting 'time'."
             );
             placeOf = row => calendar.Places[periodOf[row]];
             arrange = own => OnCalendar(own, periodOf, calendar, time);
@@ -123,7 +123,7 @@ public sealed class SeriesTable
                     row,
                     sheet.Column(time),
                     $"the period {calendar.Periods[periodOf[row]]} appears twice in one series. "
-                        + "For a pooled panel, give --unit."
+                        + "For a pooled panel, use the setting 'unit'."
                 );
             slots[place - first] = row;
         }

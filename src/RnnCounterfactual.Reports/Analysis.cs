@@ -126,7 +126,7 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     private string InOwnUnits()
     {
         Panel panel = Estimate.Panel;
-        int[] treated = Estimate.Layout.TreatedUnits;
+        int[] treated = Estimate.Layout.Entries[0].Units;
         string Size(double effect) => panel.IsLog ? Wording.Percent(Math.Exp(effect) - 1) : Wording.Short(effect);
         string who =
             treated.Length == 1

@@ -220,7 +220,14 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             }
             : analysis with
             {
-                Sensitivity = Sensitivity.RunOn(estimate, Alpha, Seed, cancellation),
+                Sensitivity = Sensitivity.RunBeside(
+                    estimate,
+                    inference,
+                    InferenceFor(estimate.Method) as AnalyticInference ?? new(),
+                    Alpha,
+                    Seed,
+                    cancellation
+                ),
             };
     }
 

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Adjustment;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Reports.Drawing;
@@ -115,6 +116,14 @@ public static class Checklist
         const string Check = "Overlap";
         Grid grid = main.Estimate.Grid;
         int[] treated = main.Estimate.Layout.TreatedUnits;
+        if (main.Estimate.Method.UsesCovariates && CovariateChecks.WithoutOverlap(grid).FirstOrDefault() is { } lacking)
+            return Judged(
+                Check,
+                false,
+                lacking,
+                "Add controls of that level, or report the effect without those units."
+            );
+
         int history = treated.Min(grid.FirstWithheld);
         double Level(int unit) => Stats.Mean(grid.Outcomes.Row(unit).Take(history));
         double[] controls = history > 0 ? Stats.Observed(grid.Controls().Select(Level)) : [];

@@ -23,7 +23,9 @@ internal static class EstimateReport
         ["summaries"] =
             "The four summaries of the effects by cohort and period. A band covers all parts of its summary at once.",
         ["group-time"] = "The effect of each cohort in each period.",
-        ["pre-test"] = "The joint test that all gaps before adoption are zero.",
+        ["pre-test"] =
+            "The joint test that the gaps before adoption are zero. Its p-value is that of the F statistic, which allows for few units. "
+            + "The first statistic and the published p-value are the R packages', which reject too often. The test has 80% power against a trend of the detectable slope a period.",
         ["differences"] = "How the effects of cohorts and of subgroups differ, with a test that all are equal.",
         ["t-test"] = "The t-test's debiased estimate.",
         ["leave-one-out"] = "The effect without each control, the most influential first.",

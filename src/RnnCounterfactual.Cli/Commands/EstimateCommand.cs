@@ -119,7 +119,14 @@ internal static class EstimateCommand
         Table? overall = analysis.Find("summaries")?.Where("label", "overall");
         Table? shown = overall?.Select(string.Join(',', overall.Columns.Except(["label", "band_lower", "band_upper"])));
         Table? differences = analysis.Find("differences")?.Where("kind", "subgroup");
-        Table?[] others = [shown, analysis.Find("pre-test"), analysis.Subgroups(), differences, analysis.Bounds?.Tests];
+        Table?[] others =
+        [
+            shown,
+            analysis.Find("pre-test")?.Select("leads,f_statistic,denominator_df,p_value,detectable_slope"),
+            analysis.Subgroups(),
+            differences,
+            analysis.Bounds?.Tests,
+        ];
         tables.AddRange(others.OfType<Table>().Where(table => table.Rows.Count > 0));
         foreach (Table table in tables)
         {
@@ -156,7 +163,7 @@ internal static class EstimateCommand
         fields["pre_rmse_out_of_sample"] = estimate.HistoryFit.IsOutOfSample;
         fields["bias_correction"] = estimate.BiasCorrection?.Shift;
         fields["effective_controls"] = estimate.BiasCorrection?.EffectiveControls;
-        fields["treated_units"] = estimate.TreatedUnits.Count;
+        fields["treated_units"] = estimate.Effects.Count(effect => effect.Kind == EffectKind.Unit);
         fields["control_units"] = estimate.Panel.Units.Count - estimate.TreatedUnits.Count;
         fields["treated_cells"] = estimate.Effects[0].Cells;
 

@@ -17,7 +17,7 @@ internal static class PanelFlags
     public static readonly Flag<string?> Treated = Flag.Text(
         "treated",
         "COL",
-        "A column of 0/1, true/false or yes/no."
+        "A column of 0/1, true/false or yes/no. With --from, it marks the group that is treated from then on."
     );
     public static readonly Flag<bool?> Log = Flag.Parsed(
         "transform",
@@ -80,6 +80,20 @@ internal static class PanelFlags
         "A file with one row for each unit; --covariates may choose among its columns."
     );
     private static readonly Flag<string[]> ExcludeUnits = Flag.Repeated("exclude-units", "A,B", "Units to leave out.");
+    private static readonly Flag<string[]> ExcludePeriods = Flag.List(
+        "exclude-periods",
+        "P,...",
+        "Periods to leave out, such as 2020-12-25, 2020-03..2020-06 or sunday."
+    );
+    private static readonly Flag<string[]> Categorical = Flag.List(
+        "categorical",
+        "A,B",
+        "Covariates that are categories, though they hold numbers."
+    );
+    private static readonly Flag<AbsentRows?> Absent = Flag.Value<AbsentRows>(
+        "absent",
+        "What the outcome is where a unit has no row for a period."
+    );
     private static readonly Flag<PanelLayout?> Layout = Flag.Value<PanelLayout>(
         "layout",
         "Whether the table is long (tidy) or wide."
@@ -87,7 +101,7 @@ internal static class PanelFlags
 
     public static Flag[] Treatment => [Treated, FirstTreated, Never, TreatedUnits, From];
 
-    public static Flag[] ForCovariates => [Covariates, CovariatesFile];
+    public static Flag[] ForCovariates => [Covariates, CovariatesFile, Categorical];
 
     /// <summary>The flags that need the panel's columns.</summary>
     public static Flag[] Columns =>
@@ -102,7 +116,9 @@ internal static class PanelFlags
             Cluster,
             Aggregate,
             Anticipation,
+            Absent,
             ExcludeUnits,
+            ExcludePeriods,
             Start,
             End,
             Layout,
@@ -145,6 +161,9 @@ internal static class PanelFlags
             Aggregate = call.Get(Aggregate),
             Anticipation = call.Get(Anticipation) ?? 0,
             ExcludeUnits = call.Get(ExcludeUnits),
+            ExcludePeriods = call.Get(ExcludePeriods),
+            Categorical = call.Get(Categorical),
+            Absent = call.Get(Absent) ?? AbsentRows.Missing,
             Start = call.Get(Start),
             End = call.Get(End),
             Layout = call.Get(Layout) ?? PanelLayout.Auto,

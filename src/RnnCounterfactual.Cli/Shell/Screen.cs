@@ -1,9 +1,11 @@
+using System.Text.RegularExpressions;
+
 namespace RnnCounterfactual.Cli.Shell;
 
 /// <summary>Where a command writes: results to standard output, and everything else to standard error.</summary>
 /// <param name="output">Standard output.</param>
 /// <param name="error">Standard error.</param>
-internal sealed class Screen(TextWriter output, TextWriter error)
+internal sealed partial class Screen(TextWriter output, TextWriter error)
 {
     public TextWriter Output => output;
 
@@ -36,6 +38,10 @@ internal sealed class Screen(TextWriter output, TextWriter error)
     {
         Progress?.Clear();
         foreach (string line in lines)
-            error.WriteLine(Wording.Plain(line));
+            error.WriteLine(Wording.Plain(NamedSetting().Replace(line, "--$1$2")));
     }
+
+    /// <summary>The libraries name a setting, with or without a value. Here that is a flag.</summary>
+    [GeneratedRegex("[Tt]he setting '([a-z-]+)'(?: =( ))?")]
+    private static partial Regex NamedSetting();
 }

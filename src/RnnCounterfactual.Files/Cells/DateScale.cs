@@ -82,6 +82,37 @@ internal sealed record DateScale(string Name, Func<double, string?> Spell)
             _ => null,
         };
 
+    /// <summary>The scale of pandas' periods of some frequency, each spelled by its first day; null if it is not known.</summary>
+    public static DateScale? Pandas(string frequency)
+    {
+        const string Name = "pandas' periods";
+        string[] parts = frequency.Split('-');
+        int PlaceOf(string names) => parts.Length > 1 ? names.IndexOf(parts[1], StringComparison.Ordinal) / 3 : -1;
+
+        // Period zero opens the year that ends in the named month of 1970. Weeks end on the named day.
+        int monthsEarly = parts.Length > 1 ? 11 - PlaceOf("JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC") : 0;
+        DateScale InMonths(int length) =>
+            new(Name, count =>
+                Math.Abs(count * length) < 12 * 900
+                    ? TextOf(DateTime.UnixEpoch.AddMonths((int)count * length - monthsEarly))
+                    : null
+            );
+        return parts[0] switch
+        {
+            "M" or "ME" => InMonths(1),
+            "Q" or "QE" => InMonths(3),
+            "A" or "Y" or "YE" => InMonths(12),
+            "W" => Counting(
+                Name,
+                new DateTime(1969, 12, 22).AddDays(Math.Max(0, PlaceOf("SUNMONTUEWEDTHUFRISAT"))),
+                7 * SecondsPerDay
+            ),
+            "D" => UnixDays,
+            "H" or "h" => Counting(Name, DateTime.UnixEpoch, TimeSpan.SecondsPerHour),
+            _ => null,
+        };
+    }
+
     public static string TextOf(DateTime time) =>
         time.ToString(
             time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF",

@@ -15,6 +15,9 @@ internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns
 
     public string Description { get; init; } = "";
 
+    /// <summary>The columns that the file itself declares to be categories.</summary>
+    public string[] Categories { get; init; } = [];
+
     public FileFormat Format { get; init; } = new();
 
     /// <summary>

@@ -16,12 +16,9 @@ internal static class ExcelFile
 
     public static Sheet Read(byte[] bytes, string name, string? wanted, string[] expected)
     {
-        List<Worksheet> sheets = Load(bytes, name);
-        int Matches(Worksheet sheet) =>
-            Vec.Range(Math.Min(sheet.Count, HeaderSearch.Depth))
-                .Max(row => HeaderSearch.Matches(sheet.Cells(row), expected));
-        Worksheet chosen = sheets[
-            TableChoice.Among([.. sheets.Select(sheet => (sheet.Name, Matches(sheet)))], wanted, "sheet", name)
+        List<NamedRows> sheets = Load(bytes, name);
+        NamedRows chosen = sheets[
+            TableChoice.Among([.. sheets.Select(sheet => (sheet.Name, sheet.Matches(expected)))], wanted, "sheet", name)
         ];
         return HeaderSearch.Table(name, chosen, expected) with
         {
@@ -29,14 +26,14 @@ internal static class ExcelFile
         };
     }
 
-    private static List<Worksheet> Load(byte[] bytes, string name)
+    private static List<NamedRows> Load(byte[] bytes, string name)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
         {
             Dictionary<string, WorksheetScan> scans = bytes[0] == 'P' ? WorksheetScan.OfWorkbook(bytes, name) : [];
             using IExcelDataReader reader = ExcelReaderFactory.CreateReader(new MemoryStream(bytes));
-            List<Worksheet> sheets = [];
+            List<NamedRows> sheets = [];
             do
             {
                 sheets.Add(ReadSheet(reader, scans.GetValueOrDefault(reader.Name), name));
@@ -52,7 +49,7 @@ internal static class ExcelFile
         }
     }
 
-    private static Worksheet ReadSheet(IExcelDataReader reader, WorksheetScan? scan, string name)
+    private static NamedRows ReadSheet(IExcelDataReader reader, WorksheetScan? scan, string name)
     {
         // Formatting alone can stretch a sheet to a million rows, so only the range with values is read.
         int height = Math.Min(reader.RowCount, scan?.Rows ?? int.MaxValue);
@@ -79,8 +76,7 @@ internal static class ExcelFile
             )
                 rows[row][merged.FromColumn] = rows[merged.FromRow][merged.FromColumn];
         }
-        int[] filled = Vec.Where(rows.Count, row => Array.Exists(rows[row], cell => cell is not null));
-        return new Worksheet(reader.Name, rows.Pick(filled), Array.ConvertAll(filled, row => row + 1));
+        return NamedRows.Of(reader.Name, rows);
     }
 
     /// <summary>A code that is stored as a number but shown with leading zeros keeps them as a label.</summary>
@@ -89,23 +85,17 @@ internal static class ExcelFile
         object? value = reader.GetValue(column);
         if (value is DateTime { Year: >= 100 } time)
             return DateScale.Excel.Cell(time.ToOADate());
+
+        // The built-in formats of dates in Chinese, Japanese, Korean and Thai, which the library takes for numbers.
+        if (
+            value is double days
+            && reader.GetNumberFormatIndex(column) is (>= 27 and <= 36) or (>= 50 and <= 58) or (>= 71 and <= 81)
+        )
+            return DateScale.Excel.Cell(days);
         if (value is not double code || !double.IsInteger(code))
             return Sheet.Clean(value);
         string format = reader.GetNumberFormatString(column) ?? "";
         bool padsWithZeros = format.Length > 1 && format.All(c => c == '0');
         return padsWithZeros ? new Labelled(code, code.ToString(format, CultureInfo.InvariantCulture)) : code;
-    }
-
-    private sealed class Worksheet(string name, object?[][] rows, int[] lines) : RawRows
-    {
-        public string Name => name;
-
-        public override int Count => rows.Length;
-
-        public override int Line(int row) => lines[row];
-
-        public override int Width(int row) => rows[row].Length;
-
-        public override object? Cell(int row, int column) => column < rows[row].Length ? rows[row][column] : null;
     }
 }

@@ -111,7 +111,7 @@ internal static class HeaderSearch
                 throw new InputException(
                     $"{name}, row {rows.Line(row)}: there are {rows.Width(row)} fields, "
                         + $"but the header has {headers.Length}. "
-                        + "Put quotes around text or numbers that hold the separator, or set --separator."
+                        + "Put quotes around text or numbers that hold the separator, or use the setting 'separator'."
                 );
             }
         }

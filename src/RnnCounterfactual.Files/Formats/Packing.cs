@@ -21,7 +21,7 @@ internal static class Packing
         return bytes switch
         {
             [0x1F, 0x8B, ..] => Gunzipped(bytes, name),
-            [0xFD, 0x37, 0x7A, 0x58, ..] => Drain("an xz file", () => new XZStream(packed), bytes.Length, name),
+            [0xFD, 0x37, 0x7A, 0x58, ..] => FromXz(bytes, name),
             [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', 0x31 or 0x17, ..] => Drain(
                 "a bzip2 file",
                 () => Bzip2(packed),
@@ -94,6 +94,26 @@ internal static class Packing
             all.Write(buffer, 0, count);
         }
         return all.ToArray();
+    }
+
+    /// <summary>A file that was appended to holds several streams, and the decoder stops after the first.</summary>
+    private static byte[] FromXz(byte[] bytes, string name)
+    {
+        byte[] opening = [0xFD, .. "7zXZ\0"u8];
+        List<byte> content = [];
+        for (int start = 0, end = 0; start < bytes.Length; start = end)
+        {
+            // A stream ends in YZ and any number of zeros.
+            do
+            {
+                int next = bytes.AsSpan(end + 1).IndexOf(opening);
+                end = next < 0 ? bytes.Length : end + 1 + next;
+            } while (end < bytes.Length && !bytes.AsSpan(..end).TrimEnd((byte)0).EndsWith("YZ"u8));
+            var packed = new MemoryStream(bytes, start, end - start, writable: false);
+            content.AddRange(Drain("an xz file", () => new XZStream(packed), bytes.Length, name));
+            Limits.CheckExpansion(name, bytes.Length, content.Count);
+        }
+        return [.. content];
     }
 
     private static BZip2Stream Bzip2(Stream packed) =>

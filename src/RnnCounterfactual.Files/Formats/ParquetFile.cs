@@ -8,6 +8,10 @@ namespace RnnCounterfactual.Files.Formats;
 /// <summary>Reads the flat columns of a Parquet file.</summary>
 internal static class ParquetFile
 {
+    private static readonly Unreadable Unsupported = new(
+        "the column has a type that cannot be read. Give it numbers, text or dates."
+    );
+
     public static Sheet Read(byte[] bytes, string name)
     {
         try
@@ -39,7 +43,7 @@ internal static class ParquetFile
         properties.EnablePageChecksumVerification();
         using var reader = new ParquetFileReader(input, properties);
         int[] groupRows = CheckedRowCounts(reader, bytes.Length, name);
-        Dictionary<string, string> zones = TimeZones(bytes, reader);
+        Apache.Arrow.Field[] fields = ArrowSchema(bytes, reader);
 
         List<string> headers = [];
         List<CellColumn> columns = [];
@@ -55,14 +59,14 @@ internal static class ParquetFile
                 continue;
             }
             headers.Add(descriptor.Name);
-            columns.Add(
-                ReadColumn(reader, column, groupRows, DateScale.UnixSeconds(zones.GetValueOrDefault(descriptor.Name)))
-            );
+            Apache.Arrow.Field? field = Array.Find(fields, own => own.Name == descriptor.Name);
+            columns.Add(ReadColumn(reader, column, groupRows, field is null ? null : ArrowFields.ScaleOf(field)));
         }
 
         var sheet = new Sheet(name, [.. headers], [.. columns], Vec.Of(groupRows.Sum(), row => row + 1))
         {
             Description = "Parquet",
+            Categories = ArrowFields.Categories(fields),
         };
         if (nested.Count > 0)
             sheet.Warn(
@@ -90,42 +94,50 @@ internal static class ParquetFile
         return counts;
     }
 
-    /// <summary>
-    /// Parquet keeps times in UTC. Arrow, through which pandas and R write it, notes each column's zone.
-    /// </summary>
-    private static Dictionary<string, string> TimeZones(byte[] bytes, ParquetFileReader reader)
+    /// <summary>Arrow, through which pandas and R write Parquet, notes time zones, periods and categories.</summary>
+    private static Apache.Arrow.Field[] ArrowSchema(byte[] bytes, ParquetFileReader reader)
     {
-        Dictionary<string, string> zones = [];
         if (!reader.FileMetaData.KeyValueMetadata.ContainsKey("ARROW:schema"))
-            return zones;
+            return [];
         using var arrow = new ParquetSharp.Arrow.FileReader(new MemoryStream(bytes));
-        foreach (Apache.Arrow.Field field in arrow.Schema.FieldsList)
-        {
-            if (field.DataType is Apache.Arrow.Types.TimestampType { Timezone: { } zone })
-                zones[field.Name] = zone;
-        }
-        return zones;
+        return [.. arrow.Schema.FieldsList];
     }
 
-    private static CellColumn ReadColumn(ParquetFileReader reader, int column, int[] groupRows, DateScale clock)
+    private static CellColumn ReadColumn(ParquetFileReader reader, int column, int[] groupRows, DateScale? scale)
     {
-        var cells = new CellCollector(clock);
+        var cells = new CellCollector(scale);
         for (int k = 0; k < groupRows.Length; k++)
         {
             using RowGroupReader group = reader.RowGroup(k);
             using ColumnReader chunk = group.Column(column);
-            using LogicalColumnReader values = chunk.LogicalReader();
+            using LogicalColumnReader? values = ValuesOf(chunk);
+            if (values is null)
+                return new ValueColumn(Vec.Of<object?>(groupRows.Sum(), _ => Unsupported));
             if (values.Apply(cells) != groupRows[k])
                 throw new InvalidDataException("a column has more or fewer values than there are rows");
         }
         return cells.Column();
     }
 
+    /// <summary>Null for a type that the library has no reader for.</summary>
+    private static LogicalColumnReader? ValuesOf(ColumnReader chunk)
+    {
+        try
+        {
+            return chunk.LogicalReader();
+        }
+        catch (Exception e) when (e is ArgumentException or NotSupportedException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>Gathers a column's values, whatever their type. They stay unboxed as long as all are numbers.</summary>
-    private sealed class CellCollector(DateScale clock) : ILogicalColumnReaderVisitor<int>
+    private sealed class CellCollector(DateScale? scale) : ILogicalColumnReaderVisitor<int>
     {
         private const int BatchSize = 4096;
 
+        private readonly DateScale clock = scale ?? DateScale.UnixSeconds(null);
         private readonly List<double> numbers = [];
         private List<object?>? cells;
 
@@ -167,6 +179,7 @@ internal static class ParquetFile
                 DateTime time => clock.Cell((time - DateTime.UnixEpoch).TotalSeconds),
                 DateTimeNanos time => Cell(time.DateTime),
                 Int96 time => clock.Cell(UnixSeconds(time)),
+                long count when scale is not null => scale.Cell(count),
                 Half number => Sheet.Clean((double)number),
                 _ => Sheet.Clean(value),
             };

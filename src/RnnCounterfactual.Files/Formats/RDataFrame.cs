@@ -1,4 +1,6 @@
 using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Files.Periods;
+using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Formats;
 
@@ -7,6 +9,10 @@ internal static class RDataFrame
 {
     // The classes that count days from 1970: R's own, and tsibble's.
     private static readonly string[] DayClasses = ["Date", "yearquarter", "yearmonth", "yearweek"];
+
+    private static readonly Unreadable Compound = new(
+        "the column is a matrix, a list or a POSIXlt time. Make it a plain vector."
+    );
 
     /// <summary>The data frame that is meant, among the objects of an .rda file.</summary>
     public static Sheet FromWorkspace(RObject workspace, string name, string? wanted, string[] expected)
@@ -19,7 +25,9 @@ internal static class RDataFrame
         var (label, chosen) = frames[TableChoice.Among(matches, wanted, "data frame", name)];
         Sheet sheet = ToSheet(chosen, name);
         if (frames.Length > 1 && wanted is null)
-            sheet.Warn($"Of the {frames.Length} data frames in '{name}', '{label}' was read. --sheet chooses another.");
+            sheet.Warn(
+                $"Of the {frames.Length} data frames in '{name}', '{label}' was read. The setting 'sheet' chooses another."
+            );
         return sheet with { Description = $"R workspace, data frame '{label}'" };
     }
 
@@ -33,27 +41,39 @@ internal static class RDataFrame
             frame.Is("data.frame") && hasColumns,
             $"'{name}' holds an R object that is not a data frame. Save one with saveRDS(as.data.frame(x), file)."
         );
-        object?[][] columns = [.. frame.Items.Cast<RObject>().Select(Cells)];
-        int rows = columns[0].Length;
-        InputException.Unless(
-            columns.All(column => column.Length == rows),
-            $"The columns of '{name}' differ in length. It is damaged, or has a matrix or a POSIXlt time as a column."
-        );
-        Limits.CheckTable(name, rows, columns.Length);
+        RObject[] vectors = [.. frame.Items.Cast<RObject>()];
 
-        Sheet sheet = Sheet.OfColumns(name, frame.Names, columns, rows) with { Description = "R data frame" };
+        // Row names are kept as NA and minus the count where they are only numbers.
+        object?[] numbering = frame.Attributes.GetValueOrDefault(HeaderSearch.RowNames, vectors[0]).Items;
+        int rows = numbering is [null, double count] ? (int)Math.Min(Math.Abs(count), int.MaxValue) : numbering.Length;
+        InputException.Unless(
+            vectors.Any(column => column.Items.Length == rows),
+            $"The columns of '{name}' do not have its number of rows. It is damaged."
+        );
+        Limits.CheckTable(name, rows, vectors.Length);
+
+        List<string> warnings = [];
+        object?[] Column(RObject column, string header) =>
+            column.Items.Length == rows && !column.Items.Any(item => item is RObject)
+                ? Cells(column, ScaleOf(column, header, warnings))
+                : Vec.Of<object?>(rows, _ => Compound);
+        Sheet sheet = Sheet.OfColumns(name, frame.Names, [.. vectors.Zip(frame.Names, Column)], rows) with
+        {
+            Description = "R data frame",
+            Categories = [.. frame.Names.Where((_, k) => vectors[k].Is("factor"))],
+            Warnings = warnings,
+        };
         string[] rowNames = frame.Strings(HeaderSearch.RowNames);
         bool hasRowNames =
             rowNames.Length == rows && !rowNames.Contains("") && !frame.Names.Contains(HeaderSearch.RowNames);
         return hasRowNames ? sheet.Adding(HeaderSearch.RowNames, new ValueColumn([.. rowNames])) : sheet;
     }
 
-    private static object?[] Cells(RObject column)
+    private static object?[] Cells(RObject column, DateScale? scale)
     {
         string[] levels = column.Strings("levels");
         Dictionary<double, string> labels = ValueLabels(column);
         bool isInteger64 = column.Is("integer64");
-        DateScale? scale = ScaleOf(column);
         Func<object?, bool> isDeclaredMissing = DeclaredMissing(column);
         object? Cell(object? item) =>
             item switch
@@ -64,16 +84,54 @@ internal static class RDataFrame
                 double code when levels.Length > 0 => levels.ElementAtOrDefault((int)code - 1),
                 double time when scale is not null => scale.Cell(time),
                 double value when labels.TryGetValue(value, out string? label) => new Labelled(value, label),
-                RObject => "(list)",
                 _ => item,
             };
         return Array.ConvertAll(column.Items, Cell);
     }
 
-    private static DateScale? ScaleOf(RObject column) =>
-        DayClasses.Any(column.Is) ? DateScale.UnixDays
-        : column.Is("POSIXct") ? DateScale.UnixSeconds(column.Strings("tzone").FirstOrDefault())
-        : DateScale.Stata(column.Strings("format.stata").FirstOrDefault(""));
+    private static DateScale? ScaleOf(RObject column, string header, List<string> warnings)
+    {
+        double[] values = [.. column.Items.OfType<double>().Where(double.IsFinite)];
+        if (DayClasses.Any(column.Is))
+            return DateScale.UnixDays;
+        if (column.Is("POSIXct"))
+            return column.Strings("tzone").FirstOrDefault("") is not "" and var zone
+                ? DateScale.UnixSeconds(zone)
+                : LocalClock(values, header, warnings);
+
+        // R's arithmetic keeps attributes, so years that were computed from Stata's months still claim to be months.
+        string format = column.Strings("format.stata").FirstOrDefault("");
+        DateScale? scale = DateScale.Stata(format);
+        if (
+            scale is null
+            || format.Contains("tw", StringComparison.Ordinal)
+            || values.Length == 0
+            || !values.All(NumberedPeriods.IsLikelyYear)
+        )
+            return scale;
+        warnings.Add($"'{header}' carries Stata's format {format}, but its values are years, and are read as such.");
+        return null;
+    }
+
+    /// <summary>
+    /// Times without a zone were local where the file was saved, which it does not say. If all fall at one time of day
+    /// in UTC, but for summer time, they are that place's midnights.
+    /// </summary>
+    private static DateScale LocalClock(double[] seconds, string header, List<string> warnings)
+    {
+        const double Day = TimeSpan.SecondsPerDay;
+        const double QuarterHour = TimeSpan.SecondsPerHour / 4;
+        double[] offsets = [.. seconds.Select(time => Math.IEEERemainder(time, Day)).Distinct()];
+        bool areMidnights =
+            offsets.Any(offset => offset != 0)
+            && offsets.All(offset => offset % QuarterHour == 0)
+            && offsets.Max() - offsets.Min() <= TimeSpan.SecondsPerHour
+            && seconds.Distinct().Count() == seconds.DistinctBy(time => Math.Round(time / Day)).Count();
+        if (!areMidnights)
+            return DateScale.UnixSeconds(null);
+        warnings.Add($"The times in '{header}' name no time zone. They are taken as local midnights, and so as days.");
+        return new DateScale("seconds from 1970", time => DateScale.UnixDays.Spell(Math.Round(time / Day)));
+    }
 
     /// <summary>haven keeps SPSS's missing values in the data, and lists them in an attribute.</summary>
     private static Func<object?, bool> DeclaredMissing(RObject column)

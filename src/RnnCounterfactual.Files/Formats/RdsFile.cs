@@ -243,6 +243,10 @@ internal sealed class RdsFile
                 throw cursor.Damaged($"it claims a sequence of {Wording.Count((long)count, "item")}");
             return RObject.Of(Vec.Of<object?>((int)count, k => start + k * step));
         }
+
+        // Arrow's vectors are written in full.
+        if (kind.StartsWith("arrow::", StringComparison.Ordinal))
+            return state;
         if (state.Items.FirstOrDefault() is not RObject inner)
             throw cursor.Damaged("a compact vector has no content");
         if (kind == "deferred_string")

@@ -17,6 +17,10 @@ internal static class SheetReader
         ".xlsx",
         ".xls",
         ".parquet",
+        ".feather",
+        ".arrow",
+        ".json",
+        ".jsonl",
         ".dta",
         ".sav",
         ".zsav",
@@ -35,7 +39,9 @@ internal static class SheetReader
     /// <param name="format">What the user settled.</param>
     /// <param name="expected">Column names that help to find the header below any title rows.</param>
     public static Sheet Read(string path, FileFormat format, params string[] expected) =>
-        Read(Load(path), path == "-" ? "standard input" : path, format, expected);
+        Directory.Exists(path)
+            ? Checked(FromFolder(path, format), format)
+            : Read(Load(path), path == "-" ? "standard input" : path, format, expected);
 
     public static Sheet Read(byte[] bytes, string name, FileFormat format, params string[] expected)
     {
@@ -44,10 +50,31 @@ internal static class SheetReader
         Sheet sheet = IsArchive(content, name)
             ? FromArchive(content, bytes.Length, name, format, expected)
             : FromContent(content, name, format, expected);
+        return Checked(sheet, format);
+    }
 
+    private static Sheet FromFolder(string path, FileFormat format)
+    {
+        InputException.Unless(
+            format is { Sheet: null, Encoding: null },
+            $"'{path}' is a folder, which has no sheets and no encoding."
+        );
+        try
+        {
+            return ParquetFolder.Read(path);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"Cannot read '{path}': {e.Message}", e);
+        }
+    }
+
+    private static Sheet Checked(Sheet sheet, FileFormat format)
+    {
+        string name = sheet.Name;
         InputException.Unless(
             sheet.Format.Separator is not null || format.Separator is null,
-            $"--separator applies to text files, and '{name}' is not one."
+            $"The setting 'separator' applies to text files, and '{name}' is not one."
         );
         InputException.Unless(sheet.RowCount > 0 && sheet.Headers.Length > 0, $"'{name}' has no rows of data.");
         return sheet with { Format = format with { Separator = sheet.Format.Separator } };
@@ -90,10 +117,8 @@ internal static class SheetReader
         if (!IsZip(content))
             return false;
         using ZipArchive zip = Packing.OpenZip(content, name);
-        InputException.Unless(
-            zip.GetEntry("content.xml") is null,
-            $"'{name}' is an OpenDocument file. Save it as .xlsx or CSV."
-        );
+        if (zip.GetEntry("content.xml") is not null)
+            throw OtherFormats.OpenDocument(name);
         return !zip.Entries.Any(member => member.Name is "[Content_Types].xml" or "workbook.xml");
     }
 
@@ -102,21 +127,27 @@ internal static class SheetReader
         ReadOnlySpan<byte> start = content;
         bool isWorkbook = IsZip(start) || start.StartsWith(OldWorkbook);
         bool isParquet = start.StartsWith("PAR1"u8);
+        OtherFormats.Refuse(start, name);
         Encoding? encoding = TextEncodings.Chosen(format);
         InputException.Unless(
-            encoding is null || !(isWorkbook || isParquet),
-            $"--encoding does not apply to '{name}', whose format settles it."
+            encoding is null || !(isWorkbook || isParquet || ArrowFile.Recognises(start)),
+            $"The setting 'encoding' does not apply to '{name}', whose format settles it."
         );
         if (isWorkbook)
             return ExcelFile.Read(content, name, format.Sheet, expected);
+        if (HtmlFile.Recognises(start))
+            return HtmlFile.Read(content, name, format.Sheet, encoding, expected);
         if (RdsFile.IsWorkspace(start))
             return RDataFrame.FromWorkspace(RdsFile.Read(content, name, encoding), name, format.Sheet, expected);
 
         InputException.Unless(
             format.Sheet is null,
-            $"--sheet applies to Excel workbooks, zip archives and R workspaces, and '{name}' is none of them."
+            $"The setting 'sheet' applies to Excel workbooks, zip archives and R workspaces, and '{name}' is none of them."
         );
         return isParquet ? ParquetFile.Read(content, name)
+            : ArrowFile.Recognises(start) ? ArrowFile.Read(content, name)
+            : JsonFile.Recognises(start)
+                ? JsonFile.Read(encoding is null ? content : Encoding.Convert(encoding, Encoding.UTF8, content), name)
             : StataFile.Recognises(start) ? new StataFile(content, name, encoding).Read()
             : SpssFile.Recognises(start) ? SpssFile.Read(content, name, encoding)
             : RdsFile.Recognises(start) ? RDataFrame.ToSheet(RdsFile.Read(content, name, encoding), name)
@@ -138,7 +169,7 @@ internal static class SheetReader
         InputException.Unless(
             tables.Length == 1,
             $"The zip archive '{name}' must hold one table, and has {Wording.Count(files.Length, "file")}: "
-                + $"{Wording.List(files.Select(member => member.FullName), 10)}. Choose one with --sheet."
+                + $"{Wording.List(files.Select(member => member.FullName), 10)}. Choose one with the setting 'sheet'."
         );
 
         string member = tables[0].FullName;
@@ -146,7 +177,9 @@ internal static class SheetReader
         Limits.CheckExpansion(name, packedSize, content.Length);
         Sheet sheet = FromContent(content, name, named.Length > 0 ? format with { Sheet = null } : format, expected);
         if (files.Length > 1 && named.Length == 0)
-            sheet.Warn($"Of the {files.Length} files in '{name}', '{member}' was read. --sheet chooses another.");
+            sheet.Warn(
+                $"Of the {files.Length} files in '{name}', '{member}' was read. The setting 'sheet' chooses another."
+            );
         return sheet with { Description = $"'{member}' in a zip archive: {sheet.Description}" };
     }
 

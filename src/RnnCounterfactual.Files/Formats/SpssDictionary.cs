@@ -65,6 +65,9 @@ internal sealed class SpssDictionary
     /// <summary>The length of each text beyond 255 bytes, which the file splits over several variables.</summary>
     public Dictionary<string, string> LongWidths() => Pairs(VeryLongStrings);
 
+    /// <summary>A short name byte for byte, since it may be cut inside a letter.</summary>
+    public static string Key(ReadOnlySpan<byte> bytes) => System.Text.Encoding.Latin1.GetString(bytes.TrimEnd(" \0"u8));
+
     public string Text(ReadOnlySpan<byte> bytes) => TextEncodings.Decode(bytes.TrimEnd(" \0"u8), Encoding);
 
     private static long RoundedUp(long length, int multiple) => (length + multiple - 1) / multiple * multiple;
@@ -151,10 +154,10 @@ internal sealed class SpssDictionary
     private Dictionary<string, string> Pairs(int subtype)
     {
         Dictionary<string, string> pairs = new(StringComparer.OrdinalIgnoreCase);
-        foreach (string pair in Text(extensions.GetValueOrDefault(subtype, [])).Split('\t'))
+        foreach (string pair in Key(extensions.GetValueOrDefault(subtype, [])).Split('\t'))
         {
             if (pair.TrimEnd('\0').Split('=', 2) is [var key, var value])
-                pairs[key] = value;
+                pairs[key] = Text(System.Text.Encoding.Latin1.GetBytes(value));
         }
         return pairs;
     }

@@ -50,7 +50,7 @@ internal sealed class SpssFile(SpssDictionary dictionary, byte[] slots, int rows
         );
         if (isWeighted)
             sheet.Warn(
-                $"'{name}' has SPSS's case weights turned on. They count here only if --weights names their column."
+                $"'{name}' has SPSS's case weights turned on. They count here only if the setting 'weights' names their column."
             );
         return sheet;
     }
@@ -64,12 +64,12 @@ internal sealed class SpssFile(SpssDictionary dictionary, byte[] slots, int rows
         List<object?[]> columns = [];
         for (int k = 0; k < variables.Count; )
         {
-            string shortName = dictionary.Text(variables[k].ShortName);
+            string shortName = SpssDictionary.Key(variables[k].ShortName);
             int segments = int.TryParse(longWidths.GetValueOrDefault(shortName), out int width)
                 ? (width - 1) / BytesPerSegment + 1
                 : 1;
             segments = Math.Clamp(segments, 1, variables.Count - k);
-            headers.Add(names.GetValueOrDefault(shortName, shortName));
+            headers.Add(names.GetValueOrDefault(shortName, dictionary.Text(variables[k].ShortName)));
             columns.Add(variables[k].Width == 0 ? Numbers(variables[k]) : Texts(variables.GetRange(k, segments)));
             k += segments;
         }

@@ -28,7 +28,7 @@ internal static class TableChoice
         InputException.Unless(
             fitting.Length == 1,
             $"Several {kind}s of '{file}' could hold the data: {Wording.List(names.Pick(fitting))}. "
-                + "Choose one with --sheet."
+                + "Choose one with the setting 'sheet'."
         );
         return fitting[0];
     }

@@ -21,12 +21,17 @@ internal static class TextFile
         Encoding encoding = known ?? TextEncodings.Windows1252;
         ReadOnlyMemory<byte> text = AsUtf8(bytes, encoding);
         InputException.Unless(
-            format.Encoding is null || text.Span.IndexOf("\uFFFD"u8) < 0,
-            $"'{name}' is not valid {format.Encoding}. Check --encoding."
+            format.Encoding is null
+                || (
+                    encoding is UTF8Encoding
+                        ? System.Text.Unicode.Utf8.IsValid(bytes)
+                        : text.Span.IndexOf("\uFFFD"u8) < 0
+                ),
+            $"'{name}' is not valid {format.Encoding}. Check the setting 'encoding'."
         );
         InputException.Unless(
             !text.Span.Contains((byte)0),
-            $"'{name}' is not a text table, nor an Excel, Parquet, Stata, SPSS or R file. "
+            $"'{name}' is not a text table, nor an Excel, Parquet, Arrow, Stata, SPSS or R file. "
                 + "Save it in one of those formats."
         );
 
@@ -39,7 +44,9 @@ internal static class TextFile
         );
         Sheet sheet = HeaderSearch.Table(name, Rows(text, separator, name), expected);
         if (known is null)
-            sheet.Warn($"'{name}' is not UTF-8, and was read as Windows-1252. If labels look wrong, set --encoding.");
+            sheet.Warn(
+                $"'{name}' is not UTF-8, and was read as Windows-1252. If labels look wrong, use the setting 'encoding'."
+            );
         string separators = separator switch
         {
             '\t' => "tabs",

@@ -54,7 +54,7 @@ internal sealed class WorksheetScan
         using ZipArchive zip = Packing.OpenZip(bytes, name);
         Dictionary<string, byte[]> parts = [];
         foreach (ZipArchiveEntry member in zip.Entries)
-            parts[member.Name] = Packing.Content(member, name);
+            parts[PartName(member.FullName)] = Packing.Content(member, name);
         if (
             !parts.TryGetValue("workbook.xml", out byte[]? book)
             || !parts.TryGetValue("workbook.xml.rels", out byte[]? links)
@@ -64,7 +64,7 @@ internal sealed class WorksheetScan
         bool recalculates = Elements(book, "calcPr")
             .Any(settings => Attribute(settings, "fullCalcOnLoad") is "1" or "true");
         var targets = Elements(links, "Relationship")
-            .ToDictionary(link => Attribute(link, "Id"), link => Path.GetFileName(Attribute(link, "Target")));
+            .ToDictionary(link => Attribute(link, "Id"), link => PartName(Attribute(link, "Target")));
         Dictionary<string, WorksheetScan> scans = [];
         foreach (XElement sheet in Elements(book, "sheet"))
         {
@@ -76,6 +76,14 @@ internal sealed class WorksheetScan
         }
         return scans;
     }
+
+    /// <summary>A part's file name. A chart's sheet may have the same one as a worksheet, so it keeps its folder.</summary>
+    private static string PartName(string path) =>
+        path.Contains("chartsheets/", StringComparison.Ordinal)
+        || path.Contains("dialogsheets/", StringComparison.Ordinal)
+        || path.Contains("macrosheets/", StringComparison.Ordinal)
+            ? $"other/{Path.GetFileName(path)}"
+            : Path.GetFileName(path);
 
     private static IEnumerable<XElement> Elements(byte[] xml, string name)
     {

@@ -8,6 +8,9 @@ internal sealed class Calendar
 {
     private const int MostNamed = 6;
 
+    // Months differ in length, so a time that opens a period may fall a little short of its share.
+    private const double Rounding = 0.1;
+
     private readonly PlacedLabel[] placed;
     private readonly TimeAxis axis;
     private readonly Spacing spacing;
@@ -34,9 +37,13 @@ internal sealed class Calendar
     public Extent Whole => new(placed[0].Extent.Start, placed[^1].Extent.End);
 
     /// <summary>Names the periods that no unit has.</summary>
-    public string[] Warnings()
+    /// <param name="isExcluded">Whether the user left a period out, which needs no warning.</param>
+    public string[] Warnings(Predicate<Extent>? isExcluded = null)
     {
-        if (spacing.FirstGap < 0)
+        string[] absent = HasAbsentPeriods
+            ? [.. Absent().Where(own => isExcluded?.Invoke(own.Placed.Extent) != true).Select(own => own.Label)]
+            : [];
+        if (spacing.FirstGap < 0 || (HasAbsentPeriods && absent.Length == 0))
             return [];
 
         string gap = $"the first between {Periods[spacing.FirstGap]} and {Periods[spacing.FirstGap + 1]}";
@@ -47,8 +54,29 @@ internal sealed class Calendar
                     + $"longer steps, {gap}.",
             ];
 
-        string count = Wording.Count(Length - Periods.Length, "period");
-        return [$"Took {count} without any row as missing, {gap}: {Wording.List(Absent(), MostNamed)}."];
+        string count = Wording.Count(absent.Length, "period");
+        return [$"Took {count} without any row as missing: {Wording.List(absent, MostNamed)}."];
+    }
+
+    /// <summary>The calendar with its absent periods, but for the excluded ones.</summary>
+    public Calendar Completed(Predicate<Extent> isExcluded)
+    {
+        var added = HasAbsentPeriods ? Absent().Where(own => !isExcluded(own.Placed.Extent)) : [];
+        var all = Periods
+            .Select((period, t) => (period.Label, Placed: placed[t]))
+            .Concat(added)
+            .OrderBy(own => own.Placed.Count)
+            .ToArray();
+        return new Calendar([.. all.Select(own => own.Label)], [.. all.Select(own => own.Placed)], axis);
+    }
+
+    /// <summary>How many periods lie between the last one and the one that holds a later time.</summary>
+    public int? PeriodsUntil(double time)
+    {
+        if (time < Whole.End || double.IsInfinity(time) || placed.Length < 2)
+            return null;
+        double step = (placed[^1].Extent.Start - placed[0].Extent.Start) / Places[^1];
+        return (int)Math.Clamp((time - placed[^1].Extent.Start) / step + Rounding - 1, 0, int.MaxValue / 2);
     }
 
     /// <summary>A label for a period after the last; null if it cannot be told.</summary>
@@ -78,21 +106,25 @@ internal sealed class Calendar
         if (next == 0 || next == placed.Length || time >= placed[next].Extent.Start)
             return 0;
 
-        // Months differ in length, so a time that opens a period may fall a little short of its share.
-        const double Rounding = 0.1;
         int steps = Places[next] - Places[next - 1];
         double share =
             (time - placed[next - 1].Extent.Start) / (placed[next].Extent.Start - placed[next - 1].Extent.Start);
         return Math.Clamp(steps - (int)(share * steps + Rounding), 0, steps - 1);
     }
 
-    private IEnumerable<string> Absent()
+    private IEnumerable<(string Label, PlacedLabel Placed)> Absent()
     {
         for (int t = 1; t < placed.Length; t++)
         {
             int steps = Places[t] - Places[t - 1];
             for (int k = 1; k < steps; k++)
-                yield return axis.Spell(placed[t - 1].Count + (placed[t].Count - placed[t - 1].Count) * k / steps);
+            {
+                double Between(Func<PlacedLabel, double> part) =>
+                    double.Lerp(part(placed[t - 1]), part(placed[t]), (double)k / steps);
+                string label = axis.Spell(Between(own => own.Count));
+                Extent extent = axis.Read(label, dayFirst: null) ?? Extent.Point(Between(own => own.Extent.Start));
+                yield return (label, new PlacedLabel(Between(own => own.Position), extent, Between(own => own.Count)));
+            }
         }
     }
 }

@@ -99,8 +99,10 @@ internal sealed partial record LabelParts(string Shape, int[] Numbers)
     )]
     private static partial Regex WithTime();
 
-    /// <summary>The endings of ordinals, the words between a date's parts, and a weekday before them.</summary>
-    [GeneratedRegex(@"(?<=\d)(st|nd|rd|th|er|e)\b|\b(de|of)\b|^(mon|tue|wed|thu|fri|sat|sun)([a-z]*day)?\b")]
+    /// <summary>The endings of ordinals, the words between a date's parts, a weekday before them, and the place between a quarter and its year in Q32016.</summary>
+    [GeneratedRegex(
+        @"(?<=\d)(st|nd|rd|th|er|e)\b|\b(de|of)\b|^(mon|tue|wed|thu|fri|sat|sun)([a-z]*day)?\b|(?<=^[qhts][1-4])(?=\d{4}$)"
+    )]
     private static partial Regex Filler();
 
     [GeneratedRegex(@"[0-9]{1,8}|\p{L}+|[^-–/.,:_'’\s\[\]]")]

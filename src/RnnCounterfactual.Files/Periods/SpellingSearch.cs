@@ -51,7 +51,7 @@ internal static partial class SpellingSearch
             ?? throw fault(
                 differing[0],
                 $"'{labels[differing[0]]}' could have the day or the month first, and no date in the column tells "
-                    + "which. Set --date-order dmy or --date-order mdy."
+                    + "which. Use the setting 'date-order' = dmy or the setting 'date-order' = mdy."
             );
     }
 

@@ -41,20 +41,26 @@ internal sealed class TimeColumn
             ? byLabel[match.Label]
             : null;
 
-    /// <summary>A period that the user typed for a flag.</summary>
-    public Extent Required(string text, string flag) =>
+    /// <summary>The time that a row's period covers.</summary>
+    public Extent OfRow(int row) => Axis.Labels[cells.Codes[row]].Extent;
+
+    /// <summary>A period that the user typed.</summary>
+    public Extent Required(string text, string what, string? setting = null) =>
         Read(text.Trim())
         ?? throw new InputException(
-            $"{flag} '{text}' is not a period on the calendar of '{Header}', which has labels like '{labels[0]}'."
-        );
+            $"{what} '{text}' is not a period on the calendar of '{Header}', which has labels like '{labels[0]}'."
+        )
+        {
+            Setting = setting,
+        };
 
     /// <summary>
-    /// Whether each row's period overlaps the time from --start to --end, either of which may be absent.
+    /// Whether each row's period overlaps the time from a start to an end, either of which may be absent.
     /// </summary>
     public bool[] RowsBetween(string? start, string? end)
     {
-        double first = start is null ? double.NegativeInfinity : Required(start, "--start").Start;
-        double last = end is null ? double.PositiveInfinity : Required(end, "--end").End;
+        double first = start is null ? double.NegativeInfinity : Required(start, "The start", "start").Start;
+        double last = end is null ? double.PositiveInfinity : Required(end, "The end", "end").End;
         return cells.Spread(
             Array.ConvertAll(Axis.Labels, label => label.Extent.End > first && label.Extent.Start < last)
         );

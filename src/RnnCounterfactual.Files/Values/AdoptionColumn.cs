@@ -74,7 +74,7 @@ internal sealed class AdoptionColumn
                     row,
                     column,
                     $"unit '{index.Units[unit]}' has more than one adoption period. "
-                        + "For a column of 0 and 1, use --treated."
+                        + "For a column of 0 and 1, use the setting 'treated'."
                 );
             adoptions[unit] = (time, Sheet.TextOf(cells.Values[code]));
         }
@@ -121,7 +121,7 @@ internal sealed class AdoptionColumn
                 cells.FirstRow(code),
                 column,
                 $"'{text}' is not a period, nor empty or 0 for never. Write it the same way as in "
-                    + $"'{index.Time.Header}', such as '{index.Periods[^1]}', or set --date-order."
+                    + $"'{index.Time.Header}', such as '{index.Periods[^1]}', or use the setting 'date-order'."
             );
     }
 
@@ -160,7 +160,7 @@ internal sealed class AdoptionColumn
             if (!isZero && !(time?.Start >= index.Calendar.Whole.End))
                 sheet.Warn(
                     $"Took {text} in '{Header}' for never treated. If it is a date, "
-                        + "give --never with the code that is meant."
+                        + "use the setting 'never' with the code that is meant."
                 );
             return true;
         }
@@ -171,10 +171,12 @@ internal sealed class AdoptionColumn
         if (isNever)
             sheet.Warn(
                 $"Took {text} in '{Header}' for never treated, though it is also a period. To adopt then, "
-                    + "give --never none."
+                    + "use the setting 'never' = none."
             );
         else if (isZero || !othersSayNever)
-            sheet.Warn($"Took {text} in '{Header}' for a period of adoption. If it means never, give --never {text}.");
+            sheet.Warn(
+                $"Took {text} in '{Header}' for a period of adoption. If it means never, use the setting 'never' = {text}."
+            );
         return isNever;
     }
 

@@ -17,7 +17,8 @@ internal sealed class CellIndex
     /// <param name="unit">The column of units.</param>
     /// <param name="time">The periods of a table that may have further rows.</param>
     /// <param name="rows">The used rows among those.</param>
-    public CellIndex(Sheet sheet, string unit, TimeColumn time, int[] rows)
+    /// <param name="complete">Adds the periods that have no row, where those count.</param>
+    public CellIndex(Sheet sheet, string unit, TimeColumn time, int[] rows, Func<Calendar, Calendar>? complete = null)
     {
         this.sheet = sheet;
         int column = sheet.Column(unit);
@@ -30,6 +31,14 @@ internal sealed class CellIndex
         Units = [.. units.Keys];
         Time = time;
         (Calendar, PeriodOf) = time.CalendarOf(rows);
+        if (complete?.Invoke(Calendar) is { } whole)
+        {
+            Dictionary<Period, int> places = whole
+                .Periods.Index()
+                .ToDictionary(period => period.Item, period => period.Index);
+            PeriodOf = Array.ConvertAll(Periods, period => places[period]).Pick(PeriodOf);
+            Calendar = whole;
+        }
 
         long cells = (long)Units.Length * Periods.Length;
         InputException.Unless(
@@ -39,7 +48,7 @@ internal sealed class CellIndex
                 + $"{Wording.Count(cells, "cell")}, for "
                 + $"{Wording.Count(rows.Length, "row")}. "
                 + "The limit is 50 million cells, at least 4% of them with a row. "
-                + "Check that --unit and --time name the right columns."
+                + "Check that the setting 'unit' and the setting 'time' name the right columns."
         );
     }
 
@@ -78,13 +87,20 @@ internal sealed class CellIndex
         return found;
     }
 
-    /// <summary>Names the first cells that have no row.</summary>
-    public IEnumerable<string> AbsentCells(int[] rows)
+    /// <summary>Whether each cell, unit after unit, has one of some rows.</summary>
+    public bool[] HasRow(IEnumerable<int> rows)
     {
-        const int MostNamed = 3;
         bool[] hasRow = new bool[Units.Length * Periods.Length];
         foreach (int row in rows)
             hasRow[UnitOf[row] * Periods.Length + PeriodOf[row]] = true;
+        return hasRow;
+    }
+
+    /// <summary>Names the first cells that have no row.</summary>
+    public IEnumerable<string> AbsentCells(int[] rows, AbsentRows meaning)
+    {
+        const int MostNamed = 3;
+        bool[] hasRow = HasRow(rows);
         int absent = hasRow.AsSpan().Count(false);
         if (absent == 0)
             yield break;
@@ -96,7 +112,7 @@ internal sealed class CellIndex
             select $"{Units[unit]} in {Periods[period]}";
         string more = absent > MostNamed ? ", and others" : "";
         yield return $"The file has no row for {Wording.Count(absent, "cell")}: "
-            + $"{Wording.List(examples.Take(MostNamed))}{more}.";
+            + $"{Wording.List(examples.Take(MostNamed))}{more}.{(meaning == AbsentRows.Zero ? " Their outcome is taken as zero." : "")}";
     }
 
     /// <summary>Lays some rows' values out as units by periods, with NaN where there is no row.</summary>
@@ -112,8 +128,8 @@ internal sealed class CellIndex
                 throw new InputException(
                     $"{sheet.Name}: unit '{Units[UnitOf[r]]}' has duplicate rows for period "
                         + $"{Periods[PeriodOf[r]]} (rows {line[k]} and {sheet.Lines[r]}). "
-                        + "If they are people or transactions, combine them with --aggregate mean or --aggregate sum. "
-                        + "If the file holds several series, choose with --where COL=VALUE or use --group."
+                        + "If they are people or transactions, combine them with the setting 'aggregate' = mean or the setting 'aggregate' = sum. "
+                        + "If the file holds several series, choose with the setting 'where' = COL=VALUE or use the setting 'group'."
                 );
             }
             line[k] = sheet.Lines[r];

@@ -36,7 +36,15 @@ internal sealed class CellValues
         && Count.Equals(columns.Weights, StringComparison.OrdinalIgnoreCase)
         && sheet.Find(Count) < 0;
 
-    public double[,] Outcomes() => columns.Aggregate == Aggregation.Sum ? Totals(outcomes).ToArray() : Means(outcomes);
+    public double[,] Outcomes()
+    {
+        Matrix cells = columns.Aggregate == Aggregation.Sum ? Totals(outcomes) : Matrix.Of(Means(outcomes));
+        foreach (int row in BlankTerms())
+            cells[index.UnitOf[row], index.PeriodOf[row]] = double.NaN;
+        foreach (int cell in ZeroCells())
+            cells.Data[cell] = 0;
+        return cells.ToArray();
+    }
 
     /// <summary>Each cell's weighted mean; NaN where it has no value.</summary>
     public double[,] Means(double[] values)
@@ -48,7 +56,18 @@ internal sealed class CellValues
         return Matrix.Of(totals.Rows, totals.Columns, (i, t) => totals[i, t] / weights[i, t]).ToArray();
     }
 
+    /// <summary>A cell that is zero for want of a row has the mean weight of its unit.</summary>
     public (string Name, double[,] Values) Weights(string column)
+    {
+        var (name, given) = GivenWeights(column);
+        var weights = Matrix.Of(given);
+        double[] ofUnit = Vec.Of(weights.Rows, unit => Stats.Mean(weights.Row(unit)));
+        foreach (int cell in ZeroCells())
+            weights.Data[cell] = ofUnit[cell / weights.Columns];
+        return (name, weights.ToArray());
+    }
+
+    private (string Name, double[,] Values) GivenWeights(string column)
     {
         if (WeightsAreCounts)
             return (Count, Counts().ToArray());
@@ -75,19 +94,29 @@ internal sealed class CellValues
 
         string advice =
             how == Aggregation.Mean && columns.Weights is null && counts.Min() < counts.Max()
-                ? $" Each cell counts alike; --weights {Count} makes each row count alike."
+                ? $" Each cell counts alike; the setting 'weights' = {Count} makes each row count alike."
                 : "";
         string range = counts.Min() < counts.Max() ? $"{counts.Min()} to " : "";
         yield return $"Took the {Wording.Kebab(how.ToString())} of {range}{counts.Max()} rows in each of "
             + $"{Wording.Count(counts.Length, "cell")}.{advice}";
 
-        int blank = rows.Count(row => double.IsNaN(outcomes[row]));
-        if (blank > 0)
-            yield return $"Left out {Wording.Count(blank, "row")} without an outcome.";
-        int empty = index.Units.Length * index.Periods.Length - counts.Length;
-        if (how == Aggregation.Sum && empty > 0)
-            yield return $"Took {Wording.Count(empty, "cell")} without a row as missing. "
-                + "If such a sum is zero, give it a row that says so.";
+        int[] blank = Array.FindAll(rows, row => double.IsNaN(outcomes[row]));
+        if (blank is [var first, ..])
+            yield return how == Aggregation.Sum
+                ? $"A sum with a blank term is unknown, so the cells of {Wording.Count(blank.Length, "row")} without an outcome count as missing. The first is row {sheet.Lines[first]}."
+                : $"Left out {Wording.Count(blank.Length, "row")} without an outcome.";
+        int empty = index.HasRow(rows).Count(has => !has);
+        if (how == Aggregation.Sum && empty > 0 && columns.Absent == AbsentRows.Missing)
+            yield return $"Took {Wording.Count(empty, "cell")} without a row as missing. If such a sum is zero, use the setting 'absent' = zero.";
+    }
+
+    private IEnumerable<int> BlankTerms() =>
+        columns.Aggregate == Aggregation.Sum ? rows.Where(row => double.IsNaN(outcomes[row])) : [];
+
+    private int[] ZeroCells()
+    {
+        bool[] hasRow = columns.Absent == AbsentRows.Zero ? index.HasRow(rows) : [];
+        return Vec.Where(hasRow.Length, cell => !hasRow[cell]);
     }
 
     private static double[] WherePresent(double[] weights, double[] values) =>

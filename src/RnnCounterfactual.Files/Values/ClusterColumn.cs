@@ -51,7 +51,7 @@ internal static class ClusterColumn
             "Adoption is the same within each group of "
             + $"{Wording.List(names.Select(name => $"'{name}'"), MostSuggested)}. "
             + "If the policy was set for whole groups, intervals that take the units as independent are too narrow: "
-            + $"give --cluster {names[0]}.";
+            + $"use the setting 'cluster' = {names[0]}.";
         return panel.With(panel.Grid with { LikelyCluster = names[0] }, warning);
     }
 

@@ -3,30 +3,63 @@ using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Files.Values;
 
-/// <summary>Reads a covariate: a column of numbers, or one of text, which becomes indicators.</summary>
+/// <summary>Reads a covariate: a column of numbers, or a category, which becomes indicators.</summary>
 internal static class CovariateColumn
 {
     /// <summary>The covariates that a column gives, with their values by row.</summary>
-    public static IEnumerable<RowVariable> Read(Sheet sheet, string column)
+    /// <param name="sheet">The table.</param>
+    /// <param name="column">The column.</param>
+    /// <param name="declared">The columns that the user calls categories.</param>
+    public static IEnumerable<RowVariable> Read(Sheet sheet, string column, IReadOnlyList<string> declared)
     {
         int position = sheet.Column(column);
         string header = sheet.Headers[position];
         Coded coded = sheet.Columns[position].Coded;
-        object?[] cells = coded.Spread(
-            Array.ConvertAll(coded.Values, cell => MissingMarks.IsMissing(cell) ? null : cell)
-        );
-
-        // A few words among numbers are typing errors, which the reader of numbers names.
-        static bool IsWord(object cell) =>
-            cell is Dated || (cell is string text && text.Any(char.IsLetter) && NumberText.Of(text) is null);
-        object[] filled = [.. cells.OfType<object>()];
-        if (2 * filled.Count(IsWord) <= filled.Length)
+        object?[] values = Array.ConvertAll(coded.Values, cell => MissingMarks.IsMissing(cell) ? null : cell);
+        bool isCategory =
+            declared.Contains(column.Trim(), StringComparer.OrdinalIgnoreCase)
+            || IsText(coded.Spread(values))
+            || IsCoded(sheet, header, [.. values.OfType<object>()]);
+        if (!isCategory)
             return [new RowVariable(header, sheet.Numbers(column), null)];
 
-        string?[] texts = Array.ConvertAll(cells, cell => cell is null ? null : Sheet.TextOf(cell));
-        return Categories.Indicators(header, texts).Select(level => new RowVariable(level.Name, level.Values, header));
+        string[] labels = sheet.DistinctLabels(position);
+        string?[] texts = coded.Spread([.. values.Select((cell, code) => cell is null ? null : labels[code])]);
+        return Categories
+            .Indicators(header, texts)
+            .Select(level => new RowVariable(level.Name, level.Values, level.Category));
+    }
+
+    /// <summary>A few words among numbers are typing errors, which the reader of numbers names.</summary>
+    private static bool IsText(object?[] cells)
+    {
+        static bool IsWord(object cell) =>
+            cell is Dated
+            || (cell is string text && NumberText.Of(text) is null && !MissingMarks.StandsForNumber(text));
+        object[] filled = [.. cells.OfType<object>()];
+        return 2 * filled.Count(IsWord) > filled.Length;
+    }
+
+    /// <summary>Whether the file says that its numbers are codes: as a factor, by value labels, or by leading zeros.</summary>
+    private static bool IsCoded(Sheet sheet, string header, object[] levels)
+    {
+        bool areLabelled = levels.Length > 0 && levels.All(cell => cell is Labelled);
+        bool arePadded =
+            levels.All(cell => cell is string text && text.All(char.IsAsciiDigit))
+            && levels.Any(cell => cell is string text && text is ['0', _, ..]);
+        if (!areLabelled && !arePadded && !sheet.Categories.Contains(header))
+        {
+            if (levels.Any(cell => cell is Labelled))
+                sheet.Warn(
+                    $"Only some values of '{header}' have a label, so it is read as a number. If it is a category, use the setting 'categorical'."
+                );
+            return false;
+        }
+        if (levels.Length > Categories.MostLevels)
+            sheet.Warn($"'{header}' has {levels.Length} codes, too many for a category, so it is read as a number.");
+        return levels.Length <= Categories.MostLevels;
     }
 }
 
-/// <summary>A covariate's values by row, and the column of text that it comes from, if any.</summary>
-internal sealed record RowVariable(string Name, double[] Values, string? Category);
+/// <summary>A covariate's values by row, and the category that it is an indicator of, if any.</summary>
+internal sealed record RowVariable(string Name, double[] Values, Category? Category);

@@ -49,7 +49,7 @@ internal static class DecimalMark
         {
             sheet.Warn(
                 $"Took {example} as thousands, since the column's other values are whole hundreds. "
-                    + $"If it is a fraction, set --decimal {(hasPoint ? "point" : "comma")}."
+                    + $"If it is a fraction, use the setting 'decimal' = {(hasPoint ? "point" : "comma")}."
             );
             return hasPoint ? ',' : '.';
         }
@@ -62,11 +62,13 @@ internal static class DecimalMark
                 row,
                 column,
                 $"'{number.Digits}' could hold a decimal mark or a thousands separator, and nothing in the file "
-                    + "tells which. Set --decimal point or --decimal comma."
+                    + "tells which. Use the setting 'decimal' = point or the setting 'decimal' = comma."
             );
         }
         if (sheet.Format.Separator != ',')
-            sheet.Warn($"Took {example} as a fraction. If its point separates thousands, set --decimal comma.");
+            sheet.Warn(
+                $"Took {example} as a fraction. If its point separates thousands, use the setting 'decimal' = comma."
+            );
         return '.';
     }
 

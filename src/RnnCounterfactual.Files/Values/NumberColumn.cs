@@ -78,7 +78,7 @@ internal sealed class NumberColumn
             NumberText.Of(text) is null
                 ? $"'{text}' is not a number. Correct it, or leave the cell empty if the value is missing."
                 : $"'{text}' is not a number with '{mark}' as the decimal mark, which the rest of the "
-                    + "column has. Correct it, or set --decimal."
+                    + "column has. Correct it, or use the setting 'decimal'."
         );
 
     private void WarnOfMarks()

@@ -29,7 +29,7 @@ internal static partial class TotalRows
         {
             yield return "These units look like totals of the others, and count as units: "
                 + $"{Wording.List(grid.Units.Pick(totals).Order(StringComparer.Ordinal).Select(unit => $"'{unit}'"), 5)}. "
-                + "If they are totals, leave them out with --exclude-units.";
+                + "If they are totals, leave them out with the setting 'exclude-units'.";
         }
     }
 

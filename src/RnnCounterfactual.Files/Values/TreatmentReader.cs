@@ -12,8 +12,8 @@ internal static class TreatmentReader
     /// <summary>With no treatment given, nobody is treated.</summary>
     public static Treatment Read(Sheet sheet, PanelColumns columns, CellIndex index, double[] outcomes)
     {
-        if (columns.Treated is { } flags)
-            return new Treatment(FromFlags(sheet, sheet.Column(flags), index, outcomes), null);
+        if (columns is { Treated: { } flags, From: null })
+            return new Treatment(FromFlags(sheet, sheet.Column(flags), index, outcomes), null, null);
         if (columns.FirstTreated is { } dates)
             return FromDates(
                 sheet,
@@ -24,21 +24,44 @@ internal static class TreatmentReader
         var adoptions = Vec.Of(index.Units.Length, _ => (AdoptionColumn.Never, ""));
         if (columns.From is { } from)
         {
-            Extent start = index.Time.Required(from, "--from");
+            Extent start = index.Time.Required(from, "The first treated period", "from");
             InputException.Unless(
                 start.Start < index.Calendar.Whole.End,
-                $"--from {from} lies after the last period, {index.Periods[^1]}."
+                $"The first treated period, {from}, lies after the last period, {index.Periods[^1]}.",
+                "from"
             );
-            HashSet<string> named = [.. CellIndex.Resolve(columns.TreatedUnits, index.Units.ToHashSet())];
+            HashSet<string> named =
+            [
+                .. columns.Treated is { } group
+                    ? Members(sheet, sheet.Column(group), index)
+                    : CellIndex.Resolve(columns.TreatedUnits, index.Units.ToHashSet()),
+            ];
             foreach (int unit in Vec.Where(adoptions.Length, unit => named.Contains(index.Units[unit])))
                 adoptions[unit] = (start, from);
         }
         return FromDates(sheet, adoptions, index);
     }
 
+    /// <summary>
+    /// The adoptions that a column of flags shows in rows after the panel's end, as <see cref="Treatment.Later"/> has them.
+    /// </summary>
+    public static int?[] LaterFlags(Sheet all, PanelColumns columns, CellIndex index, bool[,] treated)
+    {
+        Coded cells = all.Columns[all.Column(columns.Treated!)].Coded;
+        bool?[] flags = cells.Spread(Array.ConvertAll(cells.Values, Flag));
+        string[] units = all.Texts(columns.Unit);
+        ILookup<string, int?> later = Vec.Where(all.RowCount, row => flags[row] == true)
+            .ToLookup(row => units[row], row => index.Calendar.PeriodsUntil(index.Time.OfRow(row).Start));
+        return Vec.Of(index.Units.Length, unit =>
+            treated[unit, index.Periods.Length - 1] ? null : later[index.Units[unit]].Min()
+        );
+    }
+
+    /// <summary>A label that says yes or no decides, whatever its code.</summary>
     public static bool? Flag(object? cell) =>
         cell switch
         {
+            Labelled labelled when labelled.Label.All(char.IsLetter) && Flag(labelled.Label) is { } said => said,
             Labelled { Value: 0 or 1 } labelled => labelled.Value == 1,
             _ => Sheet.TextOf(cell).ToLowerInvariant() switch
             {
@@ -55,6 +78,63 @@ internal static class TreatmentReader
             1 => true,
             _ => null,
         };
+
+    /// <summary>The units that a column marks as the treated group.</summary>
+    private static IEnumerable<string> Members(Sheet sheet, int column, CellIndex index)
+    {
+        bool?[] isMember = new bool?[index.Units.Length];
+        for (int row = 0; row < sheet.RowCount; row++)
+        {
+            object? cell = sheet.Columns[column][row];
+            if (MissingMarks.IsMissing(cell))
+                continue;
+            bool flag = Flag(cell)
+                ?? GroupFlag(cell)
+                ?? throw sheet.Fault(
+                    row,
+                    column,
+                    $"'{Sheet.TextOf(cell)}' is not 0/1, true/false, yes/no, or treated/control."
+                );
+            int unit = index.UnitOf[row];
+            if (isMember[unit] == !flag)
+                throw sheet.Fault(
+                    row,
+                    column,
+                    $"unit '{index.Units[unit]}' changes its group. If the column marks the treated periods, drop the setting 'from'."
+                );
+            isMember[unit] = flag;
+        }
+        string[] unknown = index.Units.Pick(Vec.Where(isMember.Length, unit => isMember[unit] is null));
+        InputException.Unless(
+            unknown.Length == 0,
+            $"{sheet.Name}: '{sheet.Headers[column]}' is missing for {Wording.List(unknown, MostNamed)}. Fill in 0 or 1."
+        );
+        return index.Units.Where((_, unit) => isMember[unit] == true);
+    }
+
+    private static bool? GroupFlag(object? cell) =>
+        Sheet.TextOf(cell).ToLowerInvariant() switch
+        {
+            "treated" or "treatment" or "test" => true,
+            "control" or "untreated" => false,
+            _ => null,
+        };
+
+    /// <summary>Names the units whose rows are absent just before their first treated one.</summary>
+    private static void WarnOfOpenDates(Sheet sheet, CellIndex index, bool?[][] known)
+    {
+        int LastUntreated(int unit) =>
+            Array.LastIndexOf(known[unit], false, Math.Max(0, Array.IndexOf(known[unit], true)));
+        bool IsOpen(int unit) => LastUntreated(unit) >= 0 && Array.IndexOf(known[unit], true) > LastUntreated(unit) + 1;
+        string Range(int unit) =>
+            $"{index.Units[unit]} from {index.Periods[LastUntreated(unit) + 1]} to {index.Periods[Array.IndexOf(known[unit], true)]}";
+        int[] open = Vec.Where(known.Length, IsOpen);
+        if (open.Length > 0)
+            sheet.Warn(
+                $"Absent rows leave the adoption date of {Wording.Count(open.Length, "unit")} open: {Wording.List(open.Select(Range), MostNamed)}. "
+                    + "The latest is taken, which is a guess, and effects by time since adoption rest on it. Give the dates with the setting 'first-treated'."
+            );
+    }
 
     private static bool[,] FromFlags(Sheet sheet, int column, CellIndex index, double[] outcomes)
     {
@@ -74,7 +154,7 @@ internal static class TreatmentReader
                     MissingMarks.IsMissing(cell)
                         ? "the treatment is missing, though the outcome is there. Fill in 0 or 1."
                         : $"'{Sheet.TextOf(cell)}' is not 0/1, true/false or yes/no. "
-                            + "For a column of adoption periods, use --first-treated."
+                            + "For a column of adoption periods, use the setting 'first-treated'."
                 );
             ref bool? slot = ref known[index.UnitOf[r]][index.PeriodOf[r]];
             if (slot == !flag)
@@ -86,6 +166,8 @@ internal static class TreatmentReader
                 );
             slot = flag;
         }
+        WarnOfOpenDates(sheet, index, known);
+
         // A period without a row keeps the state of the one before it, and those before the first row take that row's.
         bool[,] treated = new bool[index.Units.Length, index.Periods.Length];
         for (int i = 0; i < known.Length; i++)
@@ -144,11 +226,16 @@ internal static class TreatmentReader
         int[]? unseen = calendar.HasAbsentPeriods
             ? Array.ConvertAll(adoptions, adoption => calendar.AbsentSince(adoption.Time.Start))
             : null;
-        return new Treatment(treated, unseen);
+        return new Treatment(
+            treated,
+            unseen,
+            Array.ConvertAll(adoptions, adoption => calendar.PeriodsUntil(adoption.Time.Start))
+        );
     }
 }
 
-/// <summary>
-/// The treated cells, and how many absent periods each unit was treated in before its first treated one.
-/// </summary>
-internal sealed record Treatment(bool[,] Cells, int[]? Unseen);
+/// <summary>Who is treated when.</summary>
+/// <param name="Cells">The treated cells.</param>
+/// <param name="Unseen">How many absent periods each unit was treated in before its first treated one.</param>
+/// <param name="Later">For each unit that adopts after the panel's end, how many untreated periods lie between.</param>
+internal sealed record Treatment(bool[,] Cells, int[]? Unseen, int?[]? Later);

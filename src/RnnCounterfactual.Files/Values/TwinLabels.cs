@@ -56,9 +56,17 @@ internal static class TwinLabels
         var alone = byPattern
             .Where(units => units.Count() == 1)
             .ToDictionary(units => units.Key, units => units.Single());
+
+        // Numbers are seldom misspelt, and among many with gaps some pair is bound to fit. But one may succeed another.
+        static bool IsName(string unit) => !unit.All(char.IsAsciiDigit);
+        static bool IsHandover(string pattern) =>
+            pattern.Zip(pattern[1..]).Count(pair => pair.First != pair.Second) == 1;
         foreach (var (pattern, unit) in alone)
         {
-            if (alone.TryGetValue(string.Concat(pattern.Select(c => c == '1' ? '0' : '1')), out string? other))
+            if (
+                alone.TryGetValue(string.Concat(pattern.Select(c => c == '1' ? '0' : '1')), out string? other)
+                && (IsName(unit) || IsHandover(pattern))
+            )
                 yield return Pair(unit, other);
         }
     }

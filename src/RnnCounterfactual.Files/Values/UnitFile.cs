@@ -8,10 +8,12 @@ namespace RnnCounterfactual.Files.Values;
 internal sealed class UnitFile
 {
     private readonly Sheet sheet;
+    private readonly IReadOnlyList<string> categorical;
     private readonly Dictionary<string, int> rowOf = [];
 
     public UnitFile(PanelColumns columns)
     {
+        categorical = columns.Categorical;
         sheet = SheetReader.Read(
             columns.CovariatesFile!,
             new FileFormat { DecimalMark = columns.Format.DecimalMark },
@@ -40,7 +42,7 @@ internal sealed class UnitFile
     public double[,] Column(string name, CellIndex index) => Spread(name, sheet.Numbers(name), index);
 
     /// <summary>The covariates that a column gives.</summary>
-    public IEnumerable<RowVariable> Read(string name) => CovariateColumn.Read(sheet, name);
+    public IEnumerable<RowVariable> Read(string name) => CovariateColumn.Read(sheet, name, categorical);
 
     /// <summary>A column of labels, by unit.</summary>
     public Dictionary<string, string> Labels(string name)

@@ -142,7 +142,24 @@ internal static class WideLayout
         )
             sheet.Warn("Left out a column that has values and no header.");
 
-        int[] units = Array.FindAll(others, column => sheet.Headers[column] != "");
+        bool IsText(int column) =>
+            sheet.Columns[column].Coded.Values.Where(cell => !MissingMarks.IsMissing(cell)).ToArray() is [_, ..] cells
+            && cells.All(cell =>
+                cell is Dated or Unreadable
+                || (
+                    cell is string text
+                    && text.Any(char.IsLetter)
+                    && NumberText.Of(text) is null
+                    && !MissingMarks.StandsForNumber(text)
+                    && TreatmentReader.Flag(text) is null
+                )
+            );
+        int[] named = Array.FindAll(others, column => sheet.Headers[column] != "");
+        int[] units = Array.FindAll(named, column => !IsText(column));
+        if (units.Length < named.Length)
+            sheet.Warn(
+                $"These columns hold no numbers, and are not taken for units: {Wording.List(named.Except(units).Select(column => $"'{sheet.Headers[column]}'"), MostNamed)}."
+            );
         return Melt(sheet, [new Block(columns.Outcome, units, sheet.Headers.Pick(units))], columns.Unit);
     }
 

@@ -24,7 +24,7 @@ public static class Plots
         Plot plot = axis.Canvas(Style.OutcomeLabel(estimate.Panel));
         plot.Line(axis.X, axis.Means((i, t) => grid.Outcomes[i, t], needsPrediction: false), Style.Ink, "Observed");
         plot.Line(axis.X, axis.Means(estimate.Shown), Style.Blue, "Without the policy", dashed: true);
-        int count = estimate.Layout.TreatedUnits.Length;
+        int count = estimate.Layout.Entries[0].Units.Length;
         string who = count == 1 ? "the treated unit" : $"the {Wording.Count(count, "treated unit")}, on average";
         string history = estimate.HistoryFit.IsOutOfSample
             ? "each prediction is a forecast that did not see its period"

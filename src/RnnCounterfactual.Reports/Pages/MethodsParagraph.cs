@@ -60,7 +60,7 @@ internal static class MethodsParagraph
             Correction(estimate),
             estimate.Method.UsesCovariates && grid.Covariates.Length > 0
                 ? "The fit uses the covariates "
-                    + $"{Wording.List(grid.Covariates.Select(own => own.Category ?? own.Name).Distinct())}."
+                    + $"{Wording.List(grid.Covariates.Select(own => own.Column).Distinct())}."
                 : null,
             grid.Anticipation > 0
                 ? $"We keep {Wording.Count(grid.Anticipation, "period")} before adoption out of the fit."
@@ -93,9 +93,11 @@ internal static class MethodsParagraph
         Grid grid = estimate.Grid;
         int[] treated = estimate.Layout.TreatedUnits;
         string dates = Period.Span(grid.Periods[treated.Min(grid.Adoption)], grid.Periods[treated.Max(grid.Adoption)]);
+        int counted = estimate.Layout.Entries[0].Units.Length;
+        string entering = counted < treated.Length ? $", and {counted} of them enter the estimate" : "";
         return treated.Length == 1
             ? $"The treated unit, {grid.Units[treated[0]]}, adopts in {dates}."
-            : $"Of these, {treated.Length} adopt the policy, in {dates}.";
+            : $"Of these, {treated.Length} adopt the policy, in {dates}{entering}.";
     }
 
     private static string Procedure(InferenceResult test)

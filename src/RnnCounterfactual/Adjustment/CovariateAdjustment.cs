@@ -52,7 +52,7 @@ internal sealed class CovariateAdjustment
 
     private IEnumerable<string> IdleWarnings()
     {
-        string[] names = Array.ConvertAll(covariates, covariate => covariate.Category ?? covariate.Name);
+        string[] names = Array.ConvertAll(covariates, covariate => covariate.Column);
         IEnumerable<string> used = [.. names.Where((_, k) => slopes[k] != 0), .. traits?.Entered ?? []];
         string[] idle = [.. names.Except(used).Select(name => $"'{name}'")];
         if (idle.Length == 0)

@@ -23,8 +23,7 @@ internal sealed record Trait(string Name, string[] Labels, double[][] Columns)
             from covariate in covariates
             let means = Vec.Of(panel.UnitCount, unit => Vec.Mean(covariate.Values[unit][..before]))
             where Stats.Sd(means) > Rounding * Vec.Rms(means)
-            group (covariate.Name, Values: Stats.Standardised(means)) by covariate.Category
-                ?? covariate.Name into columns
+            group (covariate.Name, Values: Stats.Standardised(means)) by covariate.Column into columns
             select new Trait(
                 columns.Key,
                 [.. columns.Select(column => column.Name)],

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Adjustment;
 using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
@@ -29,7 +30,14 @@ public sealed class Estimate
 
         double[] values = Layout.Summarise(grid, predictions, Layout.RealAssignment);
         Effects = [.. Layout.Entries.Select((entry, k) => new Effect(entry.Kind, entry.Label, values[k], entry.Cells))];
-        Warnings = [.. panel.Warnings, .. fit.Warnings, .. UnusedCells(), .. UnusedWeights()];
+        Warnings =
+        [
+            .. panel.Warnings,
+            .. fit.Warnings,
+            .. UnusedCells(),
+            .. UnusedWeights(),
+            .. method.UsesCovariates && grid.Covariates.Length > 0 ? CovariateChecks.Warnings(grid) : [],
+        ];
     }
 
     /// <summary>The method, with its settings.</summary>

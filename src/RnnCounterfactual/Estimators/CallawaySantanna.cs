@@ -64,9 +64,8 @@ public sealed record CallawaySantanna : Estimator
             return null;
 
         bool HasBase(int unit) => !double.IsNaN(panel.Y[unit, basePeriod]);
-        int earliestAdoption = NeverTreated ? panel.PeriodCount : Math.Max(period, basePeriod) + 1;
         bool IsControl(int unit) =>
-            panel.Adoptions[unit] >= earliestAdoption
+            (NeverTreated ? panel.IsNeverTreated(unit) : panel.Adoptions[unit] > Math.Max(period, basePeriod))
             && panel.Adoptions[unit] != cohort.Adoption
             && HasBase(unit)
             && !double.IsNaN(panel.Y[unit, period]);
@@ -107,6 +106,10 @@ public sealed record CallawaySantanna : Estimator
             yield return $"In {Wording.Count(separated, "comparison")} the covariates all but separate the "
                 + "cohort from its "
                 + "controls, so the propensity weights are unreliable. Use fewer covariates, or the form 'regression'.";
+
+        if (panel.Grid.Weights is { } weights && weights.Moves())
+            yield return $"The weights '{weights.Name}' change over time, and each comparison takes those of its own period. "
+                + "R's did takes those of the base period.";
 
         Variable[] covariates = panel.Grid.Covariates;
         string[] moving =

@@ -32,7 +32,7 @@ public sealed record Did : Estimator
 
     internal static void RequireControls(UntreatedPanel panel, bool neverTreated) =>
         InputException.Unless(
-            !neverTreated || panel.Controls.Length > 0,
+            !neverTreated || panel.Controls.Any(panel.IsNeverTreated),
             $"never-treated needs a unit that is never treated, and all {panel.UnitCount} units are treated "
                 + "at some time."
         );

@@ -37,7 +37,9 @@ internal sealed class ImputationModel
                 );
         }
 
-        weights = neverTreated ? Usable.ScaleRows(Array.ConvertAll(panel.Adopts(), adopts => 1 - adopts)) : Usable;
+        weights = neverTreated
+            ? Usable.ScaleRows(Vec.Of(panel.UnitCount, unit => panel.IsNeverTreated(unit) ? 1.0 : 0))
+            : Usable;
         effects = new TwoWayEffects(weights);
         Slopes = covariates.Length > 0 ? CovariateSlopes.LeastSquares(panel.Y, covariates, weights).Slopes : [];
     }

@@ -41,6 +41,9 @@ internal sealed record Grid(
     /// <summary>How many absent periods each unit was treated in before its first treated one; null if none.</summary>
     public int[]? UnseenTreated { get; init; }
 
+    /// <summary>For each unit that adopts after the panel's end, how many untreated periods lie between.</summary>
+    public int?[]? LaterAdoptions { get; init; }
+
     /// <summary>
     /// A column of the source by whose groups the treatment seems to have been assigned, and that is no cluster.
     /// </summary>
@@ -107,7 +110,12 @@ internal sealed record Grid(
         if (Anticipation == 0)
             return this;
         bool[] Withheld(int unit) => Vec.Of(PeriodCount, t => IsWithheld(unit, t));
-        return this with { Treated = Vec.Of(UnitCount, Withheld), Anticipation = 0 };
+        return this with
+        {
+            Treated = Vec.Of(UnitCount, Withheld),
+            LaterAdoptions = LaterAdoptions?.Select(periods => periods - Anticipation).ToArray(),
+            Anticipation = 0,
+        };
     }
 
     public double Weight(int unit, int period) => Weights is null ? 1 : Weights.Values[unit, period];
@@ -129,6 +137,9 @@ internal sealed record Grid(
 
     /// <summary>The blocks with a treated unit.</summary>
     public int[][] TreatedBlocks() => [.. Blocks().Where(block => !block.All(IsControl))];
+
+    /// <summary>How many equal blocks some blocks are worth, given their sizes and weights.</summary>
+    public double EffectiveCount(int[][] blocks) => Stats.EffectiveCount(blocks.Select(block => block.Sum(Weight)));
 
     public bool IsUntreatedObservation(int unit, int period) => !IsWithheld(unit, period) && IsObserved(unit, period);
 
@@ -154,6 +165,7 @@ internal sealed record Grid(
             Clusters = Clusters?.Pick(units),
             Subgroups = Subgroups?.Pick(units),
             UnseenTreated = UnseenTreated?.Pick(units),
+            LaterAdoptions = LaterAdoptions?.Pick(units),
         };
 
     public Grid PickPeriods(IReadOnlyList<int> periods) =>
@@ -162,6 +174,7 @@ internal sealed record Grid(
             Periods = Periods.Pick(periods),
             Places = Rise(periods) ? Places?.Pick(periods) : null,
             UnseenTreated = Rise(periods) ? UnseenTreated : null,
+            LaterAdoptions = null,
             Outcomes = Outcomes.PickColumns(periods),
             Treated = Array.ConvertAll(Treated, row => row.Pick(periods)),
             Covariates = Map(Covariates, values => values.PickColumns(periods)),

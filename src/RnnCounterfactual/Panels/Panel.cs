@@ -100,8 +100,8 @@ public sealed class Panel
     {
         CheckShape(name, values, Units.Count, Periods.Count);
         Panel panel = this;
-        foreach (var (level, cells) in Categories.Indicators(name, [.. values.Cast<string?>()]))
-            panel = panel.WithCovariate(level, new Matrix(Units.Count, Periods.Count, cells).ToArray(), name);
+        foreach (var (level, cells, category) in Categories.Indicators(name, [.. values.Cast<string?>()]))
+            panel = panel.WithCovariate(level, new Matrix(Units.Count, Periods.Count, cells).ToArray(), category);
         return panel;
     }
 
@@ -148,7 +148,7 @@ public sealed class Panel
             periods >= 0 && periods < Periods.Count,
             $"The anticipation must be from 0 to {Periods.Count - 1} periods in this panel; it is {periods}."
         );
-        return With(Grid with { Anticipation = periods });
+        return WithoutLaterAnticipation(Grid with { Anticipation = periods });
     }
 
     /// <summary>Adds a column that a synthetic control's predictors may name, and that no method adjusts for.</summary>
@@ -164,12 +164,18 @@ public sealed class Panel
         int fault = Array.FindIndex(Grid.Outcomes.Data, y => y <= 0);
         if (fault >= 0)
         {
+            int inPeriod = Grid.Outcomes.Column(fault % Periods.Count).Count(y => y <= 0);
+            string culprit =
+                2 * inPeriod > Units.Count ? $"period, in which {inPeriod} units have no positive value" : "unit";
             throw new InputException(
                 $"Cannot take the log of {Wording.Short(Grid.Outcomes.Data[fault])}, the value of "
                     + $"'{OutcomeName}' for {Grid.Describe(fault)}. The log needs positive values: "
-                    + "drop the transform, or exclude that unit. Without the transform, the effect is still given in "
+                    + $"drop the transform, or exclude that {culprit}. Without the transform, the effect is still given in "
                     + "percent of the counterfactual (percent_effect)."
-            );
+            )
+            {
+                Setting = culprit == "unit" ? "exclude-units" : "exclude-periods",
+            };
         }
         return new Panel(Grid with { Outcomes = Grid.Outcomes.Map(Math.Log) }, Warnings, isLog: true);
     }
@@ -198,7 +204,17 @@ public sealed class Panel
             kept.Length > 0,
             $"No period lies in that range. The panel runs from {Periods[0]} to {Periods[^1]}."
         );
-        return With(Grid.PickPeriods(kept));
+        int end = kept[^1] + 1;
+        int? PeriodsLater(int unit) =>
+            Grid.IsControl(unit) ? Grid.LaterAdoptions?[unit] + Periods.Count - end
+            : Grid.Adoption(unit) >= end ? Grid.Adoption(unit) - end
+            : null;
+        return WithoutLaterAnticipation(
+            Grid.PickPeriods(kept) with
+            {
+                LaterAdoptions = Vec.Of(Units.Count, PeriodsLater),
+            }
+        );
     }
 
     /// <summary>
@@ -222,7 +238,7 @@ public sealed class Panel
 
     internal Panel With(Grid grid, params IEnumerable<string> warnings) => new(grid, [.. Warnings, .. warnings], IsLog);
 
-    internal Panel WithCovariate(string name, double[,] values, string? category)
+    internal Panel WithCovariate(string name, double[,] values, Category? category)
     {
         InputException.Unless(
             name != OutcomeName,
@@ -231,6 +247,28 @@ public sealed class Panel
         InputException.Unless(!Covariates.Contains(name), $"The covariate '{name}' is given twice.");
         var covariate = new Variable(name, Checked(name, values, Units, Periods)) { Category = category };
         return With(Grid with { Covariates = [.. Grid.Covariates, covariate] });
+    }
+
+    /// <summary>A unit that adopts just after the panel's end already reacts within it, and is no control there.</summary>
+    private Panel WithoutLaterAnticipation(Grid grid)
+    {
+        int Reacting(int unit) => Math.Clamp(grid.Anticipation - grid.LaterAdoptions?[unit] ?? 0, 0, grid.PeriodCount);
+        int[] units = Vec.Where(grid.UnitCount, unit =>
+            grid.Outcomes[unit][^Reacting(unit)..].ContainsAnyExcept(double.NaN)
+        );
+        if (units.Length == 0)
+            return With(grid);
+
+        Matrix outcomes = grid.Outcomes.Copy();
+        Array.ForEach(units, unit => outcomes[unit][^Reacting(unit)..].Fill(double.NaN));
+        return With(
+            grid with
+            {
+                Outcomes = outcomes,
+            },
+            $"Left out the last outcomes of {Wording.Count(units.Length, "unit")} that adopt after {grid.Periods[^1]} and anticipate that: "
+                + $"{Wording.List(grid.Units.Pick(units).InLabelOrder(unit => unit), 10)}."
+        );
     }
 
     private T[] ForEachUnit<T>(string what, IReadOnlyDictionary<string, T> byUnit)

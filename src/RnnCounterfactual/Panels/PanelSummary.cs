@@ -71,10 +71,10 @@ public sealed class PanelSummary(Panel panel)
                 );
         string[] counts =
         [
-            .. from covariate in grid.Covariates.DistinctBy(covariate => covariate.Category ?? covariate.Name)
+            .. from covariate in grid.Covariates.DistinctBy(covariate => covariate.Column)
             let gaps = Gaps(covariate)
             where gaps > 0
-            select $"{covariate.Category ?? covariate.Name} ({gaps})",
+            select $"{covariate.Column} ({gaps})",
         ];
         return counts.Length == 0 ? null : $"Gaps in covariates: {Wording.List(counts, 8)}.";
     }

@@ -83,6 +83,9 @@ public sealed class UntreatedPanel
     /// <summary>One for each unit that is ever treated, and zero for each control.</summary>
     internal double[] Adopts() => Vec.Of(UnitCount, unit => Grid.IsControl(unit) ? 0.0 : 1);
 
+    /// <summary>Whether a unit neither adopts within the panel, nor anticipates there an adoption after its end.</summary>
+    internal bool IsNeverTreated(int unit) => Adoptions[unit] == PeriodCount && !(Grid.LaterAdoptions?[unit] < 0);
+
     /// <summary>Some units in the order in which tables list them.</summary>
     internal int[] InLabelOrder(IEnumerable<int> units) => [.. units.InLabelOrder(unit => Grid.Units[unit])];
 

@@ -1,6 +1,7 @@
 using RnnCounterfactual.Gaps;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Uncertainty;
 using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Planning;
@@ -20,6 +21,9 @@ internal sealed class PlanningHistory
     // nothing on the two suites.
     private const double UnseenShare = 0.25;
     private const int EnoughUnseen = 24;
+
+    // A filled outcome is smoother than a real one, so a unit with more gaps would look easier to forecast than it is.
+    private const double MostMissing = 0.2;
 
     public PlanningHistory(Panel panel, DesignPlanner planner, Work work)
     {
@@ -69,6 +73,26 @@ internal sealed class PlanningHistory
             $"A design needs several units, and there is {Wording.Count(Grid.UnitCount, "usable unit")}."
         );
 
+        int[] flat = Vec.Where(Grid.UnitCount, unit => Parts(unit).Any(NeverVaries));
+        int[] patchy = [.. Vec.Where(Grid.UnitCount, unit => Parts(unit).Any(IsPatchy)).Except(flat)];
+        Unfit = [.. flat, .. patchy];
+        IEnumerable<string> Named(int[] units, string why) =>
+            units.Length == 0
+                ? []
+                :
+                [
+                    $"These units are no candidates, since {why}: {Wording.List(Grid.Units.Pick(units).InLabelOrder(unit => unit))}.",
+                ];
+        Warnings =
+        [
+            .. Warnings,
+            .. Named(flat, $"their outcome never varies before or from {all.Periods[SearchEnd]}"),
+            .. Named(
+                patchy,
+                $"over {Wording.Percent(MostMissing)} of their outcomes are missing before or from {all.Periods[SearchEnd]}"
+            ),
+        ];
+
         Work = work;
         IsLog = panel.IsLog;
         Blocks = Grid.Blocks();
@@ -85,6 +109,9 @@ internal sealed class PlanningHistory
     public bool IsLog { get; }
 
     public string[] Warnings { get; }
+
+    /// <summary>The units whose history cannot show how well they are forecast. They may still be donors.</summary>
+    public int[] Unfit { get; }
 
     public int[][] Blocks { get; }
 
@@ -118,6 +145,13 @@ internal sealed class PlanningHistory
 
     /// <summary>The same within the unseen periods.</summary>
     public int[] UnseenOrigins(int duration, int most) => Spaced(SearchEnd, Grid.PeriodCount - duration, most);
+
+    private double[][] Parts(int unit) => [Grid.Outcomes.Row(unit)[..SearchEnd], Grid.Outcomes.Row(unit)[SearchEnd..]];
+
+    private static bool NeverVaries(double[] outcomes) =>
+        Stats.Observed(outcomes) is { Length: > 1 } seen && seen.Min() == seen.Max();
+
+    private static bool IsPatchy(double[] outcomes) => outcomes.Count(double.IsNaN) > MostMissing * outcomes.Length;
 
     private static int[] Spaced(int first, int last, int most)
     {

@@ -41,7 +41,13 @@ internal sealed class SetRules
         int[] barred = BlocksOf(constraints.NeverTreat);
         string[] both = history.Grid.Units.Pick(history.UnitsOf(Required.Intersect(barred)));
         InputException.Unless(both.Length == 0, $"{Wording.List(both)} must be treated, and must not be.");
-        Free = [.. Vec.Range(history.Blocks.Length).Except(Required).Except(barred)];
+        Free =
+        [
+            .. Vec.Range(history.Blocks.Length)
+                .Except(Required)
+                .Except(barred)
+                .Except(BlocksOf(history.Grid.Units.Pick(history.Unfit))),
+        ];
 
         notDonors = [.. constraints.NotDonors.Select(panel.IndexOf)];
         var pairs = constraints
@@ -51,7 +57,11 @@ internal sealed class SetRules
             .Concat(pairs.Select(pair => (One: pair.Other, Other: pair.One)))
             .ToLookup(pair => pair.One, pair => pair.Other);
 
-        double RecentLevel(int unit) => history.Searched.Row(unit).TakeLast(RecentPeriods).Average(history.Level);
+        double RecentLevel(int unit) =>
+            Stats
+                .Observed(history.Grid.Outcomes.Row(unit)[..history.SearchEnd])
+                .TakeLast(RecentPeriods)
+                .Average(history.Level);
         Levels = Vec.Of(history.Grid.UnitCount, RecentLevel);
         double total = Levels.Min() >= 0 ? Levels.Sum() : double.NaN;
         shares = Array.ConvertAll(Levels, level => level / total);

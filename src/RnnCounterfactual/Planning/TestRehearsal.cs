@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Uncertainty;
 
 namespace RnnCounterfactual.Planning;
 
@@ -10,6 +11,10 @@ internal sealed class TestRehearsal
 {
     /// <summary>The power at which an effect counts as detectable.</summary>
     public const double UsualPower = 0.8;
+
+    // The rehearsed windows overlap, so the real test's periods differ more from them than they do from each other. On
+    // the placebo suite, an effect must be this much larger to be found as often as in the rehearsal.
+    private const double Surprise = 1.15;
 
     private const int Halvings = 40;
 
@@ -63,7 +68,8 @@ internal sealed class TestRehearsal
     public double Power(double effect)
     {
         double Found(Window window, double signed) =>
-            window.Ratios.Count(ratio => Math.Abs(ratio + signed) > window.Critical) / (double)window.Ratios.Length;
+            window.Ratios.Count(ratio => Math.Abs(ratio + signed / Surprise) > window.Critical)
+            / (double)window.Ratios.Length;
         return Stats.Mean(windows.Select(window => (Found(window, effect) + Found(window, -effect)) / 2));
     }
 
@@ -74,7 +80,7 @@ internal sealed class TestRehearsal
             return double.NaN;
 
         double low = 0;
-        double high = windows.Max(window => window.Critical + window.Ratios.Max(Math.Abs));
+        double high = Surprise * windows.Max(window => window.Critical + window.Ratios.Max(Math.Abs));
         for (int step = 0; step < Halvings; step++)
         {
             double middle = (low + high) / 2;

@@ -121,6 +121,12 @@ public static class PanelRegression
         ).Fit(alpha, areFew);
 
         List<string> warnings = [.. panel.Warnings, .. result.Warnings];
+        int dates = grid.TreatedUnits().DistinctBy(grid.Adoption).Count();
+        if (dates > 1)
+            warnings.Add(
+                $"Adoption is staggered over {dates} dates, so this regression also uses treated units as controls. Where effects change over "
+                    + "time, its coefficient is no average of them, and can have the wrong sign. did and callaway-santanna avoid that."
+            );
         string block = grid.Clusters is null ? "unit" : "cluster";
         if (areFew)
             warnings.Add(

@@ -93,7 +93,7 @@ public sealed record AnalyticInference : Inference
         EffectPath path = effects.Path();
         List<Table> tables = [layout.EventStudy(), layout.Summaries(), layout.GroupTime(), path.ToTable()];
         if (effects.PreTest is { } test)
-            tables.Add(test.ToTable());
+            tables.Add(test.ToTable(alpha));
         return new InferenceResult(
             Name,
             alpha,
@@ -120,11 +120,11 @@ public sealed record AnalyticInference : Inference
             yield return $"With {Wording.Count(treated, $"treated {block}")}, "
                 + $"and {Wording.Count(controls, $"control {block}")} in "
                 + $"some period, the analytic errors are too small. {Remedy}";
-        else if (EffectiveBlocks(grid, grid.TreatedBlocks()) is var ofTreated and < EnoughBlocks)
+        else if (grid.EffectiveCount(grid.TreatedBlocks()) is var ofTreated and < EnoughBlocks)
             yield return $"By their weight, the {Wording.Count(treated, $"treated {block}")} count as {Wording.Exact(Math.Round(ofTreated, 1))} equal ones, "
                 + $"so the analytic errors are too small. {Remedy}";
         else if (
-            EffectiveBlocks(grid, grid.ControlBlocks()) is var ofControls and < EnoughBlocks
+            grid.EffectiveCount(grid.ControlBlocks()) is var ofControls and < EnoughBlocks
             && grid.ControlBlocks().Length >= EnoughBlocks
         )
             yield return $"By their weight, the control {block}s count as {Wording.Exact(Math.Round(ofControls, 1))} equal ones, "
@@ -151,14 +151,10 @@ public sealed record AnalyticInference : Inference
                 + $"{Wording.PValue(effects.PreTest.PValue)}). "
                 + "The estimate may be biased, and its interval does not allow for that.";
         else if (effects.PreTest is { PValue: double.NaN })
-            yield return "There is no pre-test: the cohorts are too small for so many periods before adoption.";
+            yield return "There is no pre-test: too few units or clusters carry the gaps before adoption for a test to hold its size.";
         if (Leads is not null && effects.Estimate.Method is not Did)
             yield return "The setting 'leads' is for did. Here every period before adoption is tested.";
     }
-
-    /// <summary>How many equal blocks some blocks are worth, given their sizes and weights.</summary>
-    private static double EffectiveBlocks(Grid grid, int[][] blocks) =>
-        Stats.EffectiveCount(blocks.Select(block => block.Sum(grid.Weight)));
 
     /// <summary>How many blocks are untreated in the last period that has an effect.</summary>
     private static int FewestControls(StaggeredEffects effects)

@@ -2,7 +2,7 @@ using RnnCounterfactual.Gaps;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
-namespace RnnCounterfactual.Planning;
+namespace RnnCounterfactual.Uncertainty;
 
 /// <summary>The units' errors in some windows, from which the error of any set's mean is foretold.</summary>
 /// <param name="Errors">Units by windows, in units of each window's typical error.</param>

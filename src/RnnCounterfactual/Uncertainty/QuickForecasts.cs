@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using RnnCounterfactual.Numerics;
 
-namespace RnnCounterfactual.Planning;
+namespace RnnCounterfactual.Uncertainty;
 
 /// <summary>
 /// Every unit's forecast errors from every date, by a method that costs next to nothing: a ridge regression across the

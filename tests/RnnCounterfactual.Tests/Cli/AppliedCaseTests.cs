@@ -50,7 +50,7 @@ public sealed class AppliedCaseTests : IDisposable
     [Theory]
     [
         InlineData("late-entry", 1.31, 0.15),
-        InlineData("growing-effect", 0.27, 0.04),
+        InlineData("growing-effect", 0.23, 0.04),
         InlineData("constant-effect", 0.23, 0.04)
     ]
     public void TheIntervalHasItsRightWidth(string name, double halfWidth, double within)

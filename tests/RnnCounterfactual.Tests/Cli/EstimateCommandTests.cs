@@ -78,7 +78,7 @@ public sealed class EstimateCommandTests : IDisposable
     [InlineData("a", "a", "--inference none --draws 5", "--draws is not a setting")]
     [InlineData("a", "a", "--method sdd", "Did you mean 'sdid'?")]
     [InlineData("a", "a", "--exclude-units bb", "Did you mean 'b'?")]
-    [InlineData("a", "a", "--dropout 2", "'dropout' must be between")]
+    [InlineData("a", "a", "--dropout 2", "--dropout must be between")]
     [InlineData("a", "a", "--alpha five", "--alpha needs a number")]
     [InlineData("a", "a", "--outcom y", "Did you mean '--outcome'?")]
     [InlineData("a", "a", "--sum t=a+b", "--sum needs --group")]

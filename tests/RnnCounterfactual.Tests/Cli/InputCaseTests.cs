@@ -10,24 +10,23 @@ namespace RnnCounterfactual.Tests;
 /// </summary>
 public sealed class InputCaseTests : IDisposable
 {
-    private static readonly Sheet Expected = SheetReader.Read(
-        Needs.Fixture("cases/inputs/expected.csv"),
-        new FileFormat()
-    );
-
     private readonly Scratch scratch = new();
 
-    public static TheoryData<string> Files => [.. Expected.Texts("file")];
+    public static IEnumerable<object[]> Files =>
+        from folder in (string[])["inputs", "files"]
+        from file in ExpectedIn(folder).Texts("file")
+        select new object[] { folder, file };
 
     public void Dispose() => scratch.Dispose();
 
     [Theory, MemberData(nameof(Files))]
-    public void TheFileComesOutRight(string file)
+    public void TheFileComesOutRight(string folder, string file)
     {
-        string Field(string column) => Expected.Texts(column)[Array.IndexOf(Expected.Texts("file"), file)];
+        Sheet expected = ExpectedIn(folder);
+        string Field(string column) => expected.Texts(column)[Array.IndexOf(expected.Texts("file"), file)];
         string[] flags = [.. Regex.Matches(Field("flags"), "\"[^\"]*\"|\\S+").Select(word => word.Value.Trim('"'))];
         string[] method = flags.Contains("--method") ? [] : ["--method", "did"];
-        string path = Needs.Fixture("cases/inputs/" + file);
+        string path = Needs.Fixture($"cases/{folder}/{file}");
         ToolRun run = Scratch.Tool([
             "estimate",
             path,
@@ -55,4 +54,7 @@ public sealed class InputCaseTests : IDisposable
                 2e-4
             );
     }
+
+    private static Sheet ExpectedIn(string folder) =>
+        SheetReader.Read(Needs.Fixture($"cases/{folder}/expected.csv"), new FileFormat());
 }

@@ -74,11 +74,11 @@ public class FormulasByHandTests
     [Fact]
     public void AHistorysNoiseIsItsChangesAndItsRecentSquares()
     {
-        // Four forecast periods make the lag two, and the memory its shortest.
+        // Four forecast periods make the span two, over which the means are -1 and 1, and the memory its shortest.
         double fading = Math.Exp(-0.25);
         double recent =
             (Math.Pow(fading, 3) + 9 * fading * fading + 4) / (Math.Pow(fading, 3) + fading * fading + fading + 1);
-        Assert.Equal((1 + 25) / 4.0 + recent, HeldOutHistories.Noise([1, -3, 0, 2], forecastLength: 4), 1e-12);
+        Assert.Equal(Math.Pow(1 - -1, 2) / 2 + recent, HeldOutHistories.Noise([1, -3, 0, 2], forecastLength: 4), 1e-12);
     }
 
     [Fact]

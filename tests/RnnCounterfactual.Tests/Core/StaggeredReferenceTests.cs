@@ -90,7 +90,7 @@ public class StaggeredReferenceTests
             if (term.StartsWith('F'))
                 return (
                     Find(result, "pre-test").Numbers("statistic")[0],
-                    Find(result, "pre-test").Numbers("p_value")[0]
+                    Find(result, "pre-test").Numbers("published_p_value")[0]
                 );
             Table row = Find(result, "event-study").Where("event_time", term);
             return term == "overall"
@@ -197,7 +197,7 @@ public class StaggeredReferenceTests
             test.Numbers("statistic")[0],
             1e-6 * Math.Max(1, double.IsNaN(statistic) ? 0 : statistic)
         );
-        Assert.Equal(pValue, test.Numbers("p_value")[0], 1e-5);
+        Assert.Equal(pValue, test.Numbers("published_p_value")[0], 1e-5);
     }
 
     private static void AssertTerms(Sheet expected, Func<string, (double Value, double Error)> found)

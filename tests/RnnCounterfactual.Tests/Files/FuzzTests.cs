@@ -64,6 +64,21 @@ public class FuzzTests
         );
     }
 
+    [Theory]
+    [InlineData("panel.feather"), InlineData("panel.json"), InlineData("panel.jsonl"), InlineData("web-page.xls")]
+    [InlineData("append.csv.xz"), InlineData("local-year.rds"), InlineData("unused-matrix-column.rds")]
+    public void AnyFileOfTheRarerFormatsEndsCleanly(string name)
+    {
+        byte[] packed = File.ReadAllBytes(Needs.Fixture("cases/files/" + name));
+        byte[][] starts = [packed, Packing.Unpacked(packed, name)];
+        Run(Rounds, rng =>
+            TextInputTests.Read(
+                Mutated(starts[rng.Below(starts.Length)], rng),
+                new("unit", "time", "y") { Treated = "d" }
+            )
+        );
+    }
+
     [Fact]
     public void AnyPeriodsAndNumbersEndCleanly()
     {

@@ -140,7 +140,7 @@ public class PeriodTests
         var columns = new PanelColumns("u", "t", "y") { FirstTreated = "g" };
         Panel panel = Read("-1|0|1", columns, "0", "");
         Assert.Equal([1, 3], Vec.Of(2, panel.Adoption));
-        Assert.Contains("--never 0", Assert.Single(panel.Warnings), StringComparison.Ordinal);
+        Assert.Contains("'never' = 0", Assert.Single(panel.Warnings), StringComparison.Ordinal);
         Assert.Equal([1, 2], Vec.Of(2, Read("-1|0|1", columns with { Never = "none" }, "0", "1").Adoption));
     }
 

@@ -13,7 +13,7 @@ public class PublishedTableTests
     [InlineData("-$4.50|$(1,000.00)|$ 2", "-4.5 -1000 2", "")]
     [InlineData("12.5-|+3|−2", "-12.5 3 -2", "")]
     [InlineData("5 %|(1.5%)|0", "5 -1.5 0", "percentage points")]
-    [InlineData("870|1.020|12.400", "870 1020 12400", "--decimal")]
+    [InlineData("870|1.020|12.400", "870 1020 12400", "'decimal'")]
     [InlineData("TRUE|false|True", "1 0 1", "")]
     [InlineData("1.5 bp|: c|2*", "1.5 NaN 2", "flag")]
     [InlineData("n.a.|<NA>|1|:", "NaN NaN 1 NaN", "")]

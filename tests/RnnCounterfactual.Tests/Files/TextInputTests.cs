@@ -120,16 +120,16 @@ public class TextInputTests
     {
         const string Dates = "unit,time,y,treated\na,01/02/2005,1,0\na,02/01/2005,2,1\n";
         const string Numbers = "unit;time;y;treated\na;1;1,234;0\na;2;5,678;1\n";
-        Check.Refuses(() => Read(Dates), "row 2", "01/02/2005", "--date-order");
+        Check.Refuses(() => Read(Dates), "row 2", "01/02/2005", "'date-order'");
         Assert.Equal([2, 1], Read(Dates, Columns with { Format = new() { DayFirst = true } }).Grid.Outcomes.Data);
-        Check.Refuses(() => Read(Numbers), "1,234", "--decimal");
+        Check.Refuses(() => Read(Numbers), "1,234", "'decimal'");
         Assert.Equal(
             [1234, 5678],
             Read(Numbers, Columns with { Format = new() { DecimalMark = '.' } }).Grid.Outcomes.Data
         );
         Check.Refuses(() => Read(Clean.Replace("1234.5", "1,234.5")), "row 2", "5 fields");
         Check.Refuses(() => Read(Clean.Replace("-0.25", "\"-0.25")), "row 4", "quote");
-        Check.Refuses(() => Read(Clean.Replace(",7,", ",\"7,5\",")), "row 5", "--decimal");
+        Check.Refuses(() => Read(Clean.Replace(",7,", ",\"7,5\",")), "row 5", "'decimal'");
     }
 
     [Fact]
@@ -148,7 +148,7 @@ public class TextInputTests
         Check.Refuses(
             () => Read("unit,time,y,treated\n" + string.Concat(Vec.Of(9000, k => $"u{k},{k},1,0\n"))),
             "81,000,000 cells",
-            "--unit and --time"
+            "'unit' and the setting 'time'"
         );
 
     [Fact]

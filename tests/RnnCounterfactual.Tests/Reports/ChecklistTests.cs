@@ -12,9 +12,9 @@ public class ChecklistTests
         .Untreated(new Matrix(30, 24, new Rng(2).Normals(30 * 24)))
         .Treat(3, 18);
 
-    private static ChecklistLine Line(string check, Grid grid, Method? method = null) =>
+    private static ChecklistLine Line(string check, Grid grid, Method? method = null, double alpha = 0.05) =>
         Checklist
-            .Of(new AnalysisPlan([method ?? new Did()]).Run(grid.Panel()))
+            .Of(new AnalysisPlan([method ?? new Did()]) { Alpha = alpha }.Run(grid.Panel()))
             .Single(line => line.Check.StartsWith(check, StringComparison.Ordinal));
 
     private static Grid Adding(Func<int, int, double> shift) =>
@@ -46,7 +46,9 @@ public class ChecklistTests
         ChecklistLine donor = Line("Dependence", twinned, new Scm());
         Assert.Equal(Verdict.Doubtful, donor.Verdict);
         Assert.Contains(twinned.Units[9], donor.Next, StringComparison.Ordinal);
-        Assert.Equal(Verdict.Doubtful, Line("Agreement", twinned, new Scm()).Verdict);
+
+        // As a placebo, that donor alone would set a 95% interval among 29.
+        Assert.Equal(Verdict.Doubtful, Line("Agreement", twinned, new Scm(), alpha: 0.1).Verdict);
     }
 
     [Fact]

@@ -87,15 +87,15 @@ internal static class AppliedPanels
         };
     }
 
-    /// <summary>Thirty clusters of 25 units down to one, whose units share a persistent shock. The five largest are treated.</summary>
+    /// <summary>Thirty clusters of 25 units down to one, whose units share a nearly permanent shock. The five largest are treated.</summary>
     public static Grid LargestClustersTreated(Rng rng)
     {
         int[] clusterOf =
         [
             .. Vec.Range(30).SelectMany(g => Enumerable.Repeat(g, Math.Max(1, (int)(25 / Math.Pow(g + 1, 0.75))))),
         ];
-        double[][] shocks = Vec.Of(30, _ => SimulatedOutcomes.Autoregression(10, 0.5, rng));
-        Matrix outcomes = Matrix.Of(clusterOf.Length, 10, (i, t) => 0.7 * shocks[clusterOf[i]][t] + rng.Normal());
+        double[][] shocks = Vec.Of(30, _ => SimulatedOutcomes.Autoregression(10, 0.9, rng));
+        Matrix outcomes = Matrix.Of(clusterOf.Length, 10, (i, t) => 0.3 * shocks[clusterOf[i]][t] + rng.Normal());
         Grid grid = Simulated.Untreated(outcomes).Treat(clusterOf.Count(g => g < 5), 6);
         return grid with { Clusters = new Clusters("state", Array.ConvertAll(clusterOf, g => $"s{g}")) };
     }

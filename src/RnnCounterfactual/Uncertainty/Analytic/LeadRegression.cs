@@ -48,7 +48,7 @@ internal static class LeadRegression
             return ([], null);
 
         Matrix inverse = normal.Inverse();
-        EventEstimate Lead(int k)
+        EventEstimate Estimated(int k)
         {
             var response = new Matrix(weights.Rows, weights.Columns, weighted.Combine(inverse[k]));
             double[] byUnit = Vec.Of(weights.Rows, unit =>
@@ -60,7 +60,19 @@ internal static class LeadRegression
                 (int)leads[k].Data.Sum()
             );
         }
-        EventEstimate[] estimates = [.. kept.Reverse().Select(Lead)];
-        return (estimates, PreTest.ByF(Array.ConvertAll(estimates, lead => lead.Gap), clusters));
+        EventEstimate[] estimates = [.. kept.Reverse().Select(Estimated)];
+        Matrix trend = Matrix.Of(weights.Rows, weights.Columns, (i, t) =>
+            clock.Adoptions[i] < weights.Columns ? clock.Since(i, t) : 0
+        );
+        double[] ofTrend = normal.Solve(weighted.Times(effects.Residuals(trend)));
+        Lead[] tested = [.. kept.Reverse().Zip(estimates, (k, lead) => new Lead(lead.Gap, ofTrend[k]))];
+        return (
+            estimates,
+            new PreTest(
+                tested,
+                PublishedTest.ByF(Array.ConvertAll(estimates, lead => lead.Gap), clusters),
+                influence.Estimate.Grid
+            )
+        );
     }
 }

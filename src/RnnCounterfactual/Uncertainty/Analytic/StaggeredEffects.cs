@@ -1,5 +1,6 @@
 using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Uncertainty.Analytic;
 
@@ -9,7 +10,14 @@ internal sealed class StaggeredEffects
     // More leads leave fewer periods to compare them with, and weaken the test.
     private const int UsualLeads = 3;
 
+    // A covariance of more leads needs more blocks, so the leads are pooled: one for so many treated blocks, up to the most.
+    private const int BlocksPerLead = 6;
+    private const int MostPooledLeads = 5;
+
     private readonly InfluenceModel model;
+
+    /// <summary>The cells of the event study.</summary>
+    private readonly CohortCell[] studied;
 
     /// <param name="estimate">An estimate by one of the two methods.</param>
     /// <param name="settings">What to compute.</param>
@@ -25,7 +33,8 @@ internal sealed class StaggeredEffects
         ByPeriod = Averages(Treated, cell => cell.Period);
         ByCohort = Averages(Treated, cell => cell.Adoption);
         ByEventTime = EventEstimates(Cells);
-        EventStudy = settings.BalancedHorizon is { } horizon ? EventEstimates(Balanced(horizon)) : ByEventTime;
+        studied = settings.BalancedHorizon is { } horizon ? [.. Balanced(horizon)] : Cells;
+        EventStudy = settings.BalancedHorizon is null ? ByEventTime : EventEstimates(studied);
 
         if (model is ImputationInfluence imputation)
         {
@@ -34,11 +43,21 @@ internal sealed class StaggeredEffects
         }
         else
         {
-            LinearEstimate[] before =
-            [
-                .. Cells.Where(cell => cell is { EventTime: < 0, IsReference: false }).Select(cell => cell.Gap),
-            ];
-            PreTest = before.Length > 0 ? PreTest.ByChiSquared(before) : null;
+            CohortCell[] before = Array.FindAll(Cells, cell =>
+                cell.EventTime < -estimate.Grid.Anticipation && !cell.IsReference
+            );
+            PreTest =
+                before.Length > 0
+                    ? new PreTest(
+                        Pooled(before),
+                        PublishedTest.ByChiSquared([
+                            .. Cells
+                                .Where(cell => cell is { EventTime: < 0, IsReference: false })
+                                .Select(cell => cell.Gap),
+                        ]),
+                        estimate.Grid
+                    )
+                    : null;
         }
     }
 
@@ -96,6 +115,18 @@ internal sealed class StaggeredEffects
             _ => null,
         };
 
+    /// <summary>Each horizon's share of the event study's treated cells.</summary>
+    public double[] HorizonWeights()
+    {
+        var byHorizon = studied
+            .Where(cell => cell.EventTime >= 0)
+            .GroupBy(cell => cell.EventTime)
+            .OrderBy(alike => alike.Key);
+        double[] sizes = [.. byHorizon.Select(alike => alike.Sum(cell => cell.Weights.Sum()))];
+        Vec.Scale(sizes, 1 / sizes.Sum());
+        return sizes;
+    }
+
     /// <summary>The event study, with its covariance.</summary>
     public EffectPath Path()
     {
@@ -105,6 +136,24 @@ internal sealed class StaggeredEffects
         {
             SharesOneReference = Estimate.Method is CallawaySantanna { Base: BasePeriod.Universal },
         };
+    }
+
+    /// <summary>The event study's leads, with neighbouring ones averaged.</summary>
+    private Lead[] Pooled(CohortCell[] before)
+    {
+        Grid grid = Estimate.Grid;
+        double blocks = grid.EffectiveCount(grid.TreatedBlocks());
+        int[] times = [.. before.Select(cell => cell.EventTime).Distinct().Order()];
+        int count = Math.Min(times.Length, Math.Clamp((int)(blocks / BlocksPerLead), 1, MostPooledLeads));
+        bool isUniversal = Estimate.Method is CallawaySantanna { Base: BasePeriod.Universal };
+        Lead LeadOf(IEnumerable<CohortCell> cells)
+        {
+            double distance =
+                cells.Sum(cell => cell.Weights.Sum() * (cell.EventTime + 1 + grid.Anticipation))
+                / cells.Sum(cell => cell.Weights.Sum());
+            return new Lead(model.Average(cells), isUniversal ? distance : 1);
+        }
+        return [.. before.GroupBy(cell => Array.IndexOf(times, cell.EventTime) * count / times.Length).Select(LeadOf)];
     }
 
     private LinearEstimate OfSubgroup(string label)

@@ -70,7 +70,7 @@ internal readonly record struct ErrorVariance(double Treated, double Donors)
     /// <inheritdoc cref="FromHistory" path="/param"/>
     public static Func<ErrorVariance, double> FromUnseenPeriods(ErrorVariance[] all, double negligible)
     {
-        double floor = Planning.ErrorProfiles.Floor(all.Select(own => own.Unseen / own.Treated));
+        double floor = ErrorProfiles.Floor(all.Select(own => own.Unseen / own.Treated));
         return own => own.OfDesign * (floor > negligible ? double.Hypot(own.Unseen / own.Treated, floor) : 1);
     }
 }

@@ -50,8 +50,9 @@ internal sealed class HeldOutHistories
     }
 
     /// <summary>
-    /// N(u): half the mean squared change over h periods, plus the recent mean square, where h is half of the forecast's
-    /// length. The first shows shocks that build up, and the second a unit that has drifted from its usual place.
+    /// N(u): half the mean squared change from one mean of h periods to the next, plus the recent mean square, where h
+    /// is half of the forecast's length. The first shows shocks that last, and the second a unit that has drifted from
+    /// its usual place.
     /// </summary>
     /// <param name="history">A series with mean zero.</param>
     /// <param name="forecastLength">How many periods are forecast.</param>
@@ -59,19 +60,26 @@ internal sealed class HeldOutHistories
     {
         if (history.Length < 2)
             return 0;
-        int lag = Math.Clamp((forecastLength + 1) / 2, 1, history.Length / 2);
+        int span = Math.Clamp((forecastLength + 1) / 2, 1, history.Length / 2);
         double fading = Math.Exp(-1 / Math.Max(ShortestMemory, forecastLength / 2.0));
-        double changes = 0;
+        double[] sums = new double[history.Length + 1];
         double squares = 0;
         double weights = 0;
         for (int t = 0; t < history.Length; t++)
         {
-            double change = t < lag ? 0 : history[t] - history[t - lag];
-            changes += change * change;
+            sums[t + 1] = sums[t] + history[t];
             squares = fading * squares + history[t] * history[t];
             weights = fading * weights + 1;
         }
-        return changes / (2 * (history.Length - lag)) + squares / weights;
+
+        int count = history.Length - 2 * span + 1;
+        double changes = 0;
+        for (int t = 0; t < count; t++)
+        {
+            double change = (sums[t + 2 * span] - 2 * sums[t + span] + sums[t]) / span;
+            changes += change * change;
+        }
+        return changes / (2 * count) + squares / weights;
     }
 
     /// <summary>A stand-in's deviations in its treated unit's history, less their mean.</summary>

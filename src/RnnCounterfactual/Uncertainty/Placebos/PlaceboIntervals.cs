@@ -113,15 +113,6 @@ internal sealed class PlaceboIntervals
                 + "and were left "
                 + $"out: {draws.Refusal}";
 
-        if (plan.Test.ScalePlacebos && draws.ScalingOf(series) != Scaling.History)
-        {
-            const string Short = "One period before adoption cannot show how noisy a unit is";
-            yield return draws.ScalingOf(series) == Scaling.Spread
-                ? $"{Short}, so the placebos are scaled by the spread among the treated units, as in Welch's test. "
-                    + "Effects that differ between units widen the interval, and a single unit's own interval assumes that it is as noisy as the controls."
-                : $"{Short}, so the interval assumes that the treated are no noisier than the controls.";
-        }
-
         string level = Wording.Percent(1 - alpha);
         const string Assumption = "That rests on a further assumption: that the scaled errors are about normal.";
         int students = isStudent.Count(own => own);
@@ -155,5 +146,14 @@ internal sealed class PlaceboIntervals
         else if (open > 0)
             yield return $"{Wording.Count(open, "interval")} for single units or periods have no limits at the {level} "
                 + "level: too few placebos are observed there, or independent of the treated units.";
+
+        if (plan.Test.ScalePlacebos && draws.ScalingOf(series) != Scaling.History)
+        {
+            const string Short = "One period before adoption cannot show how noisy a unit is";
+            yield return draws.ScalingOf(series) == Scaling.Spread
+                ? $"{Short}, so the placebos are scaled by the spread among the treated units, as in Welch's test. "
+                    + "Effects that differ between units widen the interval, and a single unit's own interval assumes that it is as noisy as the controls."
+                : $"{Short}, so the interval assumes that the treated are no noisier than the controls.";
+        }
     }
 }

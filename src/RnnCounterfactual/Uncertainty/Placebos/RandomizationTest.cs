@@ -1,6 +1,5 @@
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Panels;
-using RnnCounterfactual.Planning;
 using RnnCounterfactual.Uncertainty;
 using RnnCounterfactual.Uncertainty.Placebos;
 

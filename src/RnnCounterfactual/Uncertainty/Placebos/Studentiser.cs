@@ -1,7 +1,6 @@
 using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
-using RnnCounterfactual.Planning;
 
 namespace RnnCounterfactual.Uncertainty.Placebos;
 

@@ -11,7 +11,7 @@ internal sealed class ReferencedPath
     // Steps that differ by less than this share are equal.
     private const double Rounding = 1e-6;
 
-    /// <param name="path">The estimates. The reference is a row of zeros, or else lies just before treatment.</param>
+    /// <param name="path">The estimates. The reference is a row of zeros, or the one period before treatment that has no row, or else lies just before treatment.</param>
     /// <param name="target">A weight for each horizon after treatment, from the first; empty for their mean.</param>
     /// <param name="mostBefore">How many periods before the reference to use.</param>
     public ReferencedPath(EffectPath path, IReadOnlyList<double> target, int mostBefore)
@@ -34,7 +34,7 @@ internal sealed class ReferencedPath
             zeros.Length <= 1,
             $"The sensitivity analysis needs one reference period, and {zeros.Length} estimates are exactly zero."
         );
-        int reference = zeros is [var zero] ? zero : path.PrePeriods;
+        int reference = zeros is [var zero] ? zero : OmittedReference(path);
         InputException.Unless(
             reference > 0,
             "The sensitivity analysis needs an estimate for a period before the reference period, and there is none.",
@@ -86,4 +86,16 @@ internal sealed class ReferencedPath
 
     /// <summary>Of two weighted sums of the estimates.</summary>
     public double Covariance(double[] first, double[] second) => Vec.Dot(first, Variance.Times(second));
+
+    /// <summary>The position of the first estimate after the reference, where that has no row.</summary>
+    private static int OmittedReference(EffectPath path)
+    {
+        double Step(int h) => path.Horizons[h] - path.Horizons[h - 1];
+        int[] later = Vec.Range(path.Horizons.Count)[1..];
+        double shortest = later.Select(Step).DefaultIfEmpty().Min();
+        int[] longer = Array.FindAll(later, h => Step(h) > shortest * (1 + Rounding));
+        return longer is [var only] && only < path.PrePeriods && Math.Abs(Step(only) / shortest - 2) < Rounding
+            ? only
+            : path.PrePeriods;
+    }
 }

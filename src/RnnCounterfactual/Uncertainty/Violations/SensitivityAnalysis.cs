@@ -33,7 +33,7 @@ public sealed record SensitivityAnalysis
     public int? EarlierPeriods { get; init; }
 
     /// <summary>Analyses an event study whose estimates all compare with one period.</summary>
-    /// <param name="path">The estimates. The reference is a row of zeros, or else lies just before treatment.</param>
+    /// <param name="path">The estimates. The reference is a row of zeros, or the one period before treatment that has no row, or else lies just before treatment.</param>
     /// <param name="alpha">One less the level.</param>
     /// <param name="seed">Seeds the simulated critical values.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -66,24 +66,53 @@ public sealed record SensitivityAnalysis
         double alpha = 0.05,
         int seed = 1,
         CancellationToken cancellation = default
+    ) => RunBeside(estimate, headline: null, new AnalyticInference(), alpha, seed, cancellation);
+
+    /// <summary>The same under a headline's options, and never surer than its interval is.</summary>
+    internal SensitivityResult RunBeside(
+        Estimate estimate,
+        InferenceResult? headline,
+        AnalyticInference inference,
+        double alpha,
+        int seed,
+        CancellationToken cancellation
     )
     {
         InputException.Unless(Objection(estimate.Method) is null, Objection(estimate.Method) ?? "");
         var work = new Work(null, cancellation);
         Method universal = (CallawaySantanna)estimate.Method with { Base = BasePeriod.Universal };
-        var inference = new AnalyticInference();
         inference.CheckDesign(universal, estimate.Grid);
         var effects = new StaggeredEffects(universal.Run(estimate.Panel, work), inference, work);
 
-        double[] sizes =
-        [
-            .. effects
-                .Treated.GroupBy(cell => cell.EventTime)
-                .OrderBy(alike => alike.Key)
-                .Select(alike => alike.Sum(cell => cell.Weights.Sum())),
-        ];
-        Vec.Scale(sizes, 1 / sizes.Sum());
-        return (Target.Count > 0 ? this : this with { Target = sizes }).Run(effects.Path(), alpha, seed, cancellation);
+        EffectPath path = effects.Path();
+        double[] sizes = effects.HorizonWeights();
+        string[] notes = [];
+        if (headline is { Influences: null })
+        {
+            double[] onPath = [.. new double[path.Horizons.Count - sizes.Length], .. sizes];
+            double ratio =
+                (headline.Interval.Upper - headline.Interval.Lower)
+                / (2 * Stats.Critical(alpha) * Math.Sqrt(Vec.Dot(onPath, path.Variance.Times(onPath))));
+            double factor = double.IsFinite(ratio) ? Math.Max(1, ratio) : 1;
+            path = new EffectPath(
+                path.Horizons,
+                path.Estimates,
+                path.Variance.Map(cell => factor * factor * cell).ToArray()
+            );
+            string widened =
+                factor > 1 ? $" Its errors are multiplied by {Wording.Short(factor)}, to be as wide as that." : "";
+            notes =
+            [
+                $"The sensitivity analysis rests on the analytic covariance, and the headline's interval on the inference '{headline.Procedure}'.{widened}",
+            ];
+        }
+        SensitivityResult result = (Target.Count > 0 ? this : this with { Target = sizes }).Run(
+            path,
+            alpha,
+            seed,
+            cancellation
+        );
+        return result.Noting(notes);
     }
 
     /// <summary>Why a method's estimates cannot be analysed, or null if they can.</summary>

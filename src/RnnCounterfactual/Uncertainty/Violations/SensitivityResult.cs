@@ -75,7 +75,13 @@ public sealed class SensitivityResult
     public double SmoothnessBreakdown { get; }
 
     /// <summary>What was assumed.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings { get; private set; }
+
+    internal SensitivityResult Noting(string[] warnings)
+    {
+        Warnings = [.. Warnings, .. warnings];
+        return this;
+    }
 
     /// <summary>How large a violation would undo the finding, in a sentence.</summary>
     public string Finding
