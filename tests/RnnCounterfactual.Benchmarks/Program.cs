@@ -16,6 +16,9 @@ switch (args)
     case ["bias", var folder, var repeats, .. var rest]:
         Bias.Run(new ReferenceData(folder), int.Parse(repeats, null), rest);
         return 0;
+    case ["peers", var count, var folder, .. var rscripts]:
+        PeerComparison.Run(int.Parse(count, null), folder, rscripts is [] ? ["Rscript"] : rscripts);
+        return 0;
     case ["overlap"]:
         Ablation.Overlap();
         return 0;
@@ -57,7 +60,7 @@ switch (args)
                 + "bias DATA REPEATS [SUITE...] [METHOD...] | coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
                 + "selection DATA REPEATS METHOD DESIGN... | applied DATA PART DRAWS [METHOD...] | "
                 + "commands DATA [PART...] | wide DRAWS METHOD DESIGN... | design DATA CUTS METHOD | "
-                + "calibration DATA [PART...] | speed DATA [PART...] | kernels"
+                + "peers COUNT FOLDER [RSCRIPT...] | calibration DATA [PART...] | speed DATA [PART...] | kernels"
         );
         return 2;
 }
