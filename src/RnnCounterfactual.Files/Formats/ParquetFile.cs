@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using ParquetSharp;
 using ParquetSharp.IO;
 using RnnCounterfactual.Files.Cells;
@@ -66,7 +67,7 @@ internal static class ParquetFile
         var sheet = new Sheet(name, [.. headers], [.. columns], Vec.Of(groupRows.Sum(), row => row + 1))
         {
             Description = "Parquet",
-            Categories = ArrowFields.Categories(fields),
+            Categories = [.. ArrowFields.Categories(fields), .. PandasCategories(reader)],
         };
         if (nested.Count > 0)
             sheet.Warn(
@@ -101,6 +102,20 @@ internal static class ParquetFile
             return [];
         using var arrow = new ParquetSharp.Arrow.FileReader(new MemoryStream(bytes));
         return [.. arrow.Schema.FieldsList];
+    }
+
+    /// <summary>A category of numbers is stored as plain numbers, and only pandas' own notes tell of it.</summary>
+    private static string[] PandasCategories(ParquetFileReader reader)
+    {
+        if (!reader.FileMetaData.KeyValueMetadata.TryGetValue("pandas", out string? notes))
+            return [];
+        JsonArray columns = JsonNode.Parse(notes)?["columns"] as JsonArray ?? [];
+        return
+        [
+            .. columns
+                .Where(column => $"{column?["pandas_type"]}" == "categorical")
+                .Select(column => $"{column?["field_name"]}"),
+        ];
     }
 
     private static CellColumn ReadColumn(ParquetFileReader reader, int column, int[] groupRows, DateScale? scale)

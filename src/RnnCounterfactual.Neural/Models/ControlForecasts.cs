@@ -7,8 +7,9 @@ namespace RnnCounterfactual.Neural.Models;
 /// <summary>Controls that were forecast from one adoption date, each from the others.</summary>
 /// <param name="Units">Their rows in the panel.</param>
 /// <param name="Errors">Those units by horizons: the outcome less the network's forecast.</param>
+/// <param name="Uncertainty">Each one's <see cref="Ensemble.Output.Uncertainty"/>.</param>
 /// <param name="Inputs">What the decoder reads of them.</param>
-internal sealed record ControlForecasts(int[] Units, Matrix Errors, ControlErrors? Inputs)
+internal sealed record ControlForecasts(int[] Units, Matrix Errors, double[] Uncertainty, ControlErrors? Inputs)
 {
     /// <summary>How the errors depend on each other; null unless every donor was forecast.</summary>
     public Dependence? Links { get; init; }
@@ -24,7 +25,7 @@ internal sealed record ControlForecasts(int[] Units, Matrix Errors, ControlError
         int[] gone = Vec.Where(rows.Length, j => rows[j] < 0);
         int[] kept = Vec.Where(rows.Length, j => rows[j] >= 0);
         if (gone.Length == 0)
-            return new ControlForecasts(rows, Errors, Inputs);
+            return new ControlForecasts(rows, Errors, Uncertainty, Inputs);
 
         Matrix TheirErrors(Matrix errors, Matrix weights)
         {
@@ -35,7 +36,7 @@ internal sealed record ControlForecasts(int[] Units, Matrix Errors, ControlError
         }
         Matrix restored = Links!.Weights.PickColumns(gone).Times(TheirErrors(Errors, Links.Weights)).Add(Errors);
         ControlErrors? inputs = Inputs?.Without(gone, TheirErrors(Links.PlainErrors, Links.PlainWeights));
-        return new ControlForecasts(rows.Pick(kept), restored.PickRows(kept), inputs);
+        return new ControlForecasts(rows.Pick(kept), restored.PickRows(kept), Uncertainty.Pick(kept), inputs);
     }
 
     /// <param name="Weights">Controls by donors, in the network's forecasts.</param>

@@ -45,13 +45,15 @@ internal sealed class Ensemble(RecurrentModel model)
         public double[] Forecasts(Episode episode) =>
             Vec.Of(episode.HorizonCount, horizon => episode.Forecast(horizon, Mix[Horizons.BandOf(horizon)]));
 
+        /// <summary>How large the forecast's errors should be, up to a factor. Without a scale layer, the unit's noise.</summary>
+        public double Uncertainty(Episode episode) =>
+            episode.Paths.Size * (Scales[0] > 0 ? Vec.Dot(Widths(episode), Scales) : 1);
+
         /// <summary>The weight of each donor, on average over the horizons.</summary>
-        public double[] DonorWeights(Episode episode)
-        {
-            double[] widths = Vec.Of(Mix.Rows, band =>
-                (double)Horizons.Width(band, episode.HorizonCount) / episode.HorizonCount
-            );
-            return episode.Paths.DonorWeights(Mix.Combine(widths));
-        }
+        public double[] DonorWeights(Episode episode) => episode.Paths.DonorWeights(Mix.Combine(Widths(episode)));
+
+        /// <summary>Each band's share of the horizons.</summary>
+        private double[] Widths(Episode episode) =>
+            Vec.Of(Mix.Rows, band => (double)Horizons.Width(band, episode.HorizonCount) / episode.HorizonCount);
     }
 }

@@ -19,7 +19,6 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     private readonly Ensemble ensemble = new(model);
     private readonly DonorPools pools = model.Settings.Repertoire.Pools(panel.Controls, panel.TreatedUnits.Length);
     private readonly Matrix predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
-
     private readonly Matrix errorScales = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
 
     /// <summary>By unit: how large its forecast errors should be, up to a factor.</summary>
@@ -60,10 +59,11 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         var correction = new ErrorCorrection(
             panel,
             [.. cohorts.Select(own => new Comparison(own.Key.Adoption, [.. own], controls[own.Key].Units))],
-            [.. cohorts.Select(own => controls[own.Key].Errors)],
+            [.. cohorts.Select(own => new HeldOutErrors(controls[own.Key].Errors, controls[own.Key].Uncertainty))],
+            uncertainty,
             model.Settings.OverlapWeights
         );
-        AppliedCorrection applied = correction.Apply(Horizons.BandOf, unit => uncertainty[unit]);
+        AppliedCorrection applied = correction.Apply(Horizons.BandOf);
         return forecast with
         {
             Predictions = predictions.Add(applied.Shifts),
@@ -84,6 +84,7 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         {
             var (mix, scales) = outputs[k];
             Write(unit, episode, mix, scales);
+            uncertainty[unit] = outputs[k].Uncertainty(episode);
             explanations[k] = isPlacebo ? new Explanation(unit, mix, []) : Explanation.Of(unit, episode, mix, donors);
         }
         return explanations;
@@ -138,7 +139,6 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
             for (int horizon = band == 0 ? -episode.Paths.History.Length : from; horizon < to; horizon++)
                 predictions[unit, adoption + horizon] = episode.Forecast(horizon, mix[band]);
         }
-        uncertainty[unit] = model.ScaleWeights is null ? episode.Paths.Size : Vec.Mean(errorScales[unit][adoption..]);
     }
 
     private sealed record Target(int Unit, Episode Episode, int[] Donors);

@@ -119,7 +119,12 @@ internal sealed class HeldOutControls
     {
         var (bank, units, episodes) = pending;
         double[] ErrorsOf(int k) => Vec.Minus(panel.Y[units[k]][bank.Adoption..], outputs[k].Forecasts(episodes[k]));
-        var made = new ControlForecasts(units, Matrix.OfRows(Vec.Of(units.Length, ErrorsOf)), bank.ControlErrors);
+        var made = new ControlForecasts(
+            units,
+            Matrix.OfRows(Vec.Of(units.Length, ErrorsOf)),
+            Vec.Of(units.Length, k => outputs[k].Uncertainty(episodes[k])),
+            bank.ControlErrors
+        );
         if (units.Length < panel.Controls.Length)
             return made;
 

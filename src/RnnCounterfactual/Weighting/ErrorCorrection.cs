@@ -8,16 +8,23 @@ namespace RnnCounterfactual.Weighting;
 /// <param name="ByOverlap">Whether they counted by their propensity odds.</param>
 internal sealed record AppliedCorrection(Matrix Shifts, double EffectiveControls, bool ByOverlap);
 
+/// <summary>Controls that were forecast from one date.</summary>
+/// <param name="Errors">Controls by horizons.</param>
+/// <param name="Uncertainty">The size that was expected of each one's errors.</param>
+internal sealed record HeldOutErrors(Matrix Errors, double[] Uncertainty);
+
 /// <summary>
 /// Corrects a forecast by the controls' own held-out errors, as an augmented weighting estimator does. The bias m is
-/// their mean under weights that make the controls resemble the treated units, and the forecast moves by the share of
-/// it that <see cref="ShrunkMean"/> believes.
+/// their mean under weights that make the controls resemble the treated units, times the treated units' expected error
+/// over those controls'. Without that ratio a quiet unit would get the bias of far noisier ones. The forecast moves by
+/// the share of m that <see cref="ShrunkMean"/> believes.
 /// </summary>
 internal sealed class ErrorCorrection
 {
     private readonly UntreatedPanel panel;
     private readonly Comparison[] comparisons;
     private readonly bool byOverlap;
+    private readonly double[] uncertainty;
 
     /// <summary>For each comparison and horizon: its share of the treated cells, and the controls' mean error.</summary>
     private readonly double[][] shares;
@@ -29,13 +36,21 @@ internal sealed class ErrorCorrection
 
     /// <param name="panel">The panel.</param>
     /// <param name="comparisons">The cohorts and their controls.</param>
-    /// <param name="errors">For each, its controls by horizons.</param>
+    /// <param name="errors">For each, its controls' errors.</param>
+    /// <param name="uncertainty">By unit: the size that is expected of a treated one's errors.</param>
     /// <param name="byOverlap">Whether controls count by their propensity odds, and not only by the panel's weights.</param>
-    public ErrorCorrection(UntreatedPanel panel, Comparison[] comparisons, Matrix[] errors, bool byOverlap)
+    public ErrorCorrection(
+        UntreatedPanel panel,
+        Comparison[] comparisons,
+        HeldOutErrors[] errors,
+        double[] uncertainty,
+        bool byOverlap
+    )
     {
         this.panel = panel;
         this.comparisons = comparisons;
         this.byOverlap = byOverlap;
+        this.uncertainty = uncertainty;
         double[][] odds = byOverlap
             ? PropensityOdds.Of(panel.Grid with { Outcomes = panel.Unfilled }, comparisons)
             : Array.ConvertAll(comparisons, own => Vec.Ones(own.Controls.Length));
@@ -64,8 +79,7 @@ internal sealed class ErrorCorrection
     /// cohort a unit gets more of it the less certain its forecast is. The mean over the cells is the shrunk m.
     /// </summary>
     /// <param name="bandOf">The band of a horizon.</param>
-    /// <param name="uncertainty">The size of a treated unit's forecast errors, up to a factor.</param>
-    public AppliedCorrection Apply(Func<int, int> bandOf, Func<int, double> uncertainty)
+    public AppliedCorrection Apply(Func<int, int> bandOf)
     {
         var shifts = new Matrix(panel.UnitCount, panel.PeriodCount);
         foreach (var (c, (adoption, treated, _)) in comparisons.Index())
@@ -73,11 +87,9 @@ internal sealed class ErrorCorrection
             foreach (var (horizon, bias) in BandMeans(c, bandOf).Index())
             {
                 int period = adoption + horizon;
-                double usual =
-                    treated.Sum(unit => panel.Grid.Weight(unit, period) * uncertainty(unit))
-                    / treated.Sum(unit => panel.Grid.Weight(unit, period));
+                double usual = MeanUncertainty(treated, period);
                 foreach (int unit in treated)
-                    shifts[unit, period] = Bias.Share * bias * uncertainty(unit) / usual;
+                    shifts[unit, period] = Bias.Share * bias * uncertainty[unit] / usual;
             }
         }
         return new AppliedCorrection(shifts, EffectiveControls, byOverlap);
@@ -105,9 +117,10 @@ internal sealed class ErrorCorrection
     }
 
     /// <summary>The controls' mean error in one period, in which a filled cell has no part. Books each one's part in it.</summary>
-    private double MeanError(int c, int horizon, Matrix errors, double[] odds)
+    private double MeanError(int c, int horizon, HeldOutErrors heldOut, double[] odds)
     {
-        var (adoption, _, controls) = comparisons[c];
+        var (adoption, treated, controls) = comparisons[c];
+        var (errors, sizes) = heldOut;
         int period = adoption + horizon;
         double[] own = Vec.Of(controls.Length, j =>
             double.IsNaN(panel.Unfilled[controls[j], period]) ? 0 : odds[j] * panel.Grid.Weight(controls[j], period)
@@ -116,15 +129,21 @@ internal sealed class ErrorCorrection
         if (total == 0)
             return 0;
 
+        double size = Vec.Dot(own, sizes) / total;
         double mean = Vec.Dot(own, errors.Column(horizon)) / total;
+        double ratio = MeanUncertainty(treated, period) / size;
         for (int j = 0; j < controls.Length; j++)
         {
             double weight = shares[c][horizon] * own[j] / total;
             weights[controls[j]] += weight;
-            influences[controls[j]] += weight * (errors[j, horizon] - mean);
+            influences[controls[j]] += weight * ratio * (errors[j, horizon] - mean * sizes[j] / size);
         }
-        return mean;
+        return ratio * mean;
     }
+
+    private double MeanUncertainty(int[] treated, int period) =>
+        treated.Sum(unit => panel.Grid.Weight(unit, period) * uncertainty[unit])
+        / treated.Sum(unit => panel.Grid.Weight(unit, period));
 
     /// <summary>By horizon, a cohort's mean bias in that horizon's band.</summary>
     private double[] BandMeans(int c, Func<int, int> bandOf)

@@ -37,6 +37,13 @@ public sealed class OtherFormatTests : IDisposable
         Assert.Equal([1, 2, 5, 6], panel.Grid.Outcomes.Data);
     }
 
+    [Theory, InlineData("pandas-category.parquet"), InlineData("polars-category.arrow")]
+    public void ACategoryOfNumbersStaysOne(string name) =>
+        Assert.Equal(
+            ["party=2", "party=3"],
+            PanelFile.Read(Needs.Fixture($"categories/{name}"), Columns with { Covariates = ["party"] }).Covariates
+        );
+
     [Fact]
     public void JsonRecordsMayLackAFieldOrNestAnUnusedOne()
     {

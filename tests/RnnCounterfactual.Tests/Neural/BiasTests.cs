@@ -45,10 +45,31 @@ public class BiasTests
         );
         Matrix errors = Matrix.Of(300, 2, (j, _) => levels[100 + j]);
         ErrorCorrection Correction(bool byOverlap) =>
-            new(panel, [new(4, panel.TreatedUnits, panel.Controls)], [errors], byOverlap);
+            new(
+                panel,
+                [new(4, panel.TreatedUnits, panel.Controls)],
+                [new(errors, Vec.Ones(300))],
+                Vec.Ones(400),
+                byOverlap
+            );
 
         Assert.Equal(levels[100..].Average(), Correction(byOverlap: false).Bias.Mean, 1e-12);
         Assert.Equal(levels[..100].Average(), Correction(byOverlap: true).Bias.Mean, 0.15);
+    }
+
+    [Fact]
+    public void AQuietUnitGetsItsShareOfNoisyControlsBias()
+    {
+        var panel = new UntreatedPanel(Make.Factors(5, 6).Treat(1, 5));
+        var errors = new HeldOutErrors(new Matrix(4, 1, [1, 2, 30, 50]), [2, 4, 60, 100]);
+        var correction = new ErrorCorrection(
+            panel,
+            [new(5, panel.TreatedUnits, panel.Controls)],
+            [errors],
+            [0.2, 0, 0, 0, 0],
+            byOverlap: false
+        );
+        Assert.Equal(0.1, correction.Apply(_ => 0).Shifts[0, 5], 1e-12);
     }
 
     [Fact]
@@ -94,7 +115,10 @@ public class BiasTests
         Matrix Reused(Matrix outcomes)
         {
             Matrix errors = outcomes.Minus(weights.Times(outcomes));
-            var all = new ControlForecasts(Vec.Range(6), errors, null) { Links = new(weights, errors, weights) };
+            var all = new ControlForecasts(Vec.Range(6), errors, Vec.Ones(6), null)
+            {
+                Links = new(weights, errors, weights),
+            };
             return all.Among([0, -1, 1, 2, -1, 3]).Errors;
         }
         Matrix outcomes = Make.Normal(6, 3, rng);
