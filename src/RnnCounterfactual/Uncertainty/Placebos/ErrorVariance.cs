@@ -11,7 +11,7 @@ namespace RnnCounterfactual.Uncertainty.Placebos;
 internal readonly record struct ErrorVariance(double Treated, double Donors)
 {
     // A lucky history understates the noise, so it is drawn towards the typical noise, which counts as this many
-    // observations. With none, one unit's interval is a tenth wider after a short history.
+    // observations. With none, one unit's interval is 70% wider after three periods of history.
     private const double PriorObservations = 4;
 
     /// <summary>The sum of a^2 N(u) over the blocks.</summary>
