@@ -1,4 +1,3 @@
-using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Neural.Models;
 using RnnCounterfactual.Neural.Native;

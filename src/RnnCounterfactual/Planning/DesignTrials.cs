@@ -1,6 +1,5 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Uncertainty;
-using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Planning;
 

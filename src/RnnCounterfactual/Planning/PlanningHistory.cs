@@ -2,7 +2,6 @@ using RnnCounterfactual.Gaps;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Uncertainty;
-using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Planning;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Tests;
 

@@ -1,5 +1,3 @@
-using RnnCounterfactual.Numerics;
-
 namespace RnnCounterfactual.Uncertainty.Placebos;
 
 /// <summary>One series' cross-fitted errors, and the placebos that are drawn from them.</summary>
