@@ -13,7 +13,7 @@ internal sealed class TestRehearsal
     public const double UsualPower = 0.8;
 
     // The rehearsed windows overlap, so the real test's periods differ more from them than they do from each other. On
-    // the placebo suite, an effect must be this much larger to be found as often as in the rehearsal.
+    // real panels, an effect must be this much larger to be found as often as in the rehearsal.
     private const double Surprise = 1.15;
 
     private const int Halvings = 40;
