@@ -128,6 +128,11 @@ public static class PanelRegression
                     + "time, its coefficient is no average of them, and can have the wrong sign. did and callaway-santanna avoid that."
             );
         string block = grid.Clusters is null ? "unit" : "cluster";
+        if (!areFew && grid.EffectiveCount(grid.TreatedBlocks()) is var effective and < EnoughClusters)
+            warnings.Add(
+                $"By their weight, the treated {block}s count as {Wording.Exact(Math.Round(effective, 1))} equal ones, "
+                    + "so the clustered errors are too small. Compare with did and its randomization interval."
+            );
         if (areFew)
             warnings.Add(
                 FewClusters(

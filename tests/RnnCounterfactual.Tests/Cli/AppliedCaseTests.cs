@@ -144,7 +144,7 @@ public sealed class AppliedCaseTests : IDisposable
     [Fact]
     public void GscIsBoundedAndAUnitMayStartTreated()
     {
-        Estimate("gsc-unbounded", $"{Long} --method gsc --draws 39");
+        Estimate("gsc-unbounded", $"{Long} --method gsc");
         Assert.InRange(HalfWidth, 1, 4);
         Estimate("starts-treated", $"{Short} --method did");
         Assert.Equal(1 / 40.0, scratch.First.Number("p_value"), 1e-12);

@@ -69,6 +69,7 @@ public sealed class GuessCaseTests : IDisposable
     [InlineData("estimate", "bad-control", $"{Flagged} --covariates x {Quick}", "'x' jumps by")]
     [InlineData("estimate", "adoption-row-absent", $"{Flagged} {Quick}", "adoption date of 3 units open")]
     [InlineData("estimate", "all-adopt", $"{Dated} {Cs} --anticipation 1", "the 36 treated units")]
+    [InlineData("regress", "analytic-heavy-weights", $"{Flagged} --weights w", "count as 4.1 equal ones")]
     [InlineData("regress", "twfe-no-warning", Flagged, "Adoption is staggered")]
     [InlineData("design", "zero-market", $"{Markets} --treated-count 2 --duration 14 --method did", "m03, m11.")]
     [InlineData(
