@@ -69,7 +69,7 @@ internal static class App
     private static ParseResult Parse(string[] args)
     {
         var root = new RootCommand(
-            "What would have happened without this policy? Counterfactuals and intervals for panel "
+            "What would have happened without this policy? Counterfactuals and confidence intervals for panel "
                 + "data.\nExample: rnncf demo"
         );
         // Only the chosen command builds its flags, which keeps the start quick.

@@ -41,9 +41,29 @@ internal static class Catalogue
         (new PaperVar(), "the published VAR; reads treated outcomes"),
     ];
 
+    /// <summary>What other packages' names stand for here.</summary>
+    private static readonly Dictionary<string, string> OtherNames = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["twfe"] =
+            "Two-way fixed effects is a regression: run 'rnncf regress' on the same columns. "
+            + "Under staggered adoption, the methods did and callaway-santanna are safer.",
+        ["sunab"] =
+            "Sun and Abraham's event study is a regression: run 'rnncf regress' with the setting 'estimator' = sun-abraham.",
+        ["synth"] =
+            "The synthetic control is the setting 'method' = scm. Match on predictors with the setting 'predictor'.",
+        ["causalimpact"] =
+            "For one treated series among controls, use the default method, or the setting 'method' = scm-l1.",
+        ["gsynth"] = "The generalized synthetic control is the setting 'method' = gsc.",
+        ["synthdid"] = "Synthetic difference in differences is the setting 'method' = sdid.",
+    };
+
     public static IEnumerable<Method> Methods => All.Select(entry => entry.Method);
 
     public static Method Find(string name) =>
         Methods.FirstOrDefault(method => method.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-        ?? throw new InputException(Wording.Unknown("method", name, Methods.Select(method => method.Name)));
+        ?? throw new InputException(
+            OtherNames.TryGetValue(name.Trim(), out string? advice)
+                ? $"There is no method '{name}'. {advice}"
+                : Wording.Unknown("method", name, Methods.Select(method => method.Name))
+        );
 }

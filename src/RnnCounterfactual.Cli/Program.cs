@@ -8,6 +8,7 @@ StartupProfile.Use(args);
 Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 var screen = new Screen(Console.Out, Console.Error)
 {
+    Caller = Caller.FromEnvironment(),
     DrawsTables = !Console.IsOutputRedirected,
     Progress = Console.IsErrorRedirected ? null : new TerminalProgress(Console.Error),
 };

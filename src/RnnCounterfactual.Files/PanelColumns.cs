@@ -94,4 +94,19 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
         string?[] roles = [Unit, Treated, FirstTreated, Weights, Cluster, Subgroups];
         return [.. roles.OfType<string>(), .. Covariates, .. Predictors, .. Where.Keys];
     }
+
+    /// <summary>What these choices leave out or combine, as sentences for a paper.</summary>
+    internal IEnumerable<string> Preparation()
+    {
+        if (Where.Count > 0)
+            yield return $"We keep the rows in which {Wording.And(Where.Select(own => $"{own.Key} is {own.Value}"))}.";
+        if (ExcludeUnits.Count > 0)
+            yield return $"We exclude {Wording.List(ExcludeUnits)}.";
+        if (ExcludePeriods.Count > 0)
+            yield return $"We exclude the periods {Wording.List(ExcludePeriods)}.";
+        if (Aggregate is { } how)
+            yield return $"The outcome is the {Wording.Kebab(how.ToString())} of the rows of each unit and period.";
+        if (Absent == AbsentRows.Zero)
+            yield return "Where a unit has no row for a period, its outcome is zero.";
+    }
 }

@@ -148,6 +148,7 @@ public sealed class PanelSource
                 Places = places,
                 UnseenTreated = treatment.Unseen,
                 LaterAdoptions = treatment.Later,
+                Preparation = [.. columns.Preparation()],
             },
             [
                 .. index.Calendar.Warnings(excluded.Has),

@@ -46,7 +46,7 @@ public static class DesignReport
                 result.Overview(),
                 $"The rank comes from the periods before {result.FirstUnseen}, "
                     + "and all else from those since. Choosing by the later "
-                    + "columns makes them too hopeful. False alarms count the past windows in which the test "
+                    + "columns makes them too hopeful. False positives count the past windows in which the test "
                     + "would have found an effect."
             );
 
@@ -72,7 +72,7 @@ public static class DesignReport
     {
         Plot plot = Style.Canvas(
             result.IsLog ? $"Effect on log {result.OutcomeName}" : $"Effect on {result.OutcomeName}",
-            "Chance of finding it"
+            "Power"
         );
         Table curves = result.PowerCurves();
         foreach (
@@ -90,7 +90,7 @@ public static class DesignReport
         plot.Across(TestRehearsal.UsualPower);
         string caption =
             "The power of the best candidate of each size and duration, "
-            + $"at the {Wording.Percent(result.Planner.Alpha)} level. The line marks four times in five.";
+            + $"at the {Wording.Percent(result.Planner.Alpha)} level. The line marks 80% power.";
         return new Figure("power", caption, plot.Keyed(beside: true));
     }
 }

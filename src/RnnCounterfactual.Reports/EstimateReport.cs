@@ -1,6 +1,6 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Reports.Drawing;
-using RnnCounterfactual.Reports.Pages;
+using RnnCounterfactual.Results;
 
 namespace RnnCounterfactual.Reports;
 
@@ -48,7 +48,7 @@ internal static class EstimateReport
         InputException.Unless(analyses.Count > 0, "A report needs at least one analysis.");
         Analysis main = analyses[0];
         var report = new Report($"What would have happened to '{main.Estimate.Panel.OutcomeName}' without the policy?");
-        report.Finding(main.Finding()).Add(Plots.Counterfactual(main.Estimate));
+        report.Finding(main.Finding(), new Headline(main.Result).Details()).Add(Plots.Counterfactual(main.Result));
         report
             .Heading("Can it be trusted?")
             .Add(Checklist.Of(analyses))
@@ -59,13 +59,13 @@ internal static class EstimateReport
         AddSensitivity(report, analyses);
         AddPlacebos(report, main);
         AddDonorsAndOverlap(report, main);
-        report.Heading("Treatment and missing cells");
+        report.Heading("Treatment and missing outcomes");
         foreach (string line in new PanelSummary(main.Estimate.Panel).Lines())
             report.Paragraph(line);
         report.Add(Plots.Design(main.Estimate.Panel));
         AddNetwork(report, main);
         AddDetails(report, analyses);
-        return report.Heading("Methods, to adapt for a paper").Paragraph(MethodsParagraph.Of(main));
+        return report.Heading("Methods, to adapt for a paper").Paragraph(main.Result.Methods);
     }
 
     private static void AddGroups(Report report, Analysis main)
@@ -87,7 +87,7 @@ internal static class EstimateReport
 
     private static void AddEffects(Report report, Analysis main)
     {
-        report.Heading("The effect over time").Add(EventStudyPlot.Of(main));
+        report.Heading("The effect over time").Add(EventStudyPlot.Of(main.Result)).Add(Plots.RunningTotal(main.Result));
         if (main.Anticipation() is { } anticipation)
             report.Add(anticipation, "Effects in the periods of anticipation, which enter no fit and no other effect.");
         if (main.Bounds is { } bounds)
@@ -98,6 +98,7 @@ internal static class EstimateReport
     {
         Panel panel = analyses[0].Estimate.Panel;
         report.Heading(analyses.Count > 1 ? "Estimates side by side" : "The estimate");
+        report.Add(PaperTable.Of(analyses)).Attach(AnalysisTables.Summary(analyses));
         static PlottedEstimate Plotted(Analysis analysis) =>
             new(analysis.Label, analysis.Estimate.Att, analysis.Inference?.Interval);
         if (analyses.Count > 1)
@@ -111,12 +112,6 @@ internal static class EstimateReport
         ];
         if (ofMainSeries.Length > 1)
             report.Add(StaggeredPlots.EventStudies(ofMainSeries));
-
-        string caption =
-            "The effect is the mean over the observed treated cells" + (panel.IsLog ? ", in log points." : ".");
-        if (analyses[0].Inference?.MinimumDetectableEffect > 0)
-            caption += " A constant effect of the detectable size would be found four times in five.";
-        report.Add(AnalysisTables.Summary(analyses), caption);
     }
 
     private static void AddPlacebos(Report report, Analysis main)
@@ -128,16 +123,25 @@ internal static class EstimateReport
             { Procedure: "randomization" or "student" or "exact", Errors: { Rows: > FewestPlacebos } placebos }
         )
             report.Heading("Placebos").Add(DiagnosticPlots.PlaceboEffects(main.Estimate, placebos.Column(0)));
-        if (main.Find("placebo-ranks") is { } ranks)
-            report.Add(DiagnosticPlots.PlaceboRanks(ranks));
+
+        // A network's ratios would set later forecasts against an in-sample fit that no other view shows.
+        bool ranksAreTheTest = main.Inference?.Procedure == new InSpacePlacebo().Name;
+        if (main.Find("placebo-ranks") is not { } ranks || (main.Estimate.Fit.Rolling is not null && !ranksAreTheTest))
+            return;
+        const string AnotherTest =
+            " That is a different test from the headline's, which ranks the mean effect and not this ratio, so the two p-values differ.";
+        Figure figure = DiagnosticPlots.PlaceboRanks(ranks);
+        report.Add(ranksAreTheTest ? figure : figure with { Caption = figure.Caption + AnotherTest });
     }
 
     private static void AddDonorsAndOverlap(Report report, Analysis main)
     {
-        Table? weights = main.Find("weights") ?? main.Find("donor-weights");
-        if (weights is not null && weights.Texts("donor").Any(donor => donor != "(intercept)"))
-            report.Heading("Donors").Add(DiagnosticPlots.Donors(weights));
-
+        if (main.Estimate.DonorWeights().Count > 0)
+        {
+            report.Heading("Donors").Add(DiagnosticPlots.Donors(main.Estimate));
+            if ((main.Find("leave-one-out") ?? main.WithoutEachDonor) is { } withoutEach)
+                report.Add(DiagnosticPlots.Influence(withoutEach));
+        }
         AddOverlap(report, main);
     }
 

@@ -21,6 +21,15 @@ public sealed class Report
     /// <summary>The page's tables.</summary>
     public IReadOnlyList<Table> Tables => tables;
 
+    /// <summary>The table for a paper that the page shows, if it shows one.</summary>
+    public PaperTable? PaperTable { get; private set; }
+
+    /// <summary>
+    /// Rewords warnings and advice as the page is rendered. The libraries say "the setting 'cluster'", which a program
+    /// may know by another name.
+    /// </summary>
+    public Func<string, string> Reword { get; set; } = text => text;
+
     /// <summary>
     /// The report on some analyses of one panel. The first is the main one, and the others are set beside it.
     /// </summary>
@@ -53,11 +62,18 @@ public sealed class Report
     /// <summary>Adds the main result, set apart.</summary>
     public Report Finding(string text) => Add($"<p class=\"finding\">{Encode(text)}</p>");
 
+    /// <summary>Adds a table for a paper.</summary>
+    public Report Add(PaperTable table)
+    {
+        PaperTable = table;
+        return Add($"<figure><div class=\"scroll paper\">{table.ToHtml()}</div></figure>");
+    }
+
     /// <summary>Adds a list of warnings, if there are any.</summary>
     public Report Warnings(IEnumerable<string> warnings)
     {
-        string items = string.Concat(warnings.Distinct().Select(warning => $"<li>{Encode(warning)}</li>"));
-        return items.Length > 0 ? Add($"<ul class=\"warnings\">{items}</ul>") : this;
+        string[] distinct = [.. warnings.Distinct()];
+        return distinct.Length > 0 ? AddList("warnings", distinct) : this;
     }
 
     /// <summary>Starts a section.</summary>
@@ -85,7 +101,10 @@ public sealed class Report
         Heading("If trends are not parallel").Paragraph(sensitivity.Finding);
         foreach (Figure figure in StaggeredPlots.Sensitivity(sensitivity))
             Add(figure);
-        return Add(sensitivity.Intervals, "The intervals, from analytic errors and one shared reference period.");
+        return Add(
+            sensitivity.Intervals,
+            "The confidence intervals, from analytic errors and one shared reference period."
+        );
     }
 
     /// <summary>Adds a table, or its first rows if it is long.</summary>
@@ -109,17 +128,29 @@ public sealed class Report
         return this;
     }
 
+    /// <summary>Adds the main result, with some lines below it.</summary>
+    internal Report Finding(string text, IEnumerable<string> details) => Finding(text).AddList("details", [.. details]);
+
     /// <summary>Adds the lines of a checklist.</summary>
     internal Report Add(IEnumerable<ChecklistLine> lines)
     {
-        static string Item(ChecklistLine line) =>
+        string Item(ChecklistLine line) =>
             $"<li class=\"{Wording.Kebab(line.Verdict.ToString())}\"><b>{Encode(line.Check)}</b> "
             + $"<span>{line.VerdictInWords}</span>"
-            + $"<p>{Encode(line.Evidence)} <i>{Encode(line.Next)}</i></p></li>";
-        return Add($"<ul class=\"checklist\">{string.Concat(lines.Select(Item))}</ul>");
+            + $"<p>{Encode(line.Evidence)} <i>{Encode(Reword(line.Next))}</i></p></li>";
+        parts.Add(_ => $"<ul class=\"checklist\">{string.Concat(lines.Select(Item))}</ul>");
+        return this;
     }
 
     private static string Encode(string text) => WebUtility.HtmlEncode(text);
+
+    private Report AddList(string kind, string[] items)
+    {
+        parts.Add(_ =>
+            $"<ul class=\"{kind}\">{string.Concat(items.Select(item => $"<li>{Encode(Reword(item))}</li>"))}</ul>"
+        );
+        return this;
+    }
 
     private Report Add(string html)
     {

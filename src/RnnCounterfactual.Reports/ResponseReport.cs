@@ -48,7 +48,7 @@ public sealed class ResponseReport
             var (lower, upper, _) = own.AverageInterval;
             sentences.Add(
                 $"Over the horizons, policy {Name(response)} moves the outcome by "
-                    + $"{Wording.Short(own.Average)} on average ({Wording.Percent(1 - alpha)} interval "
+                    + $"{Wording.Short(own.Average)} on average ({Wording.Percent(1 - alpha)} CI "
                     + $"{Wording.Short(lower)} to {Wording.Short(upper)})."
             );
         }

@@ -27,6 +27,7 @@ public partial class ArchitectureTests
         ["Estimators"],
         ["Uncertainty"],
         ["Reconciliation", "Backtesting", "Planning", "Regressions", "TimeSeries"],
+        ["Results"],
     ];
 
     private static readonly Assembly Core = typeof(Panel).Assembly;

@@ -35,7 +35,7 @@ internal static class BacktestCommand
 
     private static void Run(Call call)
     {
-        var results = new Results(call, PanelFlags.UnitFile(call));
+        var results = new ResultFiles(call, PanelFlags.UnitFile(call));
         Backtest backtest = SettingFlags.Apply(new Backtest { Seed = call.Seed }, call);
         var flags = new MethodFlags(call, MethodFlags.Named(call, Methods), backtest);
         PanelSource source = flags.Open(needsTreatment: backtest.Design == BacktestDesign.Mirror);

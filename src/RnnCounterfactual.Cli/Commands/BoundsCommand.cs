@@ -34,7 +34,7 @@ internal static class BoundsCommand
 
     private static void Run(Call call)
     {
-        var results = new Results(call);
+        var results = new ResultFiles(call);
         DataFile file = FileFlags.Read(call, "horizon", "estimate");
         EffectPath path = file.ToEffectPath(call.Get(PrePeriods));
         SensitivityResult? sensitivity = SensitivityFlags.Run(SensitivityFlags.Wanted(call), path, call, results);

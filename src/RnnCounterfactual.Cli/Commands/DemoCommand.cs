@@ -7,13 +7,12 @@ namespace RnnCounterfactual.Cli.Commands;
 internal static class DemoCommand
 {
     private const string Network = "encoder-decoder";
-    private const string LinearMethods = "sdid,scm,did";
     private const string Cigarettes = "Cigarette packs sold per head in 45 US states and DC";
 
     private static readonly Flag<string?> Data = Flag.Text(
         "data",
-        "cigar|guns|plan",
-        "One state's tobacco programme (the default), right-to-carry laws of many dates, or planning a test."
+        "turnout|cigar|guns|plan",
+        "Election-day registration (the default), California's tobacco programme, right-to-carry laws of many dates, or planning a test."
     );
 
     public static Verb Verb =>
@@ -27,7 +26,7 @@ internal static class DemoCommand
                     Data,
                     MethodFlags.Names with
                     {
-                        Help = $"Default: {Network},{LinearMethods}.",
+                        Help = $"Default: {Network}, and three linear methods.",
                     },
                     Flag.Seed,
                     Flag.Out,
@@ -39,8 +38,18 @@ internal static class DemoCommand
     private static void Run(Call call)
     {
         call.Assume(PanelFlags.Time, "year");
-        switch (call.Get(Data) ?? "cigar")
+        switch (call.Get(Data) ?? "turnout")
         {
+            case "turnout":
+                Open(call, "turnout", unit: "abb", outcome: "turnout");
+                call.Assume(PanelFlags.Treated, "policy_edr");
+                call.Screen.Print(
+                    "Turnout in presidential elections in 47 US states, in percent, 1920-2012 (Xu 2017).",
+                    "Nine states let voters register on election day. What would turnout have been without that?",
+                    ""
+                );
+                Estimate(call, "gsc,sdid,did", "Also try: rnncf demo --data cigar, guns or plan.", backtests: true);
+                break;
             case "cigar":
                 Open(call, "cigar", unit: "name", outcome: "sales");
                 call.Assume(PanelFlags.Treated, "treated");
@@ -49,23 +58,23 @@ internal static class DemoCommand
                     "California began a tobacco programme in 1989. What would it have sold without it?",
                     ""
                 );
-                Estimate(call, "Also try: rnncf demo --data guns, for many dates of adoption, or --data plan.");
+                Estimate(call, "sdid,scm,did", "Also try: rnncf demo --data guns, for many dates of adoption.");
                 break;
             case "guns":
                 Open(call, "guns", unit: "state", outcome: "violent");
                 call.Assume(PanelFlags.Treated, "law");
-                call.Assume(PanelFlags.Log, "log");
+                call.Assume(PanelFlags.Transform, "log");
                 call.Screen.Print(
                     "Violent crimes per 100,000 people in the US states, 1977-1999 (Ayres and Donohue 2003).",
                     "States adopted right-to-carry laws in different years. The axis counts years since then.",
                     ""
                 );
-                Estimate(call, "For your own data, begin with: rnncf inspect FILE");
+                Estimate(call, "sdid,scm,did", "For your own data, begin with: rnncf inspect FILE");
                 break;
             case "plan":
                 Open(call, "cigar", unit: "name", outcome: "sales");
                 call.Assume(PanelFlags.End, "1988");
-                call.Assume(PanelFlags.Log, "log");
+                call.Assume(PanelFlags.Transform, "log");
                 call.Assume(DesignCommand.TreatedCounts, "3");
                 call.Assume(DesignCommand.Durations, "4");
                 call.Screen.Print(
@@ -76,7 +85,7 @@ internal static class DemoCommand
                 DesignCommand.Run(call, "sdid");
                 break;
             case var other:
-                throw new InputException(Wording.Unknown("sample", other, ["cigar", "guns", "plan"]));
+                throw new InputException(Wording.Unknown("sample", other, ["turnout", "cigar", "guns", "plan"]));
         }
     }
 
@@ -89,32 +98,43 @@ internal static class DemoCommand
         call.Assume(PanelFlags.Outcome, outcome);
     }
 
-    private static void Estimate(Call call, string closing)
+    private static void Estimate(Call call, string linearMethods, string closing, bool backtests = false)
     {
         string? trouble = call.Has(MethodFlags.Names) ? null : RecurrentModel.WhyUnavailable();
-        Method[] methods = MethodFlags.Named(call, trouble is null ? $"{Network},{LinearMethods}" : LinearMethods);
-        EstimateCommand.Run(call, methods, trouble is null ? [] : [trouble], analyses =>
-            [.. Printed(analyses), "", closing]
-        );
+        Method[] methods = MethodFlags.Named(call, trouble is null ? $"{Network},{linearMethods}" : linearMethods);
+        IEnumerable<object> Printed(IReadOnlyList<Analysis> analyses) =>
+            [
+                .. TextPlot.Of(analyses[0].Estimate),
+                "",
+                .. EstimateOutput.Headline(analyses, call.Screen.Caller),
+                .. backtests && analyses.Count > 1 ? Backtested(analyses, call) : [],
+                "",
+                .. analyses[0].Result.Checks.Select(line => $"{line.VerdictInWords, -9} {line.Check}. {line.Evidence}"),
+                "",
+                closing,
+            ];
+        EstimateCommand.Run(call, methods, trouble is null ? [] : [trouble], Printed);
     }
 
-    private static IEnumerable<object> Printed(IReadOnlyList<Analysis> analyses)
+    /// <summary>The networks run as pre-trained, which ranks them alike here in a sixth of the time.</summary>
+    private static IEnumerable<object> Backtested(IReadOnlyList<Analysis> analyses, Call call)
     {
-        static object?[] Row(Analysis own)
-        {
-            var (lower, upper, pValue) = own.Inference!.Interval;
-            return
-            [
-                own.Estimate.Method.Name,
-                own.Estimate.Att,
-                $"{Wording.Short(lower)} to {Wording.Short(upper)}",
-                Math.Round(pValue, 3),
-            ];
-        }
-        Table estimates = Table.Of("estimates", "method,effect,95% interval,p-value", analyses, Row);
-        IEnumerable<string> checks = Checklist
-            .Of(analyses)
-            .Select(line => $"{line.VerdictInWords, -9} {line.Check}. {line.Evidence}");
-        return [.. TextPlot.Of(analyses[0].Estimate), "", analyses[0].Finding(), "", estimates, "", .. checks];
+        static Method Quick(Method method) =>
+            method is RecurrentEstimator network ? network with { Epochs = 0 } : method;
+        Method[] methods = [.. analyses.Select(own => Quick(own.Estimate.Method))];
+        BacktestResult result = new Backtest { Seed = call.Seed }.Run(
+            analyses[0].Estimate.Panel,
+            methods,
+            call.Progress,
+            call.Cancellation
+        );
+        return
+        [
+            "",
+            "Which to believe? A backtest gives the same dates to states that never adopted, where the truth is known.",
+            result.Finding,
+            "",
+            result.Ranking.Select("rank,method,rmse,rmse_se"),
+        ];
     }
 }

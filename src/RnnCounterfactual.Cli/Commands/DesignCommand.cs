@@ -82,7 +82,7 @@ internal static class DesignCommand
 
     public static void Run(Call call, string defaultMethod)
     {
-        var results = new Results(call, PanelFlags.UnitFile(call), call.Get(Neighbours));
+        var results = new ResultFiles(call, PanelFlags.UnitFile(call), call.Get(Neighbours));
         results.Expect("designs.csv", "design-units.csv");
         InputException.Unless(call.Has(Durations), "--duration is required: for how many periods will the test run?");
         InputException.Unless(
@@ -163,7 +163,7 @@ internal static class DesignCommand
         return arguments;
     }
 
-    private static void Write(DesignResult result, List<string> arguments, Results results)
+    private static void Write(DesignResult result, List<string> arguments, ResultFiles results)
     {
         const int MostPrinted = 10;
         string command = Call.Quoted(arguments);

@@ -21,7 +21,7 @@ internal static class DiscontinuityCommand
 
     private static void Run(Call call)
     {
-        var results = new Results(call);
+        var results = new ResultFiles(call);
         string column = call.Required(Running);
         Discontinuity method = SettingFlags.Apply(new Discontinuity(call.Required(Cutoff)), call);
         DataFile file = FileFlags.Read(call, column);
@@ -44,7 +44,7 @@ internal static class DiscontinuityCommand
         Jump first = result.Jumps[0];
         string finding =
             $"At horizon {first.Horizon}, the outcome jumps by {Wording.Short(first.Estimate)} at the cutoff. "
-            + $"The robust {Wording.Percent(1 - call.Alpha)} interval runs from "
+            + $"The robust {Wording.Percent(1 - call.Alpha)} confidence interval runs from "
             + $"{Wording.Short(first.Interval.Lower)} to {Wording.Short(first.Interval.Upper)}.";
 
         Report BuildReport()

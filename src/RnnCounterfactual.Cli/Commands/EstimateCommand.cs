@@ -7,12 +7,11 @@ namespace RnnCounterfactual.Cli.Commands;
 internal static class EstimateCommand
 {
     private const string DefaultMethod = "encoder-decoder";
-    private const int MostPrintedRows = 12;
 
     public static Verb Verb =>
         new(
             "estimate",
-            "Predict the treated units' untreated outcomes, and put intervals on the effects.",
+            "Predict the treated units' untreated outcomes, and put confidence intervals on the effects.",
             PanelFlags.GunsExample + " --transform log --method did,sdid",
             "FILE",
             () =>
@@ -32,7 +31,7 @@ internal static class EstimateCommand
         );
 
     public static void Run(Call call, Method[] chosen, params string[] warnings) =>
-        Run(call, chosen, warnings, Printed);
+        Run(call, chosen, warnings, analyses => EstimateOutput.Printed(analyses, call.Screen.Caller));
 
     /// <summary>The same, with other lines and tables to print.</summary>
     public static void Run(
@@ -43,7 +42,7 @@ internal static class EstimateCommand
     )
     {
         HierarchyFlags.RefuseColumnAsWeight(call);
-        var results = new Results(
+        var results = new ResultFiles(
             call,
             PanelFlags.UnitFile(call),
             call.Get(HierarchyFlags.SumsFile),
@@ -67,22 +66,14 @@ internal static class EstimateCommand
 
         results.Add(AnalysisTables.All(analyses));
         results.Warnings.AddRange([.. AnalysisTables.Warnings(analyses), .. warnings]);
-        results.Summary["estimates"] = analyses.Select(Summary);
+        results.Summary["estimates"] = analyses.Select(EstimateOutput.Summary);
         results.Report = () => Report.Of(analyses, warnings);
         if (reports)
-            results.Add(Checklist.ToTable(analyses));
+            results.Add(EstimateOutput.Checklist(analyses[0], call.Screen.Caller));
         results.Summary["finding"] = analyses[0].Finding();
+        results.Summary["methods"] = analyses[0].Result.Methods;
         results.Finish(printed(analyses));
     }
-
-    private static IEnumerable<object> Printed(IReadOnlyList<Analysis> analyses) =>
-        [
-            analyses[0].Finding(),
-            "",
-            AnalysisTables.Summary(analyses),
-            .. analyses.SelectMany(PrintedChecks),
-            .. analyses.SelectMany(analysis => SensitivityFlags.Printed(analysis.Sensitivity)),
-        ];
 
     private static IReadOnlyList<Analysis> RunOne(Call call, AnalysisPlan plan, PanelSource source)
     {
@@ -108,73 +99,10 @@ internal static class EstimateCommand
             InferenceFlags.Checks,
             InferenceFlags.TemporaryUntil
         );
-        return plan.RunGroups(series, HierarchyFlags.Reconciler(call, series.Keys), call.Progress, call.Cancellation);
-    }
-
-    private static IEnumerable<object> PrintedChecks(Analysis analysis)
-    {
-        List<Table> tables = [.. analysis.Checks.Where(table => table.Name != "reconciliation-placebos")];
-        if (analysis.Anticipation() is { } anticipation)
-            tables.Insert(0, anticipation);
-        Table? overall = analysis.Find("summaries")?.Where("label", "overall");
-        Table? shown = overall?.Select(string.Join(',', overall.Columns.Except(["label", "band_lower", "band_upper"])));
-        Table? differences = analysis.Find("differences")?.Where("kind", "subgroup");
-        Table?[] others =
-        [
-            shown,
-            analysis.Find("pre-test")?.Select("leads,f_statistic,denominator_df,p_value,detectable_slope"),
-            analysis.Subgroups(),
-            differences,
-            analysis.Bounds?.Tests,
-        ];
-        tables.AddRange(others.OfType<Table>().Where(table => table.Rows.Count > 0));
-        foreach (Table table in tables)
-        {
-            string cut = table.Rows.Count > MostPrintedRows ? $", the first {MostPrintedRows} rows" : "";
-            yield return "";
-            yield return $"{table.Name} ({analysis.Estimate.Method.Name}{cut})";
-            yield return table.Take(MostPrintedRows);
-        }
-    }
-
-    private static JsonFields Summary(Analysis analysis)
-    {
-        var (estimate, test) = analysis;
-        JsonFields fields = new() { ["method"] = estimate.Method.Name };
-        if (analysis.Unreconciled is { } unreconciled)
-        {
-            fields["group"] = analysis.Group;
-            fields["att_unreconciled"] = unreconciled.Att;
-        }
-        fields["att"] = estimate.Att;
-        fields["lower"] = test?.Interval.Lower;
-        fields["upper"] = test?.Interval.Upper;
-        fields["p_value"] = test?.Interval.PValue;
-        fields["inference"] = test?.Procedure ?? "none";
-        fields["placebos"] = test?.Placebos is { } fits ? Wording.Kebab(fits.ToString()) : null;
-        fields["mean_of_periods"] = estimate.Effects[1].Value;
-        fields["standard_error"] = test?.StandardError;
-        fields["minimum_detectable_effect"] = test?.MinimumDetectableEffect;
-        PercentEffect? percent = PercentEffect.Of(estimate, test?.Interval);
-        fields["percent_effect"] = percent?.Value;
-        fields["percent_lower"] = percent?.Interval?.Lower;
-        fields["percent_upper"] = percent?.Interval?.Upper;
-        fields["pre_rmse"] = estimate.HistoryFit.Rmse;
-        fields["pre_rmse_out_of_sample"] = estimate.HistoryFit.IsOutOfSample;
-        fields["bias_correction"] = estimate.BiasCorrection?.Shift;
-        fields["effective_controls"] = estimate.BiasCorrection?.EffectiveControls;
-        fields["treated_units"] = estimate.Effects.Count(effect => effect.Kind == EffectKind.Unit);
-        fields["control_units"] = estimate.Panel.Units.Count - estimate.TreatedUnits.Count;
-        fields["treated_cells"] = estimate.Effects[0].Cells;
-
-        if (analysis.Find("pre-test") is { } preTest)
-            fields["pre_test_p_value"] = preTest.Numbers("p_value")[0];
-        SensitivityFlags.Summarise(analysis.Sensitivity, fields);
-
-        Method method = estimate.Method is RecurrentModel model ? model.Settings : estimate.Method;
-        fields["settings"] = new JsonFields(
-            Setting.Of(method).Select(setting => KeyValuePair.Create(setting.Name, setting.ValueIn(method)))
+        InputException.Unless(
+            call.Get(PanelFlags.Transform) != PanelFlags.Scale.Logged,
+            "Series add up in levels, so they cannot come as logs. Give the levels, with the setting 'transform' = log."
         );
-        return fields;
+        return plan.RunGroups(series, HierarchyFlags.Reconciler(call, series.Keys), call.Progress, call.Cancellation);
     }
 }

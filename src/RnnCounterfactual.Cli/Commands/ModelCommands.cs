@@ -11,7 +11,7 @@ internal static class ModelCommands
     public static Verb Train =>
         new(
             "train",
-            "Train a network on a panel's untreated cells, and save it.",
+            "Train a network on a panel's untreated outcomes, and save it.",
             PanelFlags.GunsExample + " --transform log --model guns.rnncf",
             "FILE",
             TrainFlags,

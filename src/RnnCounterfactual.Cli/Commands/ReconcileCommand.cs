@@ -16,7 +16,7 @@ internal static class ReconcileCommand
         "A,B",
         "The columns that name a cell. Default: those of method, unit and time that are there."
     );
-    private static readonly Flag Log = PanelFlags.Log with
+    private static readonly Flag Log = PanelFlags.Transform with
     {
         Help = "The values are natural logs, and the sums hold for their exponentials.",
     };
@@ -33,7 +33,7 @@ internal static class ReconcileCommand
 
     private static void Run(Call call)
     {
-        var results = new Results(call, call.Get(HierarchyFlags.SumsFile));
+        var results = new ResultFiles(call, call.Get(HierarchyFlags.SumsFile));
         InputException.Unless(
             HierarchyFlags.HasSums(call),
             "Say what adds up: --sum TOTAL=PART+PART, or --hierarchy FILE."

@@ -7,7 +7,11 @@ namespace RnnCounterfactual.Cli.Commands;
 /// <summary>The classic regressions, their event studies, and the stationarity check.</summary>
 internal static class RegressCommand
 {
-    private static readonly Flag<Kind?> Estimator = Flag.Value<Kind>("estimator", "Default: two-way.");
+    private static readonly Flag<string[]> Estimators = Flag.List(
+        "estimator",
+        "A,B",
+        $"One of {string.Join(", ", ValueText.Choices(typeof(Kind)))}, or several for one table. Default: two-way."
+    );
     private static readonly Flag<string?> Measured = Flag.Text(
         "measured",
         "COL",
@@ -44,7 +48,7 @@ internal static class RegressCommand
             () =>
                 [
                     .. PanelFlags.All,
-                    Estimator,
+                    Estimators,
                     Measured,
                     Instrument,
                     Factors,
@@ -62,13 +66,19 @@ internal static class RegressCommand
 
     private static void Run(Call call)
     {
-        var results = new Results(call, PanelFlags.UnitFile(call));
-        Kind kind = call.Get(Estimator) ?? Kind.TwoWay;
-        RefuseUnused(call, kind);
-        string[] measures = kind == Kind.TwoStage ? [call.Required(Measured), call.Required(Instrument)] : [];
+        var results = new ResultFiles(call, PanelFlags.UnitFile(call));
+        Kind[] kinds =
+        [
+            .. call.Get(Estimators)
+                .Select(name => (Kind)ValueText.Parse(typeof(Kind), name, Estimators.Name))
+                .Distinct()
+                .DefaultIfEmpty(Kind.TwoWay),
+        ];
+        RefuseUnused(call, kinds);
+        string[] measures = kinds is [Kind.TwoStage] ? [call.Required(Measured), call.Required(Instrument)] : [];
         PanelColumns columns = PanelFlags.ColumnsOf(
             call,
-            needsTreatment: kind is not (Kind.TwoStage or Kind.Stationarity)
+            needsTreatment: kinds is not [Kind.TwoStage or Kind.Stationarity]
         );
         PanelSource source = PanelFlags.Open(
             call,
@@ -78,66 +88,86 @@ internal static class RegressCommand
             }
         );
         Panel panel = PanelFlags.Build(call, source);
-        if (kind == Kind.Bacon)
+        if (kinds is [Kind.Bacon])
         {
             Write(new BaconDecomposition(panel), results);
             return;
         }
 
-        RegressionResult result = kind switch
-        {
-            Kind.TwoWay => PanelRegression.TwoWay(panel, call.Alpha),
-            Kind.FirstDifferences => PanelRegression.FirstDifferences(panel, call.Alpha),
-            Kind.TwoStage => PanelRegression.TwoStage(
-                panel,
-                source.Rows.Header(measures[0]),
-                source.Rows.Header(measures[1]),
-                call.Alpha
-            ),
-            Kind.EventStudy => EventStudyRegression.TwoWay(panel, call.Get(Leads), call.Get(Lags), call.Alpha),
-            Kind.SunAbraham => EventStudyRegression.SunAbraham(panel, call.Alpha),
-            _ => PanelRegression.Stationarity(panel, call.Get(Factors) ?? 0, call.Alpha),
-        };
-        Write(result, panel, call, results);
+        RegressionResult Fit(Kind kind) =>
+            kind switch
+            {
+                Kind.TwoWay => PanelRegression.TwoWay(panel, call.Alpha),
+                Kind.FirstDifferences => PanelRegression.FirstDifferences(panel, call.Alpha),
+                Kind.TwoStage => PanelRegression.TwoStage(
+                    panel,
+                    source.Rows.Header(measures[0]),
+                    source.Rows.Header(measures[1]),
+                    call.Alpha
+                ),
+                Kind.EventStudy => EventStudyRegression.TwoWay(panel, call.Get(Leads), call.Get(Lags), call.Alpha),
+                Kind.SunAbraham => EventStudyRegression.SunAbraham(panel, call.Alpha),
+                _ => PanelRegression.Stationarity(panel, call.Get(Factors) ?? 0, call.Alpha),
+            };
+        Write(kinds, Array.ConvertAll(kinds, Fit), panel, call, results);
     }
 
-    private static void RefuseUnused(Call call, Kind kind)
+    private static string NameOf(Kind kind) => Wording.Kebab(kind.ToString());
+
+    private static void RefuseUnused(Call call, Kind[] kinds)
     {
-        string unused = $"does not apply to the estimator '{Wording.Kebab(kind.ToString())}'.";
-        call.Refuse(unused, kind == Kind.TwoStage ? PanelFlags.Treatment : [Measured, Instrument]);
-        call.Refuse(unused, kind == Kind.Stationarity ? PanelFlags.ForCovariates : [Factors]);
-        call.Refuse(unused, kind == Kind.EventStudy ? [] : [Leads, Lags]);
-        call.Refuse(unused, kind is Kind.EventStudy or Kind.SunAbraham ? [] : ForPaths);
+        InputException.Unless(
+            kinds.Length == 1 || !kinds.Any(kind => kind is Kind.TwoStage or Kind.Stationarity or Kind.Bacon),
+            "two-stage, stationarity and bacon answer other questions than the rest, so each runs alone."
+        );
+        string unused = $"does not apply to the estimator '{Wording.List(kinds.Select(NameOf))}'.";
+        call.Refuse(unused, kinds is [Kind.TwoStage] ? PanelFlags.Treatment : [Measured, Instrument]);
+        call.Refuse(unused, kinds is [Kind.Stationarity] ? PanelFlags.ForCovariates : [Factors]);
+        call.Refuse(unused, kinds.Contains(Kind.EventStudy) ? [] : [Leads, Lags]);
+        call.Refuse(unused, kinds.Any(kind => kind is Kind.EventStudy or Kind.SunAbraham) ? [] : ForPaths);
     }
 
-    private static void Write(RegressionResult result, Panel panel, Call call, Results results)
+    /// <summary>The files and fields are the first regression's. Each other one adds a file under its own name.</summary>
+    private static void Write(Kind[] kinds, RegressionResult[] fits, Panel panel, Call call, ResultFiles results)
     {
-        Table table = result.ToTable();
-        string note =
-            $"{Wording.Count(result.Observations, "cell")}; errors clustered by {panel.ClusterName ?? "unit"}.";
-        results.Add(table);
-        results.Warnings.AddRange(result.Warnings);
-        results.Summary["observations"] = result.Observations;
-        results.Summary["estimates"] = table;
+        static Table Named(string name, Table table) =>
+            new(name, table.Columns, table.Rows.Select(row => row.ToArray()));
+        Table[] tables =
+        [
+            .. fits.Select((fit, k) => k == 0 ? fit.ToTable() : Named($"{NameOf(kinds[k])}-regression", fit.ToTable())),
+        ];
+        results.Add(tables);
+        results.Add(fits[0].CovarianceTable());
+        results.Warnings.AddRange(fits.SelectMany(fit => fit.Warnings).Distinct());
+        results.Summary["observations"] = fits[0].Observations;
+        results.Summary["clusters"] = fits[0].Sample?.Clusters;
+        results.Summary["estimator"] = NameOf(kinds[0]);
+        results.Summary["estimates"] = tables[0];
 
+        EffectPath? path = fits.Select(fit => fit.Path).OfType<EffectPath>().FirstOrDefault();
         SensitivityResult? sensitivity = null;
-        if (result.Path is { } path)
+        if (path is not null)
         {
             results.Add(path.ToTable());
             sensitivity = SensitivityFlags.Run(SensitivityFlags.Wanted(call), path, call, results);
-            results.Report = () =>
-            {
-                Report report = new Report($"How did {panel.OutcomeName} move around adoption?")
-                    .Warnings(results.Warnings)
-                    .Add(StaggeredPlots.EventStudy(path, call.Alpha))
-                    .Add(table, note);
-                return sensitivity is null ? report : report.Add(sensitivity);
-            };
         }
-        results.Finish([table, "", note, .. SensitivityFlags.Printed(sensitivity)]);
+        results.Report = () =>
+        {
+            Report report = new Report($"Regressions of {panel.OutcomeName}")
+                .Warnings(results.Warnings)
+                .Add(PaperTable.Of(fits));
+            if (path is not null)
+                report.Add(StaggeredPlots.EventStudy(path, call.Alpha));
+            foreach (var (kind, table) in kinds.Zip(tables))
+                report.Add(table, $"Every coefficient of {NameOf(kind)}.");
+            return sensitivity is null ? report : report.Add(sensitivity);
+        };
+
+        string[] lines = string.Join("\n\n", fits.AsEnumerable()).Split('\n');
+        results.Finish([.. lines, .. SensitivityFlags.Printed(sensitivity)]);
     }
 
-    private static void Write(BaconDecomposition decomposition, Results results)
+    private static void Write(BaconDecomposition decomposition, ResultFiles results)
     {
         results.Add(decomposition.Comparisons, decomposition.ByType);
         results.Warnings.AddRange(decomposition.Warnings);

@@ -64,7 +64,7 @@ internal static class ResponseCommand
 
     private static void Run(Call call)
     {
-        var results = new Results(call);
+        var results = new ResultFiles(call);
         DynamicResponse method = SettingFlags.Apply(
             new DynamicResponse { Baseline = call.Get(Baseline), Seed = call.Seed },
             call

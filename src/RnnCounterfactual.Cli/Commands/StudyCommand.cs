@@ -36,7 +36,7 @@ internal static class StudyCommand
             Repeats = call.Get(Repeats),
             Seed = call.Seed,
         };
-        var results = new Results(call);
+        var results = new ResultFiles(call);
         var shards = new ShardFlags(call, results);
         Func<StudyResult> writeUp = study.Plan(shards.Store, call.Progress, call.Cancellation);
         if (!shards.Complete())
@@ -58,7 +58,7 @@ internal static class StudyCommand
             .Single(assembly => assembly.Name == "TorchSharp");
         return new JsonFields
         {
-            ["format"] = Results.Format,
+            ["format"] = ResultFiles.Format,
             ["study"] = study.Name,
             ["version"] = App.Version,
             ["runtime"] = RuntimeInformation.FrameworkDescription,

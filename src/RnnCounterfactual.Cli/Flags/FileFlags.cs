@@ -5,7 +5,7 @@ namespace RnnCounterfactual.Cli.Flags;
 /// <summary>The flags that say how to read a file.</summary>
 internal static class FileFlags
 {
-    private static readonly Flag<Dictionary<string, string>> Where = Flag.Pairs(
+    public static readonly Flag<Dictionary<string, string>> Where = Flag.Pairs(
         "where",
         "COL=VALUE",
         "Keep only the rows with this value."

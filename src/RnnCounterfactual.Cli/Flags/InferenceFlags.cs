@@ -1,3 +1,4 @@
+using System.Globalization;
 using RnnCounterfactual.Cli.Shell;
 
 namespace RnnCounterfactual.Cli.Flags;
@@ -46,8 +47,15 @@ internal static class InferenceFlags
         "How many periods the in-time, pre-trend and carry-over checks hold out."
     );
 
+    private static readonly Flag<(int, int)?> Horizons = Flag.Parsed(
+        "horizons",
+        "FROM..TO",
+        "The times since adoption in the event study, such as -5..8.",
+        ParseHorizons
+    );
+
     public static IEnumerable<Flag> All =>
-        [Name, Flag.Alpha, .. Settings, Checks, CheckPeriods, .. SensitivityFlags.Settings, TemporaryUntil];
+        [Name, Flag.Alpha, Horizons, .. Settings, Checks, CheckPeriods, .. SensitivityFlags.Settings, TemporaryUntil];
 
     private static IEnumerable<Flag> Settings => SettingFlags.Of(Procedures, procedure => procedure.Name);
 
@@ -69,11 +77,21 @@ internal static class InferenceFlags
             InferenceFor = method => For(method, call),
             Alpha = call.Alpha,
             Seed = call.Seed,
+            Horizons = call.Get(Horizons),
             Checks = checks,
             CheckPeriods = call.Get(CheckPeriods),
             Sensitivity = SensitivityFlags.Read(call, checks.Contains(AnalysisCheck.Sensitivity)),
         };
     }
+
+    /// <summary>The packages pass a pair with a comma between its ends.</summary>
+    private static (int, int) ParseHorizons(string text) =>
+        text.Split(["..", ","], StringSplitOptions.TrimEntries) is [var first, var last]
+        && int.TryParse(first, CultureInfo.InvariantCulture, out int from)
+        && int.TryParse(last, CultureInfo.InvariantCulture, out int to)
+        && from <= to
+            ? (from, to)
+            : throw ValueText.Needs(Horizons.Name, "two whole numbers that rise, such as -5..8", text);
 
     private static AnalysisCheck ParseCheck(string name)
     {

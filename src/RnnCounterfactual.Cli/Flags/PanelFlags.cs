@@ -19,11 +19,9 @@ internal static class PanelFlags
         "COL",
         "A column of 0/1, true/false or yes/no. With --from, it marks the group that is treated from then on."
     );
-    public static readonly Flag<bool?> Log = Flag.Parsed(
+    public static readonly Flag<Scale?> Transform = Flag.Value<Scale>(
         "transform",
-        "log",
-        "Fit the natural log of the outcome.",
-        ParseTransform
+        "Fit the outcome's natural log, or say that it is logged already."
     );
     public static readonly Flag<string?> Start = Flag.Text("start", "PERIOD", "The first period to keep.");
     public static readonly Flag<string?> End = Flag.Text("end", "PERIOD", "The last period to keep.");
@@ -31,7 +29,7 @@ internal static class PanelFlags
     public static readonly Flag<string?> Weights = Flag.Text(
         "weights",
         "COL",
-        "A column of weights for units or cells. With --aggregate, 'count' is each cell's number of rows."
+        "A column of weights for units or observations. With --aggregate, 'count' is the number of rows combined."
     );
     public static readonly Flag<string?> Cluster = Flag.Text(
         "cluster",
@@ -99,6 +97,13 @@ internal static class PanelFlags
         "Whether the table is long (tidy) or wide."
     );
 
+    public enum Scale
+    {
+        Log,
+        Logged,
+        None,
+    }
+
     public static Flag[] Treatment => [Treated, FirstTreated, Never, TreatedUnits, From];
 
     public static Flag[] ForCovariates => [Covariates, CovariatesFile, Categorical];
@@ -110,7 +115,7 @@ internal static class PanelFlags
             Time,
             Outcome,
             .. Treatment,
-            Log,
+            Transform,
             .. ForCovariates,
             Weights,
             Cluster,
@@ -126,7 +131,7 @@ internal static class PanelFlags
 
     public static Flag[] All => [.. Columns, .. FileFlags.All];
 
-    public static bool IsLog(Call call) => call.Get(Log) ?? false;
+    public static bool IsLog(Call call) => call.Get(Transform) is Scale.Log or Scale.Logged;
 
     /// <summary>The file of covariates, under either flag.</summary>
     public static string? UnitFile(Call call) =>
@@ -167,6 +172,7 @@ internal static class PanelFlags
             Start = call.Get(Start),
             End = call.Get(End),
             Layout = call.Get(Layout) ?? PanelLayout.Auto,
+            Where = call.Get(FileFlags.Where),
             Format = FileFlags.Format(call),
         };
     }
@@ -175,7 +181,13 @@ internal static class PanelFlags
         new(FileFlags.Read(call, columns.Unit, columns.Time, columns.Outcome), columns);
 
     /// <summary>The panel, transformed.</summary>
-    public static Panel Build(Call call, PanelSource source) => IsLog(call) ? source.Build().Log() : source.Build();
+    public static Panel Build(Call call, PanelSource source) =>
+        call.Get(Transform) switch
+        {
+            Scale.Log => source.Build().Log(),
+            Scale.Logged => source.Build().AsLog(),
+            _ => source.Build(),
+        };
 
     private static string WeightColumn(string text)
     {
@@ -188,12 +200,4 @@ internal static class PanelFlags
         );
         return text;
     }
-
-    private static bool ParseTransform(string text) =>
-        text.ToLowerInvariant() switch
-        {
-            "log" => true,
-            "none" => false,
-            _ => throw ValueText.Needs(Log.Name, "log or none", text),
-        };
 }

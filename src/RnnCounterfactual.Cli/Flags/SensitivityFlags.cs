@@ -11,7 +11,7 @@ internal static class SensitivityFlags
     public static readonly Flag<string?> Check = Flag.Text(
         "check",
         Name,
-        "Add Rambachan and Roth's intervals, which allow trends that are not parallel."
+        "Add Rambachan and Roth's confidence intervals, which allow trends that are not parallel."
     );
 
     public static IEnumerable<Flag> Settings => SettingFlags.Of(new SensitivityAnalysis());
@@ -46,7 +46,7 @@ internal static class SensitivityFlags
     }
 
     /// <summary>Runs the analysis on a path and adds it to the results.</summary>
-    public static SensitivityResult? Run(SensitivityAnalysis? analysis, EffectPath path, Call call, Results results)
+    public static SensitivityResult? Run(SensitivityAnalysis? analysis, EffectPath path, Call call, ResultFiles results)
     {
         if (analysis?.Run(path, call.Alpha, call.Seed, call.Cancellation) is not { } result)
             return null;

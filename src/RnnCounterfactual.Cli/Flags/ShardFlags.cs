@@ -21,7 +21,7 @@ internal sealed class ShardFlags
     private readonly Call call;
     private readonly string folder;
 
-    public ShardFlags(Call call, Results results)
+    public ShardFlags(Call call, ResultFiles results)
     {
         this.call = call;
         InputException.Unless(

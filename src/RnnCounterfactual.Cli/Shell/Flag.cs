@@ -15,7 +15,7 @@ internal abstract record Flag(string Name, string? Placeholder, string Help)
         "no-report",
         "Write no report.html, figures or formatted tables."
     );
-    public static readonly Flag<double?> Alpha = Number("alpha", "One less the level of the intervals. Default: 0.05.");
+    public static readonly Flag<double?> Alpha = Number("alpha", "One less the confidence level. Default: 0.05.");
     public static readonly Flag<int?> Seed = Whole("seed", "Seeds every random choice. Default: 1.");
     public static readonly Flag<int?> Threads = Whole(
         "threads",

@@ -52,6 +52,28 @@ internal static class Help
         ("Results", [("out", null)]),
     ];
 
+    /// <summary>The other flags, by group. Those in none are the command's own.</summary>
+    private static readonly (string Group, string Flags)[] Rest =
+    [
+        ("Reading the file", "layout sheet separator decimal date-order encoding never"),
+        ("The sample", "where start end exclude-units exclude-periods aggregate absent impute"),
+        ("Covariates, weights and subgroups", "covariates-file categorical weights anticipation by"),
+        ("Confidence intervals", "alpha draws scale-placebos placebos unseen-periods blocks fit-filter"),
+        ("Event studies and checks", "balanced-horizon leads check-periods temporary-until"),
+        ("Sensitivity to trends", "target magnitudes smoothness earlier-periods"),
+        ("Series that add up", "group sum hierarchy hierarchy-columns reconcile weight non-negative recompute-totals"),
+        (
+            "Limits on the test",
+            "must-treat never-treat not-donors neighbours min-share max-share cost budget representative"
+        ),
+        ("Difference in differences", "never-treated form base covariate-changes"),
+        ("Synthetic controls", "predictor predictor-weights selection donor-count kernel-donors unit-decay time-decay"),
+        ("Penalties, lags and factors", "penalty mixing common-history lags rank max-rank"),
+        ("The networks", "hidden-units activation dropout window members pretrained device"),
+        ("Training", "epochs patience episodes batch-size learning-rate overlap-weights robust-loss"),
+        ("The run", "seed threads no-report runs shard merge resume"),
+    ];
+
     public static IEnumerable<string> Of(Verb verb, bool showsAll)
     {
         Flag[] flags = verb.AllFlags();
@@ -79,12 +101,14 @@ internal static class Help
         }
         if (!showsAll)
             return [.. lines, $"'rnncf {verb.Name} {AllFlag}' lists {left.Count} more flags."];
-        return
-        [
-            .. lines,
-            "Other flags:",
-            .. flags.Where(flag => left.ContainsKey(flag.Name)).SelectMany(flag => Lines(flag, flag.Help)),
-        ];
+
+        int PlaceOf(Flag flag) => Array.FindIndex(Rest, own => own.Flags.Split(' ').Contains(flag.Name));
+        foreach (var group in flags.Where(flag => left.ContainsKey(flag.Name)).GroupBy(PlaceOf).OrderBy(own => own.Key))
+        {
+            lines.Add(group.Key < 0 ? $"More for {verb.Name}:" : $"{Rest[group.Key].Group}:");
+            lines.AddRange(group.SelectMany(flag => Lines(flag, flag.Help)));
+        }
+        return lines;
     }
 
     private static IEnumerable<string> Lines(Flag flag, string help)

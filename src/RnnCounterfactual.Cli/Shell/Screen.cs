@@ -1,15 +1,15 @@
-using System.Text.RegularExpressions;
-
 namespace RnnCounterfactual.Cli.Shell;
 
 /// <summary>Where a command writes: results to standard output, and everything else to standard error.</summary>
 /// <param name="output">Standard output.</param>
 /// <param name="error">Standard error.</param>
-internal sealed partial class Screen(TextWriter output, TextWriter error)
+internal sealed class Screen(TextWriter output, TextWriter error)
 {
     public TextWriter Output => output;
 
     public TextWriter Error => error;
+
+    public Caller Caller { get; init; } = new();
 
     /// <summary>Whether standard output is a terminal. Piped tables are plain aligned text.</summary>
     public bool DrawsTables { get; init; }
@@ -38,10 +38,6 @@ internal sealed partial class Screen(TextWriter output, TextWriter error)
     {
         Progress?.Clear();
         foreach (string line in lines)
-            error.WriteLine(Wording.Plain(NamedSetting().Replace(line, "--$1$2")));
+            error.WriteLine(Wording.Plain(Caller.Reword(line)));
     }
-
-    /// <summary>The libraries name a setting, with or without a value. Here that is a flag.</summary>
-    [GeneratedRegex("[Tt]he setting '([a-z-]+)'(?: =( ))?")]
-    private static partial Regex NamedSetting();
 }

@@ -1,5 +1,5 @@
-using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Results;
 using ScottPlot;
 
 namespace RnnCounterfactual.Reports.Drawing;
@@ -7,77 +7,49 @@ namespace RnnCounterfactual.Reports.Drawing;
 /// <summary>
 /// The horizontal axis for treated units: real time if they adopt together, and otherwise periods since adoption.
 /// </summary>
-internal sealed class AdoptionAxis
+internal sealed class AdoptionAxis(AnalysisResult result)
 {
-    private readonly Estimate estimate;
-    private readonly Grid grid;
-    private readonly EventClock clock;
-    private readonly int[] units;
-    private readonly int[] events;
-    private readonly bool staggered;
+    private readonly Estimate estimate = result.Analysis.Estimate;
+    private readonly bool isStaggered = result.Paths.IsStaggered;
 
-    public AdoptionAxis(Estimate estimate)
+    /// <summary>The mean outcomes and counterfactuals that figures show.</summary>
+    public MeanPaths.Point[] Paths =>
+        isStaggered || result.Analysis.Horizons is not null
+            ? Array.FindAll(result.Paths.Points, point => result.EventStudy.IsPlotted(point.EventTime))
+            : result.Paths.Points;
+
+    /// <summary>Says which ends are left off, if any are.</summary>
+    public string Note
     {
-        this.estimate = estimate;
-        grid = estimate.Panel.Grid;
-        clock = estimate.Layout.Clock;
-        units = estimate.Layout.TreatedUnits;
-        int[] onePerCohort = [.. units.DistinctBy(unit => clock.Since(unit, 0))];
-        staggered = onePerCohort.Length > 1;
-
-        // The history is shown as far back as half of the units have one.
-        int earliest = units.Select(unit => clock.Since(unit, 0)).OrderDescending().ElementAt(units.Length / 2);
-        IEnumerable<int> times = onePerCohort.SelectMany(unit => Vec.Of(grid.PeriodCount, t => clock.Since(unit, t)));
-        events = [.. times.Where(time => time >= earliest).Distinct().Order()];
+        get
+        {
+            EventStudy study = result.EventStudy;
+            int left = study.Points.Count - study.PlottedPoints.Length;
+            return left == 0
+                ? ""
+                : $" The figure leaves off {Wording.Count(left, "point")} at the ends, "
+                    + $"with fewer than {Wording.Count(study.FewestUnits, "unit")} each.";
+        }
     }
 
-    /// <summary>How many of the points lie before adoption and its anticipation.</summary>
-    public int HistoryLength => events.Count(time => time < -grid.Anticipation);
-
-    public double[] X => Array.ConvertAll(events, At);
-
-    public string Note =>
-        staggered ? " Units adopt at different times, so the ends of the axis rest on fewer of them." : "";
-
-    /// <summary>An absent period stands where the next one does.</summary>
-    public double At(int sinceAdoption) =>
-        staggered
-            ? sinceAdoption
-            : grid.Periods[Math.Min(events.Count(time => time < sinceAdoption), events.Length - 1)].Position;
+    public double At(int sinceAdoption)
+    {
+        if (isStaggered)
+            return sinceAdoption;
+        EventClock clock = estimate.Layout.Clock;
+        return estimate.Grid.Periods[clock.PeriodAt(estimate.Layout.TreatedUnits[0], sinceAdoption)!.Value].Position;
+    }
 
     public Plot Canvas(string y)
     {
-        Plot plot = staggered
+        Period[] periods = estimate.Grid.Periods;
+        int adoption = estimate.Grid.Adoption(estimate.Layout.TreatedUnits[0]);
+        Plot plot = isStaggered
             ? Style.Canvas("Periods since adoption", y).WholeNumbers()
-            : Style.Canvas("Period", y).Timed(grid.Periods);
-        plot.Upright(events[0] < 0 ? (At(events.Last(time => time < 0)) + At(0)) / 2 : At(0));
+            : Style.Canvas("Period", y).Timed(periods);
+        plot.Upright(
+            isStaggered ? -0.5 : (periods[Math.Max(0, adoption - 1)].Position + periods[adoption].Position) / 2
+        );
         return plot;
-    }
-
-    /// <summary>
-    /// The mean over the treated units' cells that have both an outcome and a prediction, so that lines are comparable.
-    /// </summary>
-    public double[] Means(Func<int, int, double> value, bool needsPrediction = true)
-    {
-        double MeanAt(int sinceAdoption)
-        {
-            Cell[] cells = [.. CellsAt(sinceAdoption)];
-            Cell[] comparable = Array.FindAll(cells, cell => double.IsFinite(estimate.Gap(cell.Unit, cell.Period)));
-            Cell[] shown = comparable.Length > 0 || needsPrediction ? comparable : cells;
-            Cell[] known = Array.FindAll(shown, cell => !double.IsNaN(value(cell.Unit, cell.Period)));
-            double Weight(Cell cell) => grid.Weight(cell.Unit, cell.Period);
-            return known.Sum(cell => Weight(cell) * value(cell.Unit, cell.Period)) / known.Sum(Weight);
-        }
-        return Array.ConvertAll(events, MeanAt);
-    }
-
-    /// <summary>The cells at some time since adoption, without those in which treatment has ended.</summary>
-    private IEnumerable<Cell> CellsAt(int sinceAdoption)
-    {
-        foreach (int unit in units)
-        {
-            if (clock.PeriodAt(unit, sinceAdoption) is { } period && grid.Treated[unit][period] == (sinceAdoption >= 0))
-                yield return new Cell(unit, period);
-        }
     }
 }

@@ -36,7 +36,7 @@ public static class ComparisonPlots
         );
         plot.Axes.Margins(0.06, 0.08);
         plot.Rows([.. rows.Select(row => row.Label)]);
-        const string Caption = "Each estimate of the average effect, with its interval where it has a bounded one.";
+        const string Caption = "Each estimate of the ATT, with its confidence interval where it has a bounded one.";
         return new Figure("estimates", Caption, hasPublished ? plot.Keyed() : plot)
         {
             Height = Style.HeightOf(rows.Count) + 4 * rows.Count,

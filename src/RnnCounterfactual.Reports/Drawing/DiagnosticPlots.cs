@@ -1,3 +1,4 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Reports.Drawing;
 using ScottPlot;
@@ -15,8 +16,12 @@ public static class DiagnosticPlots
     /// <summary>The treated unit's gaps among the placebos', from the table "placebo-gaps".</summary>
     public static Figure PlaceboGaps(Estimate estimate, Table gaps)
     {
-        double[] x = [.. estimate.Panel.Periods.Select(period => period.Position)];
-        Plot plot = new AdoptionAxis(estimate).Canvas($"Gap in {Style.OutcomeLabel(estimate.Panel)}");
+        // A network's gaps before adoption are shown as forecasts, and the placebos have none of those.
+        int first = estimate.Fit.Rolling is null ? 0 : estimate.Grid.FirstWithheld(estimate.Layout.TreatedUnits[0]);
+        double[] x = [.. estimate.Panel.Periods.Select((period, t) => t < first ? double.NaN : period.Position)];
+        Plot plot = new AdoptionAxis(new Analysis(estimate).Result).Canvas($"Gap in {estimate.Panel.OutcomeLabel}");
+        if (first > 0)
+            plot.Timed(estimate.Grid.Periods[first..]);
         double[][] placebos = [.. gaps.Where("treated", "0").Numbers("gap").Chunk(x.Length)];
         for (int k = 0; k < placebos.Length; k++)
             plot.Line(
@@ -52,7 +57,8 @@ public static class DiagnosticPlots
         );
         string caption =
             "How much worse each unit is predicted after adoption than before. "
-            + $"The treated unit, in red, ranks {treated + 1} of {units.Length}.";
+            + $"The treated unit, in red, ranks {treated + 1} of {units.Length}, which gives "
+            + $"{EstimateText.PEquals(ranks.Numbers("p_value")[treated])} in Abadie, Diamond and Hainmueller's test.";
         return new Figure("placebo-ranks", caption, plot) { Height = 100 + 16 * shown.Length };
     }
 
@@ -69,27 +75,37 @@ public static class DiagnosticPlots
         );
         plot.Add.VerticalLine(estimate.Att, 3, Style.Red).LegendText = "Estimate";
         const string Caption =
-            "The average effect when the adoption dates are dealt out at random, after taking the estimated "
-            + "effect off the treated cells.";
+            "The ATT in the placebo assignments, whose spread gives the standard error and the confidence interval.";
         return new Figure("placebo-effects", Caption, plot.Keyed()) { Height = Style.HistogramHeight };
     }
 
-    internal static Figure Donors(Table weights)
+    internal static Figure Donors(Estimate estimate)
     {
-        // A network has one fit for each unit and band of horizons.
-        string[] units = weights.Texts("unit");
-        string[] bands = weights.Columns.Contains("first_horizon") ? weights.Texts("first_horizon") : units;
-        int fits = units.Zip(bands).Distinct().Count();
-
-        Dictionary<string, double> totals = SumsBy(weights.Texts("donor"), weights.Numbers("weight"));
-        totals.Remove("(intercept)");
-        string[] heaviest = [.. totals.Keys.OrderByDescending(donor => Math.Abs(totals[donor])).Take(MostBars)];
-        Plot plot = Style.Bars("Weight", heaviest, Array.ConvertAll(heaviest, donor => totals[donor] / fits));
-        string averaged = fits > 1 ? ", on average over the fits" : "";
-        return new Figure("donors", $"The donors that carry the most weight{averaged}.", plot)
+        DonorWeight[] heaviest = [.. estimate.DonorWeights().Take(MostBars)];
+        Plot plot = Style.Bars(
+            "Weight",
+            [.. heaviest.Select(own => own.Donor)],
+            [.. heaviest.Select(own => own.Weight)]
+        );
+        string averaged = estimate.Layout.TreatedUnits.Length > 1 ? ", on average over the treated units" : "";
+        return new Figure("donors", $"The donors with the largest weights{averaged}.", plot)
         {
             Height = Style.HeightOf(heaviest.Length),
         };
+    }
+
+    /// <summary>From the table "leave-one-out".</summary>
+    internal static Figure Influence(Table withoutEach)
+    {
+        // A change below this share of the largest would show no bar.
+        const double Visible = 1e-3;
+        double[] sizes = Array.ConvertAll(withoutEach.Numbers("change"), Math.Abs);
+        Table shown = withoutEach.Take(Math.Clamp(sizes.Count(size => size > Visible * sizes[0]), 1, MostBars / 2));
+        Plot plot = Style.Bars("Change in the ATT without it", shown.Texts("donor"), shown.Numbers("change"));
+        const string Caption =
+            "The controls whose removal moves the ATT most. Influence is not weight: a donor with a small weight "
+            + "counts if its own later outcomes are unusual, and one with a large weight does not if others can replace it.";
+        return new Figure("leave-one-out", Caption, plot) { Height = Style.HeightOf(shown.Rows.Count) };
     }
 
     internal static Figure Balance(Table balance)

@@ -1,103 +1,83 @@
+using RnnCounterfactual.Contract;
 using ScottPlot;
 
 namespace RnnCounterfactual.Reports.Drawing;
 
-/// <summary>The effects around adoption.</summary>
+/// <summary>The leads and lags, with their confidence intervals and their band.</summary>
 internal static class EventStudyPlot
 {
-    // More counts than this would run into each other.
-    private const int MostCounts = 20;
+    // More counts than this would run into each other, and more bars than this would hide the path.
+    private const int MostCounts = 24;
+    private const int MostBars = 45;
 
-    public static Figure Of(Analysis analysis)
+    public static Figure Of(AnalysisResult result)
     {
-        var (estimate, inference) = analysis;
-        var axis = new AdoptionAxis(estimate);
-        var points = new EventPoints(analysis);
-        Plot plot = axis.Canvas(Style.EffectLabel(estimate.Panel));
-        plot.Across(0);
-        List<string> caption = ["Observed less counterfactual outcomes."];
+        var axis = new AdoptionAxis(result);
+        EventStudyPoint[] points = result.EventStudy.PlottedPoints;
+        Plot plot = axis.Canvas(Style.EffectLabel(result.Analysis.Estimate.Panel));
+        string level = EstimateText.Level(result.Alpha);
+        double[] x = Array.ConvertAll(points, point => axis.At(point.EventTime));
+        double[] Of(Func<EventStudyPoint, double?> value) =>
+            Array.ConvertAll(points, point => value(point) ?? double.NaN);
 
-        // The legend has room for four entries, and the caption explains the grey line.
-        bool isRolling = estimate.HistoryFit.IsOutOfSample;
-        string fitName = isRolling ? "Rolling forecasts" : "In-sample fit";
-        string fitLegend = points.Tested.Length > 0 && points.Anticipation.Length > 0 ? "" : fitName;
-        double firstShown = axis.At(points.All[0].Time);
-        if (
-            plot.Line(
-                axis.X.Where(time => time < firstShown),
-                axis.Means(estimate.ShownGap),
-                Style.Grey,
-                fitLegend,
-                width: 1
-            )
-            is not null
-        )
-            caption.Add(
-                isRolling
-                    ? "The grey periods are short forecasts, none of which saw its own period."
-                    : "The grey periods were fitted, so they look flatter than a forecast would."
-            );
-
-        void Draw(EventPoint[] some, Color color, string legend, string bandLegend = "")
-        {
-            double[] x = Array.ConvertAll(some, point => axis.At(point.Time));
-            plot.Band(
-                x,
-                [.. some.Select(point => point.Lower)],
-                [.. some.Select(point => point.Upper)],
-                color.WithAlpha(0.2),
-                bandLegend
-            );
-            plot.Line(x, some.Select(point => point.Value), color, legend);
-        }
-        Draw(points.Tested, Style.Orange, analysis.HeldOut is null ? "Before adoption" : "Held out");
-        Draw(points.Anticipation, Style.Red, "Anticipation");
-        Draw(
-            points.Effects,
-            Style.Blue,
-            "Effect",
-            inference is null ? "" : $"{Wording.Percent(1 - inference.Alpha)} pointwise interval"
+        plot.Band(
+            x,
+            Of(point => point.Band?.Lower),
+            Of(point => point.Band?.Upper),
+            Style.Blue.WithAlpha(0.13),
+            $"{level} band for the whole path"
         );
-
-        if (inference is not null)
-            caption.Add(
-                $"Each {inference.Procedure} interval holds for its own period; "
-                    + "there is no band where too few units bound it."
-            );
-        if (points.Tested.Length > 0)
-            caption.Add(analysis.HeldOut is { } heldOut ? HeldOutCaption(heldOut) : LeadsCaption(estimate.Method));
-        if (points.All.DistinctBy(point => point.Units).Count() > 1)
+        plot.Across(0);
+        double[] lower = Of(point => point.Interval?.Lower);
+        double[] upper = Of(point => point.Interval?.Upper);
+        if (points.Length > MostBars)
         {
-            AddCounts(plot, axis, points.All);
-            caption.Add("The numbers along the bottom count the units behind each point.");
+            plot.Band(x, lower, upper, Style.Blue.WithAlpha(0.22), $"{level} confidence interval");
+            plot.Line(x, Of(point => point.Estimate), Style.Blue, "Estimate");
         }
         else
         {
-            caption.Add($"Each point rests on {Wording.Count(points.All[0].Units, "unit")}.");
+            plot.ErrorBars(x, lower, upper, Style.Blue, $"{level} confidence interval");
+            plot.Dots(x, Of(point => point.Estimate), Style.Blue, "Estimate");
         }
-        return new Figure("effects", string.Join(' ', caption), plot.Keyed());
+
+        bool unitsChange = points.DistinctBy(point => point.Units).Count() > 1;
+        if (unitsChange)
+            AddCounts(plot, x, points);
+        string counts = unitsChange ? " The numbers along the bottom count the treated units behind each point." : "";
+        string caption = $"Event study: observed less counterfactual outcomes, by {result.Method}. {Leads(result)}";
+        return new Figure("effects", caption + Source(result) + counts + axis.Note, plot.Keyed());
     }
 
-    private static string LeadsCaption(Method method) =>
-        method switch
-        {
-            CallawaySantanna { Base: BasePeriod.Varying } =>
-                "Each orange point is the change since the period before it.",
-            CallawaySantanna => "The orange points compare with the last period before treatment, as the effects do.",
-            _ => "The orange points come from a regression on untreated cells, and compare with all earlier periods.",
-        };
-
-    private static string HeldOutCaption(Table test)
+    private static string Leads(AnalysisResult result)
     {
-        double bound = test.Numbers("equivalence_bound")[^1];
-        string within = double.IsFinite(bound)
-            ? $", and their gaps are shown to be within ±{Wording.Short(bound)}"
-            : "";
-        return "The orange periods were predicted from earlier ones: "
-            + $"the pre-trend test has p = {Wording.PValue(test.Numbers("p_value")[^1])}{within}.";
+        var (estimate, inference) = result.Analysis;
+        string what = estimate.Method switch
+        {
+            CallawaySantanna { Base: BasePeriod.Varying } => "Each lead is the change since the period before it.",
+            CallawaySantanna => "The leads compare with the last untreated period, as the effects do.",
+            Did when inference?.HasRegressionLeads == true =>
+                "The leads come from a regression on untreated observations, and compare with all earlier periods.",
+            _ when estimate.Fit.Rolling is not null =>
+                "Each lead is the error of a forecast that did not see its period.",
+            _ => "The leads are residuals of the fit, so they look flatter than forecasts would.",
+        };
+        int anticipation = estimate.Grid.Anticipation;
+        if (anticipation > 0)
+            what +=
+                $" The last {Wording.Count(anticipation, "period")} before adoption allow for anticipation, and enter no fit.";
+        string test = result.Analysis.HeldOut is null
+            ? "The joint pre-trend test"
+            : "The pre-trend test, which refits the method without the last leads,";
+        return result.PreTrendPValue is { } p ? $"{what} {test} has {EstimateText.PEquals(p)}." : what;
     }
 
-    private static void AddCounts(Plot plot, AdoptionAxis axis, EventPoint[] points)
+    private static string Source(AnalysisResult result) =>
+        result.Analysis is { PathInference: { } placebos, Inference: { } own }
+            ? $" Where the inference '{own.Procedure}' gives no interval, and for the band, '{placebos.Procedure}' stands in."
+            : "";
+
+    private static void AddCounts(Plot plot, double[] x, EventStudyPoint[] points)
     {
         // The counts get a strip of their own, this share of the plot's height, below the lowest point.
         const double Strip = 0.08;
@@ -106,9 +86,9 @@ internal static class EventStudyPlot
         double bottom = limits.Bottom - Strip * limits.VerticalSpan;
         plot.Axes.SetLimitsY(bottom, limits.Top);
         int every = (points.Length + MostCounts - 1) / MostCounts;
-        foreach (EventPoint point in points.Where((_, k) => k % every == 0))
+        for (int k = 0; k < points.Length; k += every)
         {
-            var count = plot.Add.Text(Wording.Exact(point.Units), axis.At(point.Time), bottom);
+            var count = plot.Add.Text(Wording.Exact(points[k].Units), x[k], bottom);
             count.LabelAlignment = Alignment.LowerCenter;
             count.LabelFontColor = Style.Ink;
             count.LabelFontName = plot.Axes.Bottom.Label.FontName;

@@ -1,6 +1,8 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Reports.Drawing;
+using RnnCounterfactual.Results;
 using ScottPlot;
 
 namespace RnnCounterfactual;
@@ -17,29 +19,59 @@ public static class Plots
     /// The treated units' mean outcome against their mean counterfactual: by period, or by time since adoption if it is
     /// staggered.
     /// </summary>
-    public static Figure Counterfactual(Estimate estimate)
+    public static Figure Counterfactual(Estimate estimate) => Counterfactual(new Analysis(estimate).Result);
+
+    /// <summary>The event study: leads and lags with their confidence intervals, and a band for the whole path.</summary>
+    public static Figure Effects(Estimate estimate, InferenceResult? inference = null) =>
+        EventStudyPlot.Of(new Analysis(estimate, inference).Result);
+
+    /// <summary>The running sum of the effects, in the outcome's own units.</summary>
+    public static Figure RunningTotal(AnalysisResult result)
     {
-        var axis = new AdoptionAxis(estimate);
-        Grid grid = estimate.Panel.Grid;
-        Plot plot = axis.Canvas(Style.OutcomeLabel(estimate.Panel));
-        plot.Line(axis.X, axis.Means((i, t) => grid.Outcomes[i, t], needsPrediction: false), Style.Ink, "Observed");
-        plot.Line(axis.X, axis.Means(estimate.Shown), Style.Blue, "Without the policy", dashed: true);
-        int count = estimate.Layout.Entries[0].Units.Length;
-        string who = count == 1 ? "the treated unit" : $"the {Wording.Count(count, "treated unit")}, on average";
-        string history = estimate.HistoryFit.IsOutOfSample
-            ? "each prediction is a forecast that did not see its period"
-            : "the prediction is fitted to the same data";
+        Panel panel = result.Analysis.Estimate.Panel;
+        IReadOnlyList<TotalEffect> totals = result.RunningTotals;
+        double[] x = [.. totals.Select(total => total.Through.Position)];
+        Plot plot = Style
+            .Canvas("Period", $"Total effect on {panel.LevelName}")
+            .Timed([.. totals.Select(total => total.Through)]);
+        string interval = $"{EstimateText.Level(result.Alpha)} confidence interval";
+        plot.Band(
+            x,
+            [.. totals.Select(total => total.Lower)],
+            [.. totals.Select(total => total.Upper)],
+            Style.Blue.WithAlpha(0.2),
+            interval
+        );
+        plot.Across(0);
+        plot.Line(x, totals.Select(total => total.Value), Style.Blue, "Running total");
         string caption =
-            $"The outcome of {who}, and what {estimate.Method.Name} predicts without the policy. "
-            + $"The vertical line marks adoption; before it, {history}.";
-        return new Figure("counterfactual", caption + axis.Note, plot.Keyed());
+            $"The effects summed over all treated units and the periods so far{(panel.WeightName is null ? "" : ", without weights")}. "
+            + $"The last point is the total effect, {new Headline(result).TotalText.Number(result.Total.Value)}.";
+        return new Figure("running-total", caption, plot.Keyed()) { Height = Style.HistogramHeight };
     }
 
-    /// <summary>
-    /// The effect by period, or by time since adoption if it is staggered, with its pointwise intervals.
-    /// </summary>
-    public static Figure Effects(Estimate estimate, InferenceResult? inference = null) =>
-        EventStudyPlot.Of(new Analysis(estimate, inference));
+    internal static Figure Counterfactual(AnalysisResult result)
+    {
+        Estimate estimate = result.Analysis.Estimate;
+        var axis = new AdoptionAxis(result);
+        MeanPaths.Point[] points = axis.Paths;
+        double[] x = Array.ConvertAll(points, point => axis.At(point.EventTime));
+        Plot plot = axis.Canvas(result.Outcome);
+        plot.Line(x, points.Select(point => point.Observed), Style.Ink, "Observed");
+        plot.Line(x, points.Select(point => point.Counterfactual), Style.Blue, "Without the policy", dashed: true);
+        int count = result.Sample.TreatedUnits;
+        string who = count == 1 ? "the treated unit" : $"the {Wording.Count(count, "treated unit")}, on average";
+        string history = estimate.Fit.Rolling is null
+            ? "the prediction is fitted to the same data"
+            : "each prediction is a forecast that did not see its period";
+        string chained = result.Paths.IsChained
+            ? " Each step is the change among the units that are seen on both of its sides, so the lines do not move as units come and go."
+            : "";
+        string caption =
+            $"The outcome of {who}, and what {result.Method} predicts without the policy. "
+            + $"The vertical line marks adoption; before it, {history}.";
+        return new Figure("counterfactual", caption + chained + axis.Note, plot.Keyed());
+    }
 
     /// <summary>
     /// An effect path with its pointwise and sup-t bands, and the restricted estimate with its plausible bounds.
@@ -70,7 +102,7 @@ public static class Plots
         plot.Line(x, bands.Numbers("restricted_lower"), Style.Red, "Plausible bounds", 1, dashed: true);
         plot.Line(x, bands.Numbers("restricted_upper"), Style.Red, "", 1, dashed: true);
 
-        string caption = "The sup-t band covers the whole path at once.";
+        string caption = "The sup-t band covers all horizons from adoption on at once.";
         if (bounds.Restricted is not null)
             caption += " The plausible bounds cover a smooth surrogate of the path, chosen from the data.";
         var (lower, upper, _) = bounds.AverageInterval;
@@ -109,7 +141,7 @@ public static class Plots
         plot.Axes.Left.TickLabelStyle.FontSize = 11;
         return new Figure(
             "design",
-            "Every cell of the panel, with the earliest adopters on top." + sampled,
+            "Every unit and period of the panel, with the earliest adopters on top." + sampled,
             plot.Keyed()
         )
         {

@@ -30,19 +30,23 @@ public static class StaggeredPlots
             double shift = Dodge * ((k + 0.5) / analyses.Count - 0.5);
             Mark[] marks =
             [
-                .. new EventPoints(analysis).All.Select(point => new Mark(
-                    point.Time + shift,
-                    point.Value,
-                    point.Lower,
-                    point.Upper
+                .. analysis.Result.EventStudy.PlottedPoints.Select(point => new Mark(
+                    point.EventTime + shift,
+                    point.Estimate,
+                    point.Interval?.Lower ?? double.NaN,
+                    point.Interval?.Upper ?? double.NaN
                 )),
             ];
             Draw(plot, marks, k, analysis.Label);
         }
         const string Caption =
-            "Each method's effect by time since adoption, with its pointwise interval. Before adoption, "
-            + "each shows its own test of its assumption, so those points need not compare with the same period.";
-        return new Figure("event-studies", Caption, plot.Keyed(beside: analyses.Count > MostKeyedOnTop));
+            "Each method's event study, with its pointwise confidence intervals. "
+            + "The methods define their leads differently, so those need not agree.";
+        return new Figure(
+            "event-studies",
+            Caption + new AdoptionAxis(analyses[0].Result).Note,
+            plot.Keyed(beside: analyses.Count > MostKeyedOnTop)
+        );
     }
 
     /// <summary>The coefficients of an event-study regression.</summary>
@@ -57,7 +61,7 @@ public static class StaggeredPlots
         Draw(plot, Vec.Of(path.Horizons.Count, MarkAt), 0, "");
         return new Figure(
             "event-study",
-            $"The coefficients, with their {Wording.Percent(1 - alpha)} intervals. "
+            $"The coefficients, with their {Wording.Percent(1 - alpha)} confidence intervals. "
                 + "The reference period is zero by construction.",
             plot
         );
@@ -126,7 +130,7 @@ public static class StaggeredPlots
         plot.Axes.Bottom.SetTicks(bounds, Array.ConvertAll(bounds, Wording.Short));
         plot.Axes.Margins(0.08, 0.08);
 
-        string caption = $"Intervals under {restriction.Replace('-', ' ')} (Rambachan and Roth 2023).";
+        string caption = $"Confidence intervals under {restriction.Replace('-', ' ')} (Rambachan and Roth 2023).";
         if (breakdown > 0 && breakdown <= bounds.Max())
         {
             plot.Upright(breakdown);
@@ -146,11 +150,13 @@ public static class StaggeredPlots
     private static void Draw(Plot plot, Mark[] marks, int series, string legend)
     {
         bool hasDots = marks.Any(mark => double.IsFinite(mark.Value));
-        foreach (var (k, (x, _, lower, upper)) in marks.Index())
-        {
-            if (double.IsFinite(lower + upper))
-                plot.Line([x, x], [lower, upper], Style.Nth(series), k == 0 && !hasDots ? legend : "")!.MarkerSize = 0;
-        }
+        plot.ErrorBars(
+            Array.ConvertAll(marks, mark => mark.X),
+            Array.ConvertAll(marks, mark => mark.Lower),
+            Array.ConvertAll(marks, mark => mark.Upper),
+            Style.Nth(series),
+            hasDots ? "" : legend
+        );
         plot.Dots(
             marks.Select(mark => mark.X),
             marks.Select(mark => mark.Value),

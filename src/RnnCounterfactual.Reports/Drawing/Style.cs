@@ -52,9 +52,7 @@ internal static class Style
 
     public static Color Nth(int k) => Cycle[k % Cycle.Length];
 
-    public static string OutcomeLabel(Panel panel) => panel.IsLog ? $"log {panel.OutcomeName}" : panel.OutcomeName;
-
-    public static string EffectLabel(Panel panel) => $"Effect on {OutcomeLabel(panel)}";
+    public static string EffectLabel(Panel panel) => $"Effect on {panel.OutcomeLabel}";
 
     /// <summary>A label that fits beside an axis.</summary>
     public static string Clip(string label, int most = 34)
@@ -192,6 +190,20 @@ internal static class Style
             }
             legend = to > from ? "" : legend;
         }
+    }
+
+    /// <summary>An upright line for each interval that has both limits.</summary>
+    public static void ErrorBars(
+        this Plot plot,
+        double[] x,
+        double[] lower,
+        double[] upper,
+        Color color,
+        string legend = ""
+    )
+    {
+        foreach (var (count, k) in Vec.Where(x.Length, k => double.IsFinite(lower[k] + upper[k])).Index())
+            plot.Line([x[k], x[k]], [lower[k], upper[k]], color, count == 0 ? legend : "")!.MarkerSize = 0;
     }
 
     public static void Across(this Plot plot, double y) => plot.Add.HorizontalLine(y, 1, Ink);

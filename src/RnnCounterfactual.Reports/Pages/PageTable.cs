@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Reports.Pages;
@@ -22,10 +23,10 @@ internal sealed class PageTable
 
     private static readonly Dictionary<string, string> Headings = new()
     {
-        ["att"] = "effect",
+        ["att"] = "ATT",
         ["p_value"] = "p-value",
         ["mean_of_periods"] = "mean of the periods' effects",
-        ["detectable"] = "detectable effect",
+        ["detectable"] = "minimum detectable effect",
         ["se"] = "standard error",
     };
 
@@ -72,7 +73,9 @@ internal sealed class PageTable
         }
 
         double[] numbers = table.Numbers(name);
-        Func<double, string> format = name.EndsWith("p_value", StringComparison.Ordinal) ? PValue : FormatFor(numbers);
+        Func<double, string> format = name.EndsWith("p_value", StringComparison.Ordinal)
+            ? EstimateText.PValue
+            : FormatFor(numbers);
         return new Column(Heading(name), Array.ConvertAll(numbers, number => format(number)), "number");
     }
 
@@ -83,10 +86,12 @@ internal sealed class PageTable
         Func<double, string> format = FormatFor([.. lower, .. upper]);
         string Cell(int row) =>
             double.IsNaN(lower[row]) && double.IsNaN(upper[row]) ? "" : $"[{format(lower[row])}, {format(upper[row])}]";
-        return new Column(Heading(prefix + "interval"), Vec.Of(lower.Length, Cell), "number");
+        return new Column(
+            Heading(prefix + (prefix == "" ? "confidence interval" : "interval")),
+            Vec.Of(lower.Length, Cell),
+            "number"
+        );
     }
-
-    private static string PValue(double p) => p < 0.001 ? "< 0.001" : Fixed(p, 3);
 
     private static Func<double, string> FormatFor(double[] numbers)
     {

@@ -20,14 +20,14 @@ internal static class CovariateGaps
             string name = covariate.Column;
             InputException.Unless(
                 values.Data.Any(double.IsFinite),
-                $"The covariate '{name}' has no value in any cell."
+                $"The covariate '{name}' has no value for any unit and period."
             );
             Matrix filled = OwnValues(values) ?? values.Copy();
             bool IsNeeded(Cell cell) => grid.IsObserved(cell.Unit, cell.Period) || grid.Treated[cell.Unit][cell.Period];
             int gaps = grid.Cells().Count(cell => IsNeeded(cell) && double.IsNaN(filled[cell.Unit, cell.Period]));
             if (gaps > 0)
                 warnings.Add(
-                    $"Filled {Wording.Count(gaps, "missing cell")} of the covariate '{name}' from its unit "
+                    $"Filled {Wording.Count(gaps, "missing value")} of the covariate '{name}' from its unit "
                         + "and period means, among the treated units and the controls apart."
                 );
             foreach (

@@ -82,6 +82,9 @@ public sealed class BacktestResult
     /// <summary>The methods that refused the design, and why.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
+    /// <summary>The finding and the ranking.</summary>
+    public override string ToString() => $"{Finding}\n\n{Ranking}";
+
     private sealed record Entrant(Method Method, Trial[] Trials)
     {
         public string? Refusal => Array.Find(Trials, trial => trial.Refusal is not null)?.Refusal;

@@ -80,6 +80,19 @@ public sealed class Table
         return WithRows(Rows.Where(row => Wording.Exact(row[position]) == value));
     }
 
+    /// <summary>The table in aligned columns, with numbers to four significant digits.</summary>
+    public override string ToString()
+    {
+        string[][] cells = ForPeople();
+        int[] widths = [.. Columns.Select((_, c) => cells.Max(row => row[c].Length))];
+        bool[] isNumeric = [.. Columns.Select((_, c) => IsNumeric(c))];
+        string Padded(string cell, int c) => isNumeric[c] ? cell.PadLeft(widths[c]) : cell.PadRight(widths[c]);
+        return string.Join('\n', cells.Select(row => string.Join("  ", row.Select(Padded)).TrimEnd()));
+    }
+
+    /// <summary>The headings, and then the rows, as people read them.</summary>
+    internal string[][] ForPeople() => [.. Rows.Prepend(Columns).Select(row => row.Select(Wording.Cell).ToArray())];
+
     internal static Table OneRow(string name, string columns, params object?[] cells) =>
         new(name, columns.Split(','), [cells]);
 

@@ -56,6 +56,10 @@ public static class Wording
         return string.Join(", ", all.Take(most)) + rest;
     }
 
+    /// <summary>"a", "a and b", or "a, b and c".</summary>
+    internal static string And(IEnumerable<string> items) =>
+        items.ToArray() is [_, .., var last] all ? $"{string.Join(", ", all[..^1])} and {last}" : string.Concat(items);
+
     /// <summary>Says that a name is not among the known ones, and offers the nearest.</summary>
     public static string Unknown(string kind, string name, IEnumerable<string> known)
     {

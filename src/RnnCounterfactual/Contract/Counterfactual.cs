@@ -1,4 +1,5 @@
 using RnnCounterfactual.Adjustment;
+using RnnCounterfactual.Gaps;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Weighting;
 
@@ -42,6 +43,12 @@ public sealed record Counterfactual
 
     /// <summary>What the controls' errors added to the predictions; null if the method makes no such correction.</summary>
     internal AppliedCorrection? Correction { get; init; }
+
+    /// <summary>What the fit did otherwise than its method's description says, as sentences for a paper.</summary>
+    internal IReadOnlyList<string> Steps { get; init; } = [];
+
+    /// <summary>The gaps that were filled for the fit; null if there were none.</summary>
+    internal FilledCells? Filled { get; init; }
 
     /// <summary>The same fit with its units in another order.</summary>
     internal Counterfactual PickUnits(int[] units) =>

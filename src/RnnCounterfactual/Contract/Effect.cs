@@ -11,4 +11,7 @@ public sealed record Effect(EffectKind Kind, string Label, double Value, int Cel
 {
     /// <summary>The interval, where an inference procedure has given one.</summary>
     public Interval? Interval { get; init; }
+
+    /// <summary>The standard error, where the procedure has a formula for it, or draws.</summary>
+    public double? StandardError { get; init; }
 }

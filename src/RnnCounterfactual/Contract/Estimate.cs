@@ -8,6 +8,8 @@ namespace RnnCounterfactual;
 /// <summary>A method's counterfactual set against the observed outcomes.</summary>
 public sealed class Estimate
 {
+    private readonly Lazy<LeadLayout> leads;
+
     internal Estimate(Method method, Panel panel, Counterfactual fit)
     {
         Grid grid = panel.Grid;
@@ -22,10 +24,11 @@ public sealed class Estimate
         Panel = panel;
         Fit = fit;
         Layout = new EffectLayout(grid, predictions);
+        leads = new(() => new LeadLayout(grid, predictions));
         InputException.Unless(
             Layout.Entries.Count > 0,
-            $"{method.Name} can predict no observed treated cell: "
-                + "no chain of untreated cells links the treated units to their treated periods."
+            $"{method.Name} can predict no observed treated outcome: "
+                + "no chain of untreated observations links the treated units to their treated periods."
         );
 
         double[] values = Layout.Summarise(grid, predictions, Layout.RealAssignment);
@@ -84,6 +87,8 @@ public sealed class Estimate
 
     internal EffectLayout Layout { get; }
 
+    internal LeadLayout Leads => leads.Value;
+
     internal Grid Grid => Panel.Grid;
 
     internal int ControlCount => Grid.UnitCount - Layout.TreatedUnits.Length;
@@ -103,6 +108,11 @@ public sealed class Estimate
         );
         return Vec.Of(Grid.PeriodCount, period => Shown(row, period));
     }
+
+    /// <summary>
+    /// The donors' weights in a method that has any, the heaviest first, averaged over the treated units and horizons.
+    /// </summary>
+    public IReadOnlyList<DonorWeight> DonorWeights() => DonorWeight.In(Tables);
 
     /// <summary>One of <see cref="Tables"/>, by name.</summary>
     public Table Table(string name) =>
@@ -130,6 +140,9 @@ public sealed class Estimate
         }
         return new Table("counterfactual", Columns.Split(','), TreatedUnitCells().Select(Row)) { IsRepeatable = true };
     }
+
+    /// <summary>The method and its overall effect.</summary>
+    public override string ToString() => $"{Method.Name}: ATT {Wording.Short(Att)}";
 
     /// <summary>Every period of every treated unit, as tables list them.</summary>
     internal IEnumerable<Cell> TreatedUnitCells() =>
@@ -172,12 +185,12 @@ public sealed class Estimate
         int unpredicted = observed - Effects[0].Cells;
         if (observed < treated.Length)
         {
-            yield return $"Of {Wording.Count(treated.Length, "treated cell")}, {treated.Length - observed} have no "
+            yield return $"Of {Wording.Count(treated.Length, "treated unit-period")}, {treated.Length - observed} have no "
                 + "observed outcome and enter no effect.";
         }
         if (unpredicted > 0)
         {
-            yield return $"Left out {Wording.Count(unpredicted, "observed treated cell")} with no "
+            yield return $"Left out {Wording.Count(unpredicted, "treated observation")} with no "
                 + "prediction, for want of "
                 + "an untreated unit in that period or of a covariate.";
         }

@@ -30,9 +30,10 @@ public abstract record Estimator : Method
     {
         var untreated = new UntreatedPanel(grid);
         CheckDesign(untreated);
-        var (panel, adjustment, warnings) = InputFrom(untreated, work);
+        FitInput input = InputFrom(untreated, work);
+        var (panel, adjustment, warnings) = input;
         Counterfactual fit = Fit(panel, work);
-        fit = fit with { Warnings = [.. warnings, .. fit.Warnings] };
+        fit = fit with { Warnings = [.. warnings, .. fit.Warnings], Filled = input.Filled ?? fit.Filled };
         return adjustment is null ? fit : fit.Restored(adjustment);
     }
 
@@ -53,8 +54,11 @@ public abstract record Estimator : Method
         if (TakesGaps && Impute is null)
             return new FitInput(panel, adjustment, warnings);
 
-        var (filled, warning) = Imputer.Fill(panel, Impute ?? Imputation.TwoWay, Seed, work);
-        return new FitInput(filled, adjustment, warning is null ? warnings : [.. warnings, warning]);
+        var (filled, count) = Imputer.Fill(panel, Impute ?? Imputation.TwoWay, Seed, work);
+        return new FitInput(filled, adjustment, count is null ? warnings : [.. warnings, count.Warning])
+        {
+            Filled = count,
+        };
     }
 
     /// <summary>The covariates that are taken out before the fit.</summary>

@@ -35,6 +35,9 @@ public abstract record Method
     /// <summary>Whether the fit ignores the order of the untreated periods, as conformal inference needs.</summary>
     internal virtual bool TreatsPeriodsAlike => false;
 
+    /// <summary>Whether the treated units' own untreated periods help to fit the period effects.</summary>
+    internal virtual bool PoolsAllUnits => false;
+
     /// <summary>Whether a fit costs in proportion to the number of units, however many of them are treated.</summary>
     internal virtual bool ScalesLinearly => false;
 

@@ -13,7 +13,8 @@ public sealed record PercentEffect(double Value, Interval? Interval)
 
     /// <summary>
     /// In logs, the change of the geometric mean. In levels, the mean effect over the mean counterfactual; that is null
-    /// when the counterfactual is near or below zero, or may be so by the interval.
+    /// when the counterfactual is near or below zero, or may be so by the interval, and for an outcome that is named
+    /// like a log and not marked as one.
     /// </summary>
     public static PercentEffect? Of(Estimate estimate, Interval? interval = null)
     {
@@ -30,6 +31,8 @@ public sealed record PercentEffect(double Value, Interval? Interval)
             );
         if (estimate.Panel.IsLog)
             return Converted(effect => Math.Exp(effect) - 1);
+        if (estimate.Panel.LooksLogged)
+            return null;
 
         double counterfactual = estimate.MeanOverTreatedCells(estimate.Fit.Predictions);
         double observed = counterfactual + estimate.Att;

@@ -57,7 +57,7 @@ public abstract record PublishedProtocol : Method
 
         int gaps = grid.Outcomes.Data.Count(double.IsNaN);
         string filled =
-            $"Filled {Wording.Count(gaps, "missing cell")} by {Wording.Kebab(how.ToString())} imputation, "
+            $"Filled {Wording.Count(gaps, "missing outcome")} by {Wording.Kebab(how.ToString())} imputation, "
             + "from treated outcomes too.";
         string leak =
             $"{Name} reads treated outcomes, as the published code does, so it cannot recover a known effect. "

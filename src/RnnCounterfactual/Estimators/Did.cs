@@ -17,6 +17,8 @@ public sealed record Did : Estimator
     [Setting(NeverTreatedHelp)]
     public bool NeverTreated { get; init; }
 
+    internal override bool PoolsAllUnits => !NeverTreated;
+
     internal override bool TreatsPeriodsAlike => true;
 
     internal override bool UsesCovariates => true;

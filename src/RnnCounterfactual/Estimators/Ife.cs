@@ -20,6 +20,8 @@ public sealed record Ife : FactorEstimator
     /// <inheritdoc/>
     public override string Name => "ife";
 
+    internal override bool PoolsAllUnits => true;
+
     internal override bool FitsWithWeights => true;
 
     /// <inheritdoc/>
@@ -64,7 +66,7 @@ public sealed record Ife : FactorEstimator
         if (!completion.Converged)
             warnings.Add(
                 $"EM did not converge in 2,000 steps at rank {rank}: "
-                    + "the untreated cells barely determine the factors. Try a lower rank, or mc-nnm."
+                    + "the untreated observations barely determine the factors. Try a lower rank, or mc-nnm."
             );
         return new Counterfactual(completion.Predictions())
         {

@@ -32,7 +32,7 @@ internal sealed class ImputationModel
                 Usable.Data[cell] = 0;
             if (lost.Length > 0)
                 Warnings.Add(
-                    $"Left out {Wording.Count(lost.Length, "untreated cell")} in which the covariate "
+                    $"Left out {Wording.Count(lost.Length, "untreated observation")} in which the covariate "
                         + $"'{name}' is missing."
                 );
         }

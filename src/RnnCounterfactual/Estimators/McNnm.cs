@@ -49,6 +49,8 @@ public sealed record McNnm : Estimator
     /// </summary>
     public bool AdjustOutcomes { get; init; } = true;
 
+    internal override bool PoolsAllUnits => true;
+
     internal override bool UsesCovariates => AdjustOutcomes || OverlapWeights;
 
     internal override bool TreatsPeriodsAlike => true;

@@ -5,8 +5,8 @@ namespace RnnCounterfactual.Gaps;
 /// <summary>Fills the gaps of a matrix of units by periods.</summary>
 internal static class Imputer
 {
-    /// <summary>The panel with its untreated gaps filled, and a warning that counts them.</summary>
-    public static (UntreatedPanel Panel, string? Warning) Fill(
+    /// <summary>The panel with its untreated gaps filled, and their count if it has any.</summary>
+    public static (UntreatedPanel Panel, FilledCells? Filled) Fill(
         UntreatedPanel panel,
         Imputation how,
         int seed,
@@ -24,12 +24,8 @@ internal static class Imputer
         int untreatedCells = panel.Y.Data.Length - treatedCells.Sum();
         int ownCells = panel.TreatedUnits.Sum(i => panel.PeriodCount - treatedCells[i]);
         double ownShare = (double)panel.TreatedUnits.Sum(i => gaps[i]) / Math.Max(ownCells, 1);
-        string warning =
-            $"Filled {Wording.Count(gaps.Sum(), "missing cell")} of "
-            + $"{Wording.Count(untreatedCells, "untreated cell")} by {Wording.Kebab(how.ToString())} "
-            + $"imputation, including {Wording.Percent(ownShare)} of the treated units' untreated cells. "
-            + "Effects use observed cells only.";
-        return (new UntreatedPanel(panel.Grid with { Outcomes = filled }, panel.Y), warning);
+        var count = new FilledCells(gaps.Sum(), untreatedCells, ownShare, how);
+        return (new UntreatedPanel(panel.Grid with { Outcomes = filled }, panel.Y), count);
     }
 
     /// <summary>Fills every NaN. Rows that are not <paramref name="wanted"/> get the cheap two-way fill.</summary>

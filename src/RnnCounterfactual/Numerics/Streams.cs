@@ -15,6 +15,7 @@ internal static class Streams
     public const int Multipliers = 24;
     public const int SupT = 31;
     public const int Sensitivity = 32;
+    public const int EventStudy = 33;
     public const int SelectionTest = 41;
     public const int DesignSearch = 51;
     public const int DesignPlacebos = 52;

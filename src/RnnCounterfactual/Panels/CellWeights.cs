@@ -13,7 +13,7 @@ internal static class CellWeights
         double[] positive = [.. given.Data.Pick(observed).Where(weight => weight > 0)];
         InputException.Unless(
             positive.Length > 0,
-            $"The weights '{name}' are all zero. At least some cells must count."
+            $"The weights '{name}' are all zero. At least some observations must count."
         );
 
         int[] weightless = [.. observed.Where(cell => given.Data[cell] == 0)];
@@ -30,10 +30,10 @@ internal static class CellWeights
         bool HasEffects(Grid own) => own.TreatedCells().Any(cell => own.IsObserved(cell.Unit, cell.Period));
         InputException.Unless(
             HasEffects(weighted) || !HasEffects(grid),
-            $"The weights '{name}' are zero in all treated cells, so there is no effect to average."
+            $"The weights '{name}' are zero in all treated observations, so there is no effect to average."
         );
         string dropped =
-            $"The weight '{name}' is zero in {Wording.Count(weightless.Length, "cell")}. Such cells count as missing.";
+            $"The weight '{name}' is zero in {Wording.Count(weightless.Length, "observation")}. Those count as missing.";
         return (weighted, weightless.Length > 0 ? [dropped] : []);
     }
 
@@ -43,7 +43,7 @@ internal static class CellWeights
         if (cells.Length > 0)
         {
             throw new InputException(
-                $"The weight '{name}' is {fault} in {Wording.Count(cells.Length, "cell")}, first for "
+                $"The weight '{name}' is {fault} in {Wording.Count(cells.Length, "observation")}, first for "
                     + $"{grid.Describe(cells[0])}. Every observed outcome needs a weight of zero or more."
             );
         }

@@ -49,6 +49,12 @@ internal sealed record Grid(
     /// </summary>
     public string? LikelyCluster { get; init; }
 
+    /// <summary>What was left out or combined on the way from the source, as sentences for a paper.</summary>
+    public string[] Preparation { get; init; } = [];
+
+    /// <summary>Whether the source held the outcome as a natural log already.</summary>
+    public bool ComesInLogs { get; init; }
+
     public int UnitCount => Units.Length;
 
     public int PeriodCount => Periods.Length;
@@ -58,6 +64,9 @@ internal sealed record Grid(
 
     /// <summary>The k-th of some adoption dates that are spread evenly from the first up to the end.</summary>
     public static int Staggered(int k, int count, int first, int end) => first + k * (end - first) / count;
+
+    /// <summary>The same cells, with more steps of their preparation on record.</summary>
+    public Grid Noting(params IEnumerable<string> steps) => this with { Preparation = [.. Preparation, .. steps] };
 
     /// <summary>The first treated period, or the number of periods for a unit that is never treated.</summary>
     public int Adoption(int unit)
@@ -91,6 +100,13 @@ internal sealed record Grid(
         $"unit '{Units[position / PeriodCount]}' in period {Periods[position % PeriodCount]}";
 
     public bool IsObserved(int unit, int period) => !double.IsNaN(Outcomes[unit, period]);
+
+    /// <summary>How many observed outcomes lack a covariate.</summary>
+    public int GapsIn(Variable covariate) =>
+        Cells()
+            .Count(cell =>
+                IsObserved(cell.Unit, cell.Period) && double.IsNaN(covariate.Values[cell.Unit, cell.Period])
+            );
 
     /// <summary>Whether a cell is treated, or anticipates treatment. No fit may read such a cell.</summary>
     public bool IsWithheld(int unit, int period)

@@ -47,6 +47,16 @@ public sealed class Panel
 
     internal Grid Grid { get; }
 
+    /// <summary>The outcome as it is fitted, for an axis or a heading.</summary>
+    internal string OutcomeLabel =>
+        IsLog && !(Grid.ComesInLogs && LogNames.Suggests(OutcomeName)) ? $"log {OutcomeName}" : OutcomeName;
+
+    /// <summary>The outcome in its own units, with any log undone.</summary>
+    internal string LevelName => Grid.ComesInLogs ? $"exp({OutcomeName})" : OutcomeName;
+
+    /// <summary>Whether the outcome is named like a log, and not marked as one.</summary>
+    internal bool LooksLogged => !IsLog && LogNames.Suggests(OutcomeName);
+
     /// <summary>Builds a panel from arrays of units by periods. NaN marks a missing outcome.</summary>
     public static Panel FromArrays(
         IReadOnlyList<string> units,
@@ -183,7 +193,7 @@ public sealed class Panel
     /// <summary>
     /// The same outcomes, marked as natural logs already, so that effects are also worded in percent.
     /// </summary>
-    public Panel AsLog() => new(Grid, Warnings, isLog: true);
+    public Panel AsLog() => new(Grid with { ComesInLogs = true }, Warnings, isLog: true);
 
     /// <summary>The panel without the named units.</summary>
     public Panel Without(params IEnumerable<string> units)
@@ -191,7 +201,8 @@ public sealed class Panel
         HashSet<int> excluded = [.. units.Select(IndexOf)];
         InputException.Unless(excluded.Count < Units.Count, "Every unit is excluded.");
         int[] kept = Vec.Where(Units.Count, i => !excluded.Contains(i));
-        return With(Grid.PickUnits(kept));
+        string names = Wording.List(Grid.Units.Pick([.. excluded]).InLabelOrder(unit => unit));
+        return With(Grid.PickUnits(kept).Noting(excluded.Count > 0 ? [$"We exclude {names}."] : []));
     }
 
     /// <summary>The panel between two positions on the time axis, both included.</summary>
@@ -225,6 +236,11 @@ public sealed class Panel
 
     /// <summary>What an estimator may see: the usable units, with their treated outcomes erased.</summary>
     public UntreatedPanel Untreated() => new(Usable().Grid);
+
+    /// <summary>The outcome, and the panel's size.</summary>
+    public override string ToString() =>
+        $"{OutcomeLabel}: {Wording.Count(Units.Count, "unit")} ({Grid.TreatedUnits().Length} treated), "
+        + $"{Period.Span(Periods[0], Periods[^1])}";
 
     internal int IndexOf(string unit)
     {

@@ -64,15 +64,10 @@ public sealed class PanelSummary(Panel panel)
 
     private string? CovariateGaps()
     {
-        int Gaps(Variable covariate) =>
-            grid.Cells()
-                .Count(cell =>
-                    grid.IsObserved(cell.Unit, cell.Period) && double.IsNaN(covariate.Values[cell.Unit, cell.Period])
-                );
         string[] counts =
         [
             .. from covariate in grid.Covariates.DistinctBy(covariate => covariate.Column)
-            let gaps = Gaps(covariate)
+            let gaps = grid.GapsIn(covariate)
             where gaps > 0
             select $"{covariate.Column} ({gaps})",
         ];

@@ -7,6 +7,8 @@ namespace RnnCounterfactual.Panels;
 /// </summary>
 internal static class UsableUnits
 {
+    private const int MostNamedInAPaper = 10;
+
     /// <summary>
     /// The units that have an untreated observation, in canonical order. The others are named in the warnings.
     /// </summary>
@@ -20,7 +22,7 @@ internal static class UsableUnits
         );
 
         string?[] faults = Vec.Of(grid.UnitCount, unit => Fault(grid, unit));
-        string[] warnings = [.. LeftOut(grid, faults)];
+        string[] warnings = [.. LeftOut(grid, faults, "Left out", int.MaxValue)];
         int[] kept = [.. grid.CanonicalOrder().Where(unit => faults[unit] is null)];
 
         bool HasTreatedObservation(int t) => kept.Any(i => grid.Treated[i][t] && grid.IsObserved(i, t));
@@ -33,7 +35,10 @@ internal static class UsableUnits
             "There is no control unit: no unit is untreated and observed in a period in which another is "
                 + "treated. Add units that were not treated."
         );
-        return panel.With(grid.PickUnits(kept), warnings);
+        return panel.With(
+            grid.PickUnits(kept).Noting(LeftOut(grid, faults, "We leave out", MostNamedInAPaper)),
+            warnings
+        );
     }
 
     private static string? Fault(Grid grid, int unit)
@@ -49,13 +54,13 @@ internal static class UsableUnits
             : "with no observation before treatment";
     }
 
-    private static IEnumerable<string> LeftOut(Grid grid, string?[] faults)
+    private static IEnumerable<string> LeftOut(Grid grid, string?[] faults, string verb, int mostNamed)
     {
         foreach (string fault in faults.OfType<string>().Distinct().Order(StringComparer.Ordinal))
         {
             string[] units = grid.Units.Pick(Vec.Where(faults.Length, unit => faults[unit] == fault));
-            string names = Wording.List(units.InLabelOrder(unit => unit), int.MaxValue);
-            yield return $"Left out {Wording.Count(units.Length, "unit")} {fault}: {names}.";
+            string names = Wording.List(units.InLabelOrder(unit => unit), mostNamed);
+            yield return $"{verb} {Wording.Count(units.Length, "unit")} {fault}: {names}.";
         }
     }
 }

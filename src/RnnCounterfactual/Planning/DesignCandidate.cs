@@ -6,7 +6,7 @@ namespace RnnCounterfactual;
 /// <param name="Units">The units to treat.</param>
 /// <param name="Duration">For how many periods.</param>
 /// <param name="Detectable">
-/// The smallest constant effect that would be found four times in five, on the panel's scale.
+/// The constant effect against which the test has 80% power, on the panel's scale.
 /// </param>
 public sealed record DesignCandidate(IReadOnlyList<string> Units, int Duration, double Detectable)
 {

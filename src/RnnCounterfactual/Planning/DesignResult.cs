@@ -52,8 +52,8 @@ public sealed class DesignResult
                 : $"{Wording.Short(best.Detectable)} ({percent})";
             string cost = double.IsNaN(best.Cost) ? "" : $", at a cost of {Wording.Short(best.Cost)}";
             return $"Treat {Wording.List(best.Units, 12)} for {Wording.Count(best.Duration, "period")}: "
-                + $"{Planner.Method.Name} would then find a "
-                + $"change of {(IsLog ? percent : inUnits)} in {OutcomeName} four times in five{cost}.";
+                + $"{Planner.Method.Name} then has 80% power for "
+                + $"an effect of {(IsLog ? percent : inUnits)} on {OutcomeName}{cost}.";
         }
     }
 

@@ -9,6 +9,7 @@ namespace RnnCounterfactual.Regressions;
 /// </summary>
 internal sealed class AbsorbedRegression
 {
+    private readonly Grid design;
     private readonly Matrix y;
     private readonly Variable[] regressors;
     private readonly Matrix? instrument;
@@ -28,6 +29,7 @@ internal sealed class AbsorbedRegression
     /// <param name="instrument">An instrument for the first regressor.</param>
     public AbsorbedRegression(Grid design, Matrix y, Variable[] regressors, bool unitEffects, Matrix? instrument = null)
     {
+        this.design = design;
         this.y = y;
         this.regressors = regressors;
         this.instrument = instrument;
@@ -46,6 +48,16 @@ internal sealed class AbsorbedRegression
     public int CellCount => used.Data.Count(weight => weight > 0);
 
     public int ClusterCount => clusters.Length;
+
+    public SampleSize Sample
+    {
+        get
+        {
+            int[] units = Vec.Where(used.Rows, unit => used[unit].ContainsAnyExcept(0));
+            int controls = units.Count(design.IsControl);
+            return new SampleSize(CellCount, units.Length - controls, controls, design.PeriodCount, ClusterCount);
+        }
+    }
 
     /// <param name="alpha">One less the level.</param>
     /// <param name="fewClusters">Whether to use <see cref="SmallSampleErrors"/> in place of Stata's.</param>
@@ -70,11 +82,12 @@ internal sealed class AbsorbedRegression
                 Interval.FromError(fit.Slopes[k], error, alpha, degrees)
             );
         }
-        return new RegressionResult(
-            [.. Vec.Where(regressors.Length, fit.Normal.Keeps).Select(CoefficientOf)],
-            CellCount,
-            [.. Warnings(fit)]
-        );
+        int[] kept = Vec.Where(regressors.Length, fit.Normal.Keeps);
+        return new RegressionResult(Array.ConvertAll(kept, CoefficientOf), CellCount, [.. Warnings(fit)])
+        {
+            Sample = Sample,
+            Covariance = fewClusters ? null : covariance.PickRows(kept).PickColumns(kept),
+        };
     }
 
     public Solution Solve()
@@ -111,7 +124,7 @@ internal sealed class AbsorbedRegression
             yield return FactorReport.Absorbed(regressors[k].Name);
         int lost = y.Data.Count(double.IsFinite) - CellCount;
         if (lost > 0)
-            yield return $"Left out {Wording.Count(lost, "cell")} in which a regressor is missing.";
+            yield return $"Left out {Wording.Count(lost, "observation")} in which a regressor is missing.";
     }
 
     /// <summary>The regressors, with the first replaced by its fit on the instrument and the others.</summary>

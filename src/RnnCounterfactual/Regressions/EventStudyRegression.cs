@@ -10,7 +10,7 @@ namespace RnnCounterfactual;
 /// </summary>
 public static class EventStudyRegression
 {
-    // With fewer on either side, clustered errors are too small.
+    // With fewer on either side, clustered standard errors are too small.
     private const int EnoughClusters = 10;
 
     /// <summary>
@@ -54,7 +54,10 @@ public static class EventStudyRegression
         const string Mixed =
             "Adoption is staggered. If cohorts' effects differ, each coefficient also picks up effects at other "
             + "times, even before adoption. sun-abraham does not.";
-        return Fit(isStaggered ? usable.With(grid, Mixed) : usable, indicators, positions, alpha);
+        string pooled = (leads ?? lags) is null ? "" : ", in which the first or last one also holds all beyond it";
+        string description = $"a regression on indicators of the time since adoption{pooled}";
+        Panel noted = isStaggered ? usable.With(grid, Mixed) : usable;
+        return Fit(new RegressionDesign("Event study", description, noted, alpha), indicators, positions);
     }
 
     /// <summary>
@@ -81,7 +84,9 @@ public static class EventStudyRegression
             (unit, period) => new Indicator(clock.Adoptions[unit], clock.Since(unit, period)),
             out int[] positions
         );
-        return Fit(usable, indicators, positions, alpha);
+        const string Description =
+            "a regression on indicators of cohort and time since adoption, averaged by the cohorts' shares (Sun and Abraham 2021)";
+        return Fit(new RegressionDesign("Sun-Abraham", Description, usable, alpha), indicators, positions);
     }
 
     private static int Reference(Grid grid) => -1 - grid.Anticipation;
@@ -113,8 +118,9 @@ public static class EventStudyRegression
         return [.. known.Keys];
     }
 
-    private static RegressionResult Fit(Panel panel, Indicator[] indicators, int[] positions, double alpha)
+    private static RegressionResult Fit(RegressionDesign design, Indicator[] indicators, int[] positions)
     {
+        var (_, _, panel, alpha) = design;
         Grid grid = panel.Grid;
         Variable Regressor(int k)
         {
@@ -127,7 +133,7 @@ public static class EventStudyRegression
         }
         InputException.Unless(
             indicators.Any(indicator => indicator.Time >= 0),
-            "No treated cell has a control to compare with."
+            "No treated observation has a control to compare with."
         );
         Variable[] regressors = [.. Vec.Of(indicators.Length, Regressor), .. grid.Covariates];
         var regression = new AbsorbedRegression(grid, grid.Outcomes, regressors, unitEffects: true);
@@ -155,7 +161,7 @@ public static class EventStudyRegression
         Matrix covariance = regression.Covariance(fit);
         InputException.Unless(
             covariance.Data.All(double.IsFinite),
-            "The regression has as many coefficients as cells, so it has no errors."
+            "The regression has as many coefficients as observations, so it has no standard errors."
         );
         Coefficient CoefficientOf(string name, double[] weights)
         {
@@ -169,15 +175,17 @@ public static class EventStudyRegression
             );
         }
 
-        Coefficient[] coefficients =
+        (string Name, double[] Weights)[] terms =
         [
-            CoefficientOf("overall", Average(time => time >= 0)),
+            ("overall", Average(time => time >= 0)),
             .. Vec.Where(times.Length, k => times[k] != Reference(grid))
-                .Select(k => CoefficientOf(Wording.Exact(times[k]), byTime.Row(k))),
+                .Select(k => (Wording.Exact(times[k]), byTime.Row(k))),
             .. Vec.Range(regressors.Length)[indicators.Length..]
                 .Where(fit.Normal.Keeps)
-                .Select(k => CoefficientOf(regressors[k].Name, Vec.Scatter(regressors.Length, [k], [1]))),
+                .Select(k => (regressors[k].Name, Vec.Scatter(regressors.Length, [k], [1]))),
         ];
+        Coefficient[] coefficients = Array.ConvertAll(terms, term => CoefficientOf(term.Name, term.Weights));
+        Matrix byTerm = Matrix.OfRows(Array.ConvertAll(terms, term => term.Weights));
         Matrix pathCovariance = byTime.Times(covariance).TimesTransposed(byTime);
         return new RegressionResult(
             coefficients,
@@ -185,6 +193,9 @@ public static class EventStudyRegression
             [.. panel.Warnings, .. regression.Warnings(fit), .. FewClusters(grid)]
         )
         {
+            Sample = regression.Sample,
+            Design = design,
+            Covariance = byTerm.Times(covariance).TimesTransposed(byTerm),
             Path = new EffectPath(
                 [.. times.Select(time => (double)time)],
                 byTime.Times(fit.Slopes),
@@ -205,7 +216,7 @@ public static class EventStudyRegression
         if (Math.Min(treated, grid.Blocks().Length - smallestCohort) < EnoughClusters || smallestCohort == 1)
             yield return $"With {Wording.Count(treated, "treated cluster")} of {grid.Blocks().Length}, "
                 + $"and {smallestCohort} in the smallest "
-                + "cohort, the clustered errors are too small. Compare with did and its randomization interval.";
+                + "cohort, the clustered standard errors are too small. Compare with did and its randomization interval.";
     }
 
     private readonly record struct Indicator(int Cohort, int Time);

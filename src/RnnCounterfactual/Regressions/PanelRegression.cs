@@ -65,7 +65,12 @@ public static class PanelRegression
         double firstStageF = Math.Pow(first.Coefficients[0].Value / first.Coefficients[0].StandardError, 2);
         if (firstStageF < StrongInstrument)
             warnings.Add($"The instrument is weak: the first-stage F is {Wording.Short(firstStageF)}.");
-        return second with { Warnings = warnings };
+        string description = $"two-stage least squares of the outcome on {treatment}, instrumented by {instrument}";
+        return second with
+        {
+            Warnings = warnings,
+            Design = new("Two-stage least squares", description, panel, alpha) { IsCorrected = areFew },
+        };
     }
 
     /// <summary>
@@ -90,12 +95,15 @@ public static class PanelRegression
         Matrix rest = y.Minus(new TwoWayEffects(y.Observed()).Fit(y));
         Svd.Of(rest.ZeroFilled(), factors).AddTo(rest, -1);
         var lag = new Variable("lag", rest.Slice(0, periods - 1));
-        return new AbsorbedRegression(
+        RegressionResult result = new AbsorbedRegression(
             grid.PickPeriods(Vec.Range(periods)),
             rest.Slice(1, periods),
             [lag],
             unitEffects: false
         ).Fit(alpha);
+        string description =
+            $"a regression of the pre-treatment outcomes, net of fixed effects and {Wording.Count(factors, "principal component")}, on their own lag";
+        return result with { Design = new("Stationarity", description, panel, alpha) };
     }
 
     private static RegressionResult OnTreatment(Panel panel, bool differences, double alpha)
@@ -131,7 +139,7 @@ public static class PanelRegression
         if (!areFew && grid.EffectiveCount(grid.TreatedBlocks()) is var effective and < EnoughClusters)
             warnings.Add(
                 $"By their weight, the treated {block}s count as {Wording.Exact(Math.Round(effective, 1))} equal ones, "
-                    + "so the clustered errors are too small. Compare with did and its randomization interval."
+                    + "so the clustered standard errors are too small. Compare with did and its randomization interval."
             );
         if (areFew)
             warnings.Add(
@@ -139,11 +147,23 @@ public static class PanelRegression
                     $"{Wording.Count(changing, $"treated {block}")} and {Wording.Count(comparing, $"control {block}")}"
                 )
             );
-        return result with { Warnings = warnings };
+        RegressionDesign design = differences
+            ? new(
+                "First differences",
+                "a regression of the change in the outcome on the change in the treatment",
+                panel,
+                alpha
+            )
+            : new("Two-way fixed effects", "a regression of the outcome on an indicator of treatment", panel, alpha);
+        return result with
+        {
+            Warnings = warnings,
+            Design = design with { HasUnitEffects = !differences, IsCorrected = areFew },
+        };
     }
 
     private static string FewClusters(string count) =>
-        $"With {count}, the usual clustered errors are far too small. These are corrected (CR2, with Satterthwaite's "
+        $"With {count}, the usual clustered standard errors are far too small. These are corrected (CR2, with Satterthwaite's "
         + "degrees of freedom), which leans on the clusters being about equally noisy. "
         + "Compare with did and its randomization interval.";
 

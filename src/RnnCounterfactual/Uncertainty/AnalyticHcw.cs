@@ -51,16 +51,24 @@ public sealed record AnalyticHcw : Inference
 
         Matrix response = ResponseToNoise(estimate, x, prePeriods);
         Matrix correlated = response.Times(correlation);
-        Interval IntervalOf(int k)
-        {
-            double error = Math.Sqrt(variance * Vec.Dot(correlated[k], response[k]));
-            return RnnCounterfactual.Interval.FromError(estimate.Effects[k].Value, error, alpha, degrees);
-        }
+        double?[] errors = Vec.Of<double?>(response.Rows, k =>
+            Math.Sqrt(variance * Vec.Dot(correlated[k], response[k]))
+        );
+        Interval IntervalOf(int k) =>
+            RnnCounterfactual.Interval.FromError(estimate.Effects[k].Value, errors[k]!.Value, alpha, degrees);
         const string Warning =
             "The analytic interval ignores that the donors were chosen on the same data, so it is too narrow: for "
             + "untreated US states' cigarette sales, its 95% interval covers 44% of the time. "
             + "Compare with 'randomization'.";
-        return new InferenceResult(Name, alpha, estimate, Vec.Of(estimate.Effects.Count, IntervalOf), null, [Warning]);
+        return new InferenceResult(
+            Name,
+            alpha,
+            estimate,
+            Vec.Of(estimate.Effects.Count, IntervalOf),
+            null,
+            [Warning],
+            errors
+        );
     }
 
     /// <summary>Effects by periods: how far each effect moves with the unit's noise in that period.</summary>

@@ -89,7 +89,8 @@ public sealed record AnalyticInference : Inference
                 ? RnnCounterfactual.Interval.FromError(estimate.Effects[k].Value, own.StandardError, alpha)
                 : null;
 
-        var layout = new StaggeredTables(effects, new MultiplierBootstrap(alpha, Draws, Seed), work);
+        var multipliers = new MultiplierBootstrap(alpha, Draws, Seed);
+        var layout = new StaggeredTables(effects, multipliers, work);
         EffectPath path = effects.Path();
         List<Table> tables = [layout.EventStudy(), layout.Summaries(), layout.GroupTime(), path.ToTable()];
         if (effects.PreTest is { } test)
@@ -100,12 +101,17 @@ public sealed record AnalyticInference : Inference
             estimate,
             Vec.Of(byEntry.Length, IntervalOf),
             null,
-            Warnings(effects, alpha)
+            Warnings(effects, alpha),
+            Array.ConvertAll(byEntry, own => own?.StandardError)
         )
         {
             Tables = tables,
             Influences = byEntry,
             EventStudy = path,
+            EventEstimates = new(() => Leads is null ? effects.WithAllLeads() : effects.EventStudy),
+            HasRegressionLeads = Leads is not null,
+            Multipliers = multipliers,
+            PreTest = effects.PreTest,
         };
     }
 
@@ -119,16 +125,16 @@ public sealed record AnalyticInference : Inference
         if (Math.Min(treated, controls) < EnoughBlocks)
             yield return $"With {Wording.Count(treated, $"treated {block}")}, "
                 + $"and {Wording.Count(controls, $"control {block}")} in "
-                + $"some period, the analytic errors are too small. {Remedy}";
+                + $"some period, the analytic standard errors are too small. {Remedy}";
         else if (grid.EffectiveCount(grid.TreatedBlocks()) is var ofTreated and < EnoughBlocks)
             yield return $"By their weight, the {Wording.Count(treated, $"treated {block}")} count as {Wording.Exact(Math.Round(ofTreated, 1))} equal ones, "
-                + $"so the analytic errors are too small. {Remedy}";
+                + $"so the analytic standard errors are too small. {Remedy}";
         else if (
             grid.EffectiveCount(grid.ControlBlocks()) is var ofControls and < EnoughBlocks
             && grid.ControlBlocks().Length >= EnoughBlocks
         )
             yield return $"By their weight, the control {block}s count as {Wording.Exact(Math.Round(ofControls, 1))} equal ones, "
-                + $"so the analytic errors are too small. {Remedy}";
+                + $"so the analytic standard errors are too small. {Remedy}";
 
         string[] small =
         [
@@ -142,16 +148,15 @@ public sealed record AnalyticInference : Inference
             select $"{grid.Periods[cohort.Key]} ({Wording.Count(size, block)})",
         ];
         if (small.Length > 0)
-            yield return "The analytic errors are too small for a small cohort, "
-                + "and a cohort of one adds no noise of its own: "
+            yield return "Standard errors are too small for cohorts of one unit, or of a few: "
                 + $"{Wording.List(small, 10)}. That also narrows the averages that hold them. {Remedy}";
 
         if (effects.PreTest?.PValue <= alpha)
-            yield return "The pre-test rejects parallel trends before adoption (p = "
+            yield return "The pre-trend test rejects parallel trends before adoption (p = "
                 + $"{Wording.PValue(effects.PreTest.PValue)}). "
-                + "The estimate may be biased, and its interval does not allow for that.";
+                + "The estimate may be biased, and its confidence interval does not allow for that.";
         else if (effects.PreTest is { PValue: double.NaN })
-            yield return "There is no pre-test: too few units or clusters carry the gaps before adoption for a test to hold its size.";
+            yield return "There is no pre-trend test: too few units or clusters carry the gaps before adoption for a test to hold its size.";
         if (Leads is not null && effects.Estimate.Method is not Did)
             yield return "The setting 'leads' is for did. Here every period before adoption is tested.";
     }

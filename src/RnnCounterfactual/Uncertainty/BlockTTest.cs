@@ -58,7 +58,8 @@ public sealed record BlockTTest : Inference
             + "It is known to be too narrow on real panels: "
             + "in placebo runs with 12 donors, the 95% interval covers 91% of the time.";
         Table summary = Table.OneRow("t-test", "estimate,se,blocks,block_length", debiased, error, Blocks, length);
-        return new InferenceResult(Name, alpha, estimate, intervals, null, [warning]) { Tables = [summary] };
+        double?[] errors = [error, .. new double?[intervals.Length - 1]];
+        return new InferenceResult(Name, alpha, estimate, intervals, null, [warning], errors) { Tables = [summary] };
     }
 
     /// <summary>The mean gap after adoption less that in a block, from a fit to the rest of the history.</summary>

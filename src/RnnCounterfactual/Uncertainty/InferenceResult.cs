@@ -1,8 +1,10 @@
 using System.Globalization;
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Uncertainty;
 using RnnCounterfactual.Uncertainty.Analytic;
 using RnnCounterfactual.Uncertainty.Bands;
+using RnnCounterfactual.Uncertainty.EventStudies;
 using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual;
@@ -22,19 +24,28 @@ public sealed class InferenceResult
     /// <param name="intervals">One for each effect, or null where the procedure gives none.</param>
     /// <param name="errors">Draws of the estimation error by effect, if the procedure has them.</param>
     /// <param name="warnings">What the procedure has to say.</param>
+    /// <param name="standardErrors">One for each effect, where they come from a formula and not from the draws.</param>
     internal InferenceResult(
         string procedure,
         double alpha,
         Estimate estimate,
         Interval?[] intervals,
         Matrix? errors,
-        IEnumerable<string> warnings
+        IEnumerable<string> warnings,
+        double?[]? standardErrors = null
     )
     {
         Procedure = procedure;
         Alpha = alpha;
         Errors = errors;
-        Effects = [.. estimate.Effects.Zip(intervals, (effect, interval) => effect with { Interval = interval })];
+        double? Spread(int k) => errors is { Rows: > 1 } && Stats.Sd(errors.Column(k)) is >= 0 and var sd ? sd : null;
+        Effect WithErrors(Effect effect, int k) =>
+            effect with
+            {
+                Interval = intervals[k],
+                StandardError = standardErrors?[k] ?? Spread(k),
+            };
+        Effects = [.. estimate.Effects.Select(WithErrors)];
         Warnings = [.. warnings];
     }
 
@@ -62,12 +73,10 @@ public sealed class InferenceResult
     public IReadOnlyList<Table> Tables { get; internal init; } = [];
 
     /// <summary>The overall effect's, from a formula or the draws' spread; NaN if the procedure has neither.</summary>
-    public double StandardError =>
-        Influences?[0]?.StandardError ?? (Errors is { Rows: > 1 } ? Stats.Sd(Errors.Column(0)) : double.NaN);
+    public double StandardError => Effects[0].StandardError ?? double.NaN;
 
     /// <summary>
-    /// The smallest constant effect that the test would detect four times in five; NaN if it has no bounded interval or
-    /// no draws.
+    /// The constant effect against which the test has 80% power; NaN if it has no bounded interval or no draws.
     /// </summary>
     public double MinimumDetectableEffect
     {
@@ -88,11 +97,29 @@ public sealed class InferenceResult
     /// <summary>What the overall effect's placebos were scaled by.</summary>
     internal Scaling Scaling { get; init; }
 
+    /// <summary>The mean of the overall effect's placebos, where they are shifted to controls like the treated units.</summary>
+    internal double? SelectionBias { get; init; }
+
     /// <summary>The effects' influence functions, where the errors come from formulas.</summary>
     internal LinearEstimate?[]? Influences { get; init; }
 
     /// <summary>The gaps before and after adoption, where the errors come from formulas.</summary>
     internal EffectPath? EventStudy { get; init; }
+
+    /// <summary>The errors of the event study's leads, where the procedure's draws have them.</summary>
+    internal Lazy<LeadErrors>? LeadErrors { get; init; }
+
+    /// <summary>Every lead and lag with its influence function, where the errors come from formulas.</summary>
+    internal Lazy<EventEstimate[]>? EventEstimates { get; init; }
+
+    /// <summary>Whether did's leads among those are the coefficients of its pre-trend regression.</summary>
+    internal bool HasRegressionLeads { get; init; }
+
+    /// <summary>The bootstrap for the band around those.</summary>
+    internal MultiplierBootstrap? Multipliers { get; init; }
+
+    /// <summary>The test of parallel trends before adoption, where the errors come from formulas.</summary>
+    internal PreTest? PreTest { get; init; }
 
     /// <summary>The units that each draw treats, where the draws are placebos.</summary>
     internal int[][]? DrawnUnits { get; init; }
@@ -161,13 +188,26 @@ public sealed class InferenceResult
     /// <summary>The effects as a table.</summary>
     public Table EffectsTable() => TableOf(Effects);
 
+    /// <summary>The overall effect with its standard error, confidence interval and p-value.</summary>
+    public override string ToString() => EstimateText.Of("ATT", Effects[0].Value, StandardError, Interval, Alpha);
+
     internal static Table TableOf(IEnumerable<Effect> effects) =>
-        Table.Of("effects", "kind,label,effect,lower,upper,p_value,cells", effects, Row);
+        Table.Of("effects", "kind,label,effect,lower,upper,p_value,cells,se", effects, Row);
 
     private static object?[] Row(Effect effect)
     {
         string kind = Wording.Kebab(effect.Kind.ToString()).Replace('-', '_');
         Interval? interval = effect.Interval;
-        return [kind, effect.Label, effect.Value, interval?.Lower, interval?.Upper, interval?.PValue, effect.Cells];
+        return
+        [
+            kind,
+            effect.Label,
+            effect.Value,
+            interval?.Lower,
+            interval?.Upper,
+            interval?.PValue,
+            effect.Cells,
+            effect.StandardError,
+        ];
     }
 }

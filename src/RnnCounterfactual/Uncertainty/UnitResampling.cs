@@ -1,6 +1,7 @@
 using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Uncertainty.EventStudies;
 
 namespace RnnCounterfactual.Uncertainty;
 
@@ -26,7 +27,7 @@ internal static class UnitResampling
     public static int[][][] Strata(Grid grid) =>
         grid.ControlBlocks() is { Length: > 0 } controls ? [grid.TreatedBlocks(), controls] : [grid.TreatedBlocks()];
 
-    /// <summary>Each sample's effects less the real ones, with NaN for an effect that the sample lacks.</summary>
+    /// <summary>Each sample's effects and then its leads, less the real ones, with NaN for one that the sample lacks.</summary>
     public static Matrix Deviations(Estimate estimate, Method method, int[][] samples, Work work, string stage)
     {
         // A cumulative effect is the same one only if it sums as many periods.
@@ -39,12 +40,14 @@ internal static class UnitResampling
             };
         var positions = estimate.Layout.Entries.Index().ToDictionary(entry => Key(entry.Item), entry => entry.Index);
 
+        double[] realLeads = estimate.Leads.Summarise(estimate.Leads.Real(estimate.Gap)).Means;
+
         double[] DeviationsOf(int draw)
         {
             Grid sample = estimate.Grid.PickUnits(samples[draw]);
             Matrix predictions = method.PredictPlacebo(sample, work.Inner);
             var layout = new EffectLayout(sample, predictions);
-            double[] deviations = Vec.Filled(estimate.Effects.Count, double.NaN);
+            double[] deviations = Vec.Filled(estimate.Effects.Count + realLeads.Length, double.NaN);
             if (layout.Entries.Count == 0)
                 return deviations;
 
@@ -54,6 +57,14 @@ internal static class UnitResampling
                 if (positions.TryGetValue(Key(entry), out int k))
                     deviations[k] = effect - estimate.Effects[k].Value;
             }
+
+            var leads = new LeadLayout(sample, predictions);
+            double[] means = leads.Summarise(leads.Real((i, t) => sample.Outcomes[i, t] - predictions[i, t])).Means;
+            foreach (var (time, mean) in leads.Times.Zip(means))
+            {
+                if (Array.BinarySearch(estimate.Leads.Times, time) is >= 0 and var lead)
+                    deviations[estimate.Effects.Count + lead] = mean - realLeads[lead];
+            }
             return deviations;
         }
         return Matrix.OfRows(work.Map(samples.Length, DeviationsOf, stage));
@@ -62,8 +73,10 @@ internal static class UnitResampling
     /// <summary>
     /// An effect that rests on one treated unit gets no interval, since resampling cannot see that unit's own noise.
     /// </summary>
-    public static InferenceResult Result(string name, Estimate estimate, double alpha, Matrix errors)
+    public static InferenceResult Result(string name, Estimate estimate, double alpha, Matrix deviations)
     {
+        Matrix errors = deviations.Slice(0, estimate.Effects.Count);
+        Matrix ofLeads = deviations.Slice(estimate.Effects.Count, deviations.Columns);
         int smallerSide = Strata(estimate.Grid).Min(stratum => stratum.Length);
         var intervals = new Interval?[estimate.Effects.Count];
         intervals[0] = Interval.Unbounded;
@@ -95,6 +108,7 @@ internal static class UnitResampling
         return new InferenceResult(name, alpha, estimate, intervals, errors, warnings)
         {
             IndependentDraws = 1 + WelchDegrees(estimate.Grid),
+            LeadErrors = new(() => LeadErrors.OfResamples(estimate, ofLeads)),
         };
     }
 

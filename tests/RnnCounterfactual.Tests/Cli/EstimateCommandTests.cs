@@ -39,7 +39,7 @@ public sealed class EstimateCommandTests : IDisposable
             ["overall", "mean_of_periods", "period", "event_time", "unit", "cumulative"],
             scratch.Table("effects.csv").Texts("kind")
         );
-        Assert.Contains("1 lower", printed, StringComparison.Ordinal);
+        Assert.Contains("1.00 lower", printed, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -107,7 +107,16 @@ public sealed class EstimateCommandTests : IDisposable
 
         scratch.Run("estimate", file, Make.Columns + " --method did --inference none --no-report");
         Assert.Equal(
-            [".rnncf-files", "counterfactual.csv", "effects.csv", "notes.txt", "summary.json"],
+            [
+                ".rnncf-files",
+                "counterfactual.csv",
+                "effects.csv",
+                "event-study.csv",
+                "mean-paths.csv",
+                "notes.txt",
+                "running-total.csv",
+                "summary.json",
+            ],
             Directory.GetFiles(scratch.Out).Select(Path.GetFileName).Order(StringComparer.Ordinal)
         );
         File.Copy(file, Path.Combine(scratch.Out, "effects.csv"), overwrite: true);
@@ -130,7 +139,7 @@ public sealed class EstimateCommandTests : IDisposable
                 + $"{Needs.Data("homestead/covariates.csv")} --draws 39 --no-report"
         );
         Assert.Contains("no observation before treatment: ND, NE, SD, WY", printed, StringComparison.Ordinal);
-        Assert.Matches("Filled [0-9,]+ missing cells", printed);
+        Assert.Matches("Filled [0-9,]+ missing outcomes", printed);
         Assert.InRange(scratch.First.Number("att"), scratch.First.Number("lower"), scratch.First.Number("upper"));
         Assert.Contains("rail_access_1860", scratch.Table("encoder-decoder-balance.csv").Texts("variable"));
     }

@@ -35,6 +35,24 @@ public class HelpTests
         );
     }
 
+    [Fact]
+    public void AllFlagsStandInShortNamedGroups()
+    {
+        string[] groups = Scratch.Tool(["estimate", "--help-all"]).Output.Split(":\n");
+        Assert.All(groups, group => Assert.InRange(group.Split("\n  --").Length, 1, 10));
+        Assert.DoesNotContain(groups, group => group.EndsWith("More for estimate", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData("twfe", "'rnncf regress'"), InlineData("sunab", "--estimator sun-abraham")]
+    [InlineData("synth", "--method scm"), InlineData("CausalImpact", "one treated series")]
+    public void AnotherPackagesNamePointsToOurs(string method, string advice) =>
+        Assert.Contains(
+            advice,
+            Scratch.Tool(["estimate", "file.csv", "--method", method]).Error,
+            StringComparison.Ordinal
+        );
+
     [Theory]
     [InlineData("--metod", "Did you mean '--method'?"), InlineData("--xyzzy", "See 'rnncf estimate --help-all'.")]
     public void AnUnknownFlagGetsItsNearestMatchAlone(string flag, string advice) =>
@@ -63,6 +81,7 @@ public class HelpTests
 
     [
         Theory,
+        InlineData("turnout", "9 treated units"),
         InlineData("cigar", "in California was"),
         InlineData("guns", "Pre-trend"),
         InlineData("plan", "--unseen-periods")

@@ -238,8 +238,8 @@ public class AppliedPanelTests
         Check.Refuses(() => With(i => i - 1), "'pop' is negative", "'u1'");
         Check.Refuses(() => With(i => i == 2 ? double.NaN : 1), "'pop' is missing", "'u3'");
         Check.Refuses(() => With(_ => 0), "'pop' are all zero");
-        Check.Refuses(() => With(i => i), "zero in all treated cells");
-        Check.Warns(With(i => i == 3 ? 0 : 1).Warnings, "zero in 3 cells");
+        Check.Refuses(() => With(i => i), "zero in all treated observations");
+        Check.Warns(With(i => i == 3 ? 0 : 1).Warnings, "zero in 3 observations");
     }
 
     [ReferenceTheory]

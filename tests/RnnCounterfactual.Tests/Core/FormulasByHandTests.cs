@@ -19,7 +19,7 @@ public class FormulasByHandTests
         );
         Assert.Equal(4, estimate.Att, 1e-9);
         Assert.Equal(3, estimate.Table("slopes").Numbers("slope")[0], 1e-9);
-        Assert.Contains("1 untreated cell", Assert.Single(estimate.Warnings), StringComparison.Ordinal);
+        Assert.Contains("1 untreated observation", Assert.Single(estimate.Warnings), StringComparison.Ordinal);
         Assert.Empty(new Did().Estimate(grid.WithCovariate("x", (i, t) => x[i, t]).Panel()).Warnings);
     }
 
@@ -65,7 +65,7 @@ public class FormulasByHandTests
         PlaceboLine[] placebos = [new(2), new(1), new(-1)];
         Assert.All([2.0, -2.0], estimate => Assert.Equal(0.5, TestInversion.Invert(estimate, placebos, 0.25).PValue));
         Assert.StartsWith(
-            "The 95% interval is unbounded: it needs 19 controls",
+            "The 95% confidence interval is unbounded: it needs 19 controls",
             TestInversion.TooFew(9, 0.05, "control"),
             StringComparison.Ordinal
         );

@@ -103,7 +103,7 @@ public class Laws
         Check.Warns(estimate.Warnings, "1 have no observed outcome");
         Assert.Equal(11, estimate.Effects[0].Cells);
         if (name is not ("did" or "callaway-santanna" or "mc-nnm" or "ife" or "trop" or "auto"))
-            Check.Warns(estimate.Warnings, "Filled 2 missing cells");
+            Check.Warns(estimate.Warnings, "Filled 2 missing outcomes");
     }
 
     [Theory, MemberData(nameof(Methods))]
@@ -112,7 +112,9 @@ public class Laws
             bool usesAll = estimate.Effects[0].Cells == grid.TreatedCells().Count();
             Assert.Equal(
                 !usesAll,
-                estimate.Warnings.Any(warning => warning.Contains(" treated cell", StringComparison.Ordinal))
+                estimate.Warnings.Any(warning =>
+                    System.Text.RegularExpressions.Regex.IsMatch(warning, " treated (unit-period|observation)")
+                )
             );
         });
 

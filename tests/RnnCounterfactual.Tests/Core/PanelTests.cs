@@ -94,7 +94,7 @@ public class PanelTests
             new Did { Impute = how }
                 .Estimate(whole.WithGaps(gaps).Panel())
                 .Warnings,
-            "Filled 61 missing cells"
+            "Filled 61 missing outcomes"
         );
     }
 

@@ -46,9 +46,28 @@ public class ChecklistTests
         ChecklistLine donor = Line("Dependence", twinned, new Scm());
         Assert.Equal(Verdict.Doubtful, donor.Verdict);
         Assert.Contains(twinned.Units[9], donor.Next, StringComparison.Ordinal);
+    }
 
-        // As a placebo, that donor alone would set a 95% interval among 29.
-        Assert.Equal(Verdict.Doubtful, Line("Agreement", twinned, new Scm(), alpha: 0.1).Verdict);
+    [Fact]
+    public void OnlyAMethodThatWasNamedAndPassesItsOwnChecksCastsDoubt()
+    {
+        // A donor shares the treated unit's swings, and then has a shock of its own. As a placebo, it alone would set a
+        // 95% interval among 29.
+        Grid twinned = Adding((unit, t) => (unit is 0 or 9 ? 4 * Math.Sin(t) : 0) + (unit == 9 && t >= 18 ? 30 : 0))
+            .Treat(1, 18);
+        Verdict Agreement(IReadOnlyList<Analysis> analyses) => Checklist.Of(analyses)[^1].Verdict;
+        IReadOnlyList<Analysis> both = new AnalysisPlan([new Scm(), new Did()]) { Alpha = 0.1 }.Run(twinned.Panel());
+        Assert.Equal(Verdict.Doubtful, Agreement(both));
+        Assert.Equal(Verdict.NotRun, Line("Agreement", twinned, new Scm(), alpha: 0.1).Verdict);
+
+        var rejected = new Table(
+            "pre-trend",
+            ["p_value"],
+            [
+                [0.01],
+            ]
+        );
+        Assert.Equal(Verdict.Passed, Agreement([both[0], both[1] with { HeldOut = rejected }]));
     }
 
     [Fact]
@@ -64,7 +83,7 @@ public class ChecklistTests
         Estimate estimate = new Did().Estimate(Clean.Panel());
         foreach (Method method in Catalogue.Methods.OfType<Estimator>())
         {
-            string paragraph = MethodsParagraph.Of(new Analysis(new Estimate(method, estimate.Panel, estimate.Fit)));
+            string paragraph = new Analysis(new Estimate(method, estimate.Panel, estimate.Fit)).Result.Methods;
             Assert.DoesNotContain("the method '", paragraph, StringComparison.Ordinal);
         }
     }
@@ -87,7 +106,17 @@ public class ChecklistTests
                 .Select(cell => cell.Groups[1].Value),
         ];
         Assert.Equal(
-            ["effect", "interval", "p-value", "1.50", "[0.00, 12.35]", "&lt; 0.001", "-2.26", "[-inf, 3.00]", "0.500"],
+            [
+                "ATT",
+                "confidence interval",
+                "p-value",
+                "1.50",
+                "[0.00, 12.35]",
+                "&lt; 0.001",
+                "-2.26",
+                "[-inf, 3.00]",
+                "0.500",
+            ],
             cells
         );
     }

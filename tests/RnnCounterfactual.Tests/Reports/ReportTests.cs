@@ -69,7 +69,7 @@ public sealed class ReportTests : IDisposable
     {
         Estimate did = new Did().Estimate(Make.Guns());
         Report report = Report.Of(new Analysis(did));
-        Assert.Equal(["counterfactual", "effects", "design"], report.Figures.Select(f => f.Name));
+        Assert.Equal(["counterfactual", "effects", "running-total", "design"], report.Figures.Select(f => f.Name));
         Assert.Contains("3.3% lower", report.ToHtml(), StringComparison.Ordinal);
         Assert.DoesNotContain(
             "%",

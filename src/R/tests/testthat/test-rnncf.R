@@ -72,7 +72,7 @@ test_that("out is not taken for outcome, and covariates may come as a frame", {
 
 test_that("results print, plot and tidy", {
   fit <- estimate(make_panel(1:25, 1:8), "unit", "time", "y", "d", method = c("did", "sdid"))
-  expect_output(print(fit), "Under treatment")
+  expect_output(print(fit), "ATT")
   expect_output(print(summary(fit)), "Pre-trend: ")
   expect_identical(tidy(fit)$estimate, glance(fit)$estimate)
   expect_identical(tidy(fit, "event_time")$term[1:2], c("event_time 0", "event_time 1"))

@@ -26,6 +26,19 @@ internal sealed class ImputationInfluence : InfluenceModel
 
     protected override bool HasRandomShares => false;
 
+    /// <summary>The weighted mean residual of some untreated cells, which also move their own predictions.</summary>
+    public LinearEstimate MeanResidual(Cell[] cells)
+    {
+        var shares = new Matrix(Panel.UnitCount, Panel.PeriodCount);
+        foreach (var (unit, period) in cells)
+            shares[unit, period] = Estimate.Grid.Weight(unit, period);
+        Vec.Scale(shares.Data, 1 / shares.Data.Sum());
+        Matrix onOutcomes = shares.Minus(response(shares));
+        double[] influence = Vec.Of(Panel.UnitCount, unit => Vec.Dot(onOutcomes[unit], residuals[unit]));
+        double mean = cells.Sum(cell => shares[cell.Unit, cell.Period] * Estimate.Gap(cell.Unit, cell.Period));
+        return new LinearEstimate(mean, ByBlock(influence));
+    }
+
     protected override bool Covers(Cohort cohort, int period) => period >= cohort.Adoption;
 
     protected override double[] Influence(Cohort cohort, int period, MeanGap mean)

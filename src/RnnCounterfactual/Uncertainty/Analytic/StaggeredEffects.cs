@@ -83,6 +83,24 @@ internal sealed class StaggeredEffects
 
     private EventEstimate[] ByEventTime { get; }
 
+    /// <summary>
+    /// The event study with every lead. did's are then the mean residuals of its fit, as in Gardner (2022), and not
+    /// those of the pre-trend regression, which needs earlier periods as its reference.
+    /// </summary>
+    public EventEstimate[] WithAllLeads()
+    {
+        if (model is not ImputationInfluence imputation)
+            return EventStudy;
+        HashSet<int> cohorts = [.. studied.Select(cell => cell.Adoption)];
+        bool IsStudied(Cell cell) => studied == Cells || cohorts.Contains(Estimate.Layout.Clock.Adoptions[cell.Unit]);
+        IEnumerable<EventEstimate> leads =
+            from lead in Estimate.Leads.Times.Index()
+            let cells = Estimate.Leads.CellsOf(lead.Index).Where(IsStudied).ToArray()
+            where cells.Length > 0
+            select new EventEstimate(lead.Item, imputation.MeanResidual(cells), cells.Length);
+        return [.. leads, .. EventStudy.Where(point => point.Time >= -Estimate.Grid.Anticipation)];
+    }
+
     /// <summary>The mean of the cohorts' effects, each by the weight of its units.</summary>
     public LinearEstimate MeanOfCohorts()
     {

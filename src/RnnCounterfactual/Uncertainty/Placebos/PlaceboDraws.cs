@@ -1,6 +1,7 @@
 using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Uncertainty.EventStudies;
 
 namespace RnnCounterfactual.Uncertainty.Placebos;
 
@@ -71,7 +72,7 @@ internal sealed class PlaceboDraws
                 continue;
             double[] Slopes(int s) =>
                 Array.ConvertAll(Vec.Minus(second[s].Effects, first[s].Effects), change => change / steps[s]);
-            placebos.Add(new Placebo(assignment, first, Vec.Of(count, Slopes)));
+            placebos.Add(new Placebo(assignment, first, Vec.Of(count, Slopes)) { Draw = draw });
         }
         for (int series = 0; series < count; series++)
             Rescale(series);
@@ -102,6 +103,10 @@ internal sealed class PlaceboDraws
 
     public Scaling ScalingOf(int series) => studentisers[series].Scaling;
 
+    /// <summary>Units that a design chose are steady ones, and their test is the one that was rehearsed.</summary>
+    public bool AllowsForSelection(int series) =>
+        Plan.AmongControls && Estimates[series].Layout.Entries[0].Blocks > 1 && Plan.Test.UnseenPeriods is null;
+
     /// <summary>With one treated unit: each placebo unit's observed less predicted outcomes.</summary>
     public (int Unit, double[] Gaps)[] Gaps() =>
         [.. placebos.Select(placebo => (placebo.Assignment.StandIns[0].Unit, placebo.Series[0].StandIns[0].Gaps))];
@@ -113,6 +118,22 @@ internal sealed class PlaceboDraws
     /// <summary>Placebos by effects.</summary>
     public Matrix Errors(int series) =>
         Matrix.OfRows([.. placebos.Select(placebo => placebo.Series[series].Effects)], Estimates[series].Effects.Count);
+
+    /// <summary>The errors of the event study's leads, from the placebos' gaps before their pretended adoption.</summary>
+    public LeadErrors LeadErrors(int series)
+    {
+        // Where the dates are permuted over all blocks, every assignment has as many donors as the real one.
+        double Donors(double blocks) => Plan.AmongControls ? blocks : double.PositiveInfinity;
+        (StandInGaps[], double) Of(Placebo placebo)
+        {
+            SeriesFit fit = placebo.Series[series];
+            StandInGaps[] gaps = crossFitted is null
+                ? Array.ConvertAll(fit.StandIns, own => new StandInGaps(own.StandIn, own.Gaps))
+                : Array.ConvertAll(crossFitted[series].Members(Plan.CrossFit!.Draws[placebo.Draw]), own => own.Gaps);
+            return (gaps, Donors(fit.DonorBlocks));
+        }
+        return EventStudies.LeadErrors.OfPlacebos(Estimates[series], Donors(Plan.ControlBlocks), placebos.Select(Of));
+    }
 
     /// <summary>For each effect, its placebos as lines in that effect's own null.</summary>
     public Func<int, List<PlaceboLine>> Lines(int series)
@@ -208,7 +229,8 @@ internal sealed class PlaceboDraws
         new(
             Estimates[series].Layout.Summarise(Array.ConvertAll(members, member => member.Gaps)),
             studentisers[series].Measure(members, donorBlocks),
-            kept
+            kept,
+            donorBlocks
         );
 
     private (CrossFitErrors[] Errors, Attempt[] Draws, string? Refusal) CrossFitted(CrossFitPlan crossFit, Work work)
@@ -280,11 +302,10 @@ internal sealed class PlaceboDraws
         }
     }
 
-    /// <summary>Units that a design chose are steady ones, and their test is the one that was rehearsed.</summary>
     private double[] Bias(int series)
     {
         Estimate estimate = Estimates[series];
-        if (!Plan.AmongControls || estimate.Layout.Entries[0].Blocks == 1 || Plan.Test.UnseenPeriods is not null)
+        if (!AllowsForSelection(series))
             return new double[estimate.Effects.Count];
         IEnumerable<StandInFit> standIns = crossFitted?[series].StandIns
             ?? placebos.SelectMany(placebo => placebo.Series[series].StandIns);
@@ -295,11 +316,21 @@ internal sealed class PlaceboDraws
     /// <param name="Effects">Its effects.</param>
     /// <param name="Variances">What is known of their error variances.</param>
     /// <param name="StandIns">Its stand-ins; only the first of a cross-fitted one.</param>
-    private sealed record SeriesFit(double[] Effects, ErrorVariance[] Variances, StandInFit[] StandIns);
+    /// <param name="DonorBlocks">How many blocks are its donors.</param>
+    private sealed record SeriesFit(
+        double[] Effects,
+        ErrorVariance[] Variances,
+        StandInFit[] StandIns,
+        double DonorBlocks
+    );
 
     /// <summary>One placebo under one null: every series' fit, or why the method refused the design.</summary>
     private sealed record Attempt(SeriesFit[]? Series, string? Refusal);
 
     /// <summary>An assignment, each series' fit at the estimate, and how its effects move with the null.</summary>
-    private sealed record Placebo(Assignment Assignment, SeriesFit[] Series, double[][] Slopes);
+    private sealed record Placebo(Assignment Assignment, SeriesFit[] Series, double[][] Slopes)
+    {
+        /// <summary>Its position in the plan.</summary>
+        public int Draw { get; init; }
+    }
 }

@@ -52,13 +52,16 @@ internal sealed class PlaceboIntervals
     public InferenceResult Result(IReadOnlyList<Table> tables)
     {
         string procedure = isStudent[0] ? Student : plan.Test.Name;
-        return new InferenceResult(procedure, alpha, estimate, intervals, draws.Errors(series), Warnings())
+        Matrix errors = draws.Errors(series);
+        return new InferenceResult(procedure, alpha, estimate, intervals, errors, Warnings())
         {
+            SelectionBias = draws.AllowsForSelection(series) ? Stats.Mean(errors.Column(0)) : null,
             Tables = tables,
             IndependentDraws = plan.PoolSize,
             Scaling = draws.ScalingOf(series),
             Placebos = plan.CrossFit is null ? PlaceboFits.Refit : PlaceboFits.CrossFit,
             DrawnUnits = draws.Units(),
+            LeadErrors = new(() => draws.LeadErrors(series)),
         };
     }
 
@@ -121,8 +124,8 @@ internal sealed class PlaceboIntervals
             string why =
                 plan.Test.Rule == PlaceboRule.Student
                     ? ""
-                    : $"There are too few placebos for a {level} interval by ranks. ";
-            yield return $"{why}The intervals are Student's, with "
+                    : $"There are too few placebos for a {level} confidence interval by ranks. ";
+            yield return $"{why}The confidence intervals are Student's, with "
                 + $"{Wording.Count(Independent(0) - 1, "degree")} of freedom. "
                 + $"{Assumption} The inference 'exact' does without it.";
         }
@@ -141,7 +144,7 @@ internal sealed class PlaceboIntervals
         if (!intervals[0].IsBounded && TestInversion.Needed(linesOf(0).Count, alpha) == 0)
             yield return TestInversion.TooFew(linesOf(0).Count, alpha, plan.Bottleneck) + remedy;
         else if (!intervals[0].IsBounded)
-            yield return $"The {level} interval is unbounded: too many placebo assignments overlap the real one. "
+            yield return $"The {level} confidence interval is unbounded: too many placebo assignments overlap the real one. "
                 + $"A larger alpha or more controls would bound it.{remedy}";
         else if (open > 0)
             yield return $"{Wording.Count(open, "interval")} for single units or periods have no limits at the {level} "

@@ -49,7 +49,7 @@ internal static class TestInversion
 
     public static string TooFew(int placebos, double alpha, string what)
     {
-        string unbounded = $"The {Wording.Percent(1 - alpha)} interval is unbounded:";
+        string unbounded = $"The {Wording.Percent(1 - alpha)} confidence interval is unbounded:";
         if (placebos == 0)
             return $"{unbounded} there are no {what}s to test against.";
 

@@ -89,7 +89,7 @@ public sealed class SensitivityResult
         get
         {
             if (Interval.Contains(0))
-                return $"Even with parallel trends, the {Wording.Percent(1 - alpha)} interval for the effect of "
+                return $"Even with parallel trends, the {Wording.Percent(1 - alpha)} confidence interval for the effect of "
                     + $"{Wording.Short(Effect)} includes zero.";
             string bend =
                 SmoothnessBreakdown > 0

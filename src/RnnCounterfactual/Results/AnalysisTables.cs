@@ -1,3 +1,6 @@
+using RnnCounterfactual.Contract;
+using RnnCounterfactual.Results;
+
 namespace RnnCounterfactual;
 
 /// <summary>Sets the analyses of one panel together, in tables.</summary>
@@ -34,12 +37,31 @@ public static class AnalysisTables
         return table.Select(string.Join(',', table.Columns.Where(HasValues)));
     }
 
+    /// <summary>The same for a terminal, with every number rounded as the headline has it.</summary>
+    public static Table Comparison(IReadOnlyList<Analysis> analyses)
+    {
+        static EstimateRow Row(Analysis own) =>
+            new(
+                own.Label,
+                new Headline(own.Result).AttText,
+                own.Result.Att,
+                own.Result.StandardError,
+                own.Result.Interval
+            );
+        Table numbers = EstimateRow.ToTable("Method", "ATT", analyses[0].Result.Alpha, analyses.Select(Row));
+        return new Table(
+            numbers.Name,
+            [.. numbers.Columns, "Inference"],
+            numbers.Rows.Zip(analyses, object?[] (row, own) => [.. row, own.Inference?.Procedure ?? "none"])
+        );
+    }
+
     /// <summary>Every warning once, with the methods that it concerns unless it concerns all.</summary>
     public static IReadOnlyList<string> Warnings(IReadOnlyList<Analysis> analyses)
     {
         var labelsByWarning =
             from analysis in analyses
-            from warning in analysis.Warnings.Distinct()
+            from warning in analysis.Result.Warnings
             group analysis.Label by warning;
         string Worded(IGrouping<string, string> labels) =>
             labels.Count() == analyses.Count ? labels.Key : $"{Wording.List(labels, 4)}: {labels.Key}";
@@ -47,12 +69,17 @@ public static class AnalysisTables
     }
 
     /// <summary>
-    /// The counterfactuals, the effects, and each method's own tables. No name comes from a user's label.
+    /// The counterfactuals, the effects, the event studies, the totals, and each method's own tables. No name comes from a user's label.
     /// </summary>
     public static IEnumerable<Table> All(IReadOnlyList<Analysis> analyses)
     {
         yield return Table.Stack([.. analyses.Select(Counterfactuals)]);
-        yield return Table.Stack([.. analyses.Select(Effects)]);
+        yield return Stacked(analyses, analysis => InferenceResult.TableOf(analysis.Effects));
+        yield return Stacked(analyses, analysis => analysis.Result.EventStudy.ToTable());
+        yield return Stacked(analyses, analysis => analysis.Result.Paths.ToTable());
+        yield return Stacked(analyses, RunningTotals);
+        if (Stacked(analyses, DonorWeights) is { Rows.Count: > 0 } weights)
+            yield return weights;
 
         var details =
             from analysis in analyses
@@ -69,8 +96,18 @@ public static class AnalysisTables
     private static Table WithGroup(Analysis analysis, Table table) =>
         analysis.Group is null ? table : table.Prepend("group", analysis.Group);
 
-    private static Table Effects(Analysis analysis) =>
-        WithGroup(analysis, InferenceResult.TableOf(analysis.Effects)).Prepend("method", analysis.Estimate.Method.Name);
+    private static Table Stacked(IReadOnlyList<Analysis> analyses, Func<Analysis, Table> table) =>
+        Table.Stack([
+            .. analyses.Select(own => WithGroup(own, table(own)).Prepend("method", own.Estimate.Method.Name)),
+        ]);
+
+    private static Table RunningTotals(Analysis analysis) =>
+        Table.Of("running-total", "time,total,lower,upper", analysis.Result.RunningTotals, total =>
+            [total.Through.Label, total.Value, total.Lower, total.Upper]
+        );
+
+    private static Table DonorWeights(Analysis analysis) =>
+        Table.Of("donor-weights", "donor,weight", analysis.Estimate.DonorWeights(), own => [own.Donor, own.Weight]);
 
     /// <summary>
     /// In a hierarchy, the counterfactual is the series' own, and the effect is against the reconciled one, as att is.

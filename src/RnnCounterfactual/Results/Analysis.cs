@@ -1,10 +1,23 @@
+using System.Runtime.CompilerServices;
+using RnnCounterfactual.Contract;
+using RnnCounterfactual.Results;
+
 namespace RnnCounterfactual;
 
-/// <summary>An estimate with whatever was done to it, as a report shows it.</summary>
+/// <summary>An estimate with whatever was done to it. <see cref="Result"/> has what it found.</summary>
 /// <param name="Estimate">The estimate.</param>
 /// <param name="Inference">Its intervals, if any.</param>
 public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = null)
 {
+    // A field would be copied by "with", and outlive the values that it came from.
+    private static readonly ConditionalWeakTable<Analysis, AnalysisResult> Found = [];
+
+    /// <summary>The effects, totals, event study, sample and checks.</summary>
+    public AnalysisResult Result => Found.GetValue(this, analysis => new AnalysisResult(analysis));
+
+    /// <summary>The first and last time since adoption in the event study; by default it has all.</summary>
+    public (int From, int To)? Horizons { get; init; }
+
     /// <summary>The series of a hierarchy that it belongs to.</summary>
     public string? Group { get; init; }
 
@@ -20,7 +33,7 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     public IReadOnlyList<Table> Checks { get; init; } = [];
 
     /// <summary>
-    /// The table of <see cref="RnnCounterfactual.Checks.PreTrendTest"/>, for the plot of the effects.
+    /// The table of <see cref="RnnCounterfactual.Checks.PreTrendTest"/>.
     /// </summary>
     public Table? HeldOut { get; init; }
 
@@ -30,7 +43,13 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// <summary>The effect without each donor, for the checklist.</summary>
     internal Table? WithoutEachDonor { get; init; }
 
-    /// <summary>Other methods' estimates, for the checklist.</summary>
+    /// <summary>The default test, for an event study whose own inference has no draws of the whole path.</summary>
+    internal InferenceResult? PathInference { get; init; }
+
+    /// <summary>The other analyses of the same run.</summary>
+    internal IReadOnlyList<Analysis> Beside { get; init; } = [];
+
+    /// <summary>The estimates of methods that nobody asked for, for the checklist.</summary>
     internal IReadOnlyList<Estimate> SecondOpinions { get; init; } = [];
 
     /// <summary>What the plan asked for, and could not do for this method.</summary>
@@ -42,6 +61,12 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     internal string Label => Group is null ? Estimate.Method.Name : $"{Estimate.Method.Name}, {Group}";
 
     internal IReadOnlyList<Effect> Effects => Inference?.Effects ?? Estimate.Effects;
+
+    /// <summary>That of the held-out periods, or else of the analytic test.</summary>
+    internal double? PreTrendPValue =>
+        ((HeldOut ?? Find("pre-trend"))?.Numbers("p_value")[^1] ?? Inference?.PreTest?.PValue) is >= 0 and var p
+            ? p
+            : null;
 
     internal IEnumerable<string> Warnings =>
         [
@@ -75,19 +100,15 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// <summary>The effects by subgroup; null if the panel has none.</summary>
     public Table? Subgroups() => EffectsOf(EffectKind.Subgroup, "subgroups", "subgroup");
 
-    /// <summary>The finding in plain sentences.</summary>
-    public string Finding() => InOwnUnits() + InPercent() + OfCorrection() + OfPlacebos();
+    /// <summary>The ATT with its standard error, confidence interval and p-value, and a sentence on what it means.</summary>
+    public string Finding()
+    {
+        var headline = new Headline(Result);
+        return $"{headline.Att}. {headline.Sentence()}";
+    }
 
-    private string OfCorrection() =>
-        Estimate.BiasCorrection is var (shift, controls)
-            ? $" The bias correction moved the estimate by {Wording.Short(shift)}{(Estimate.Panel.IsLog ? " in logs" : "")}, "
-                + $"and rests on {Wording.Count((long)Math.Round(controls), "effective control")}."
-            : "";
-
-    private string OfPlacebos() =>
-        Inference?.Placebos == PlaceboFits.CrossFit
-            ? " The placebos are drawn from the controls' cross-fitted errors."
-            : "";
+    /// <inheritdoc cref="AnalysisResult.ToString"/>
+    public override string ToString() => Result.ToString();
 
     private Table? EffectsOf(EffectKind kind, string name, string labelColumn)
     {
@@ -101,54 +122,10 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     {
         if (HeldOut?.Numbers("p_value")[^1] is { } pValue && pValue <= Inference?.Alpha)
         {
-            yield return $"The pre-trend test rejects (p = {Wording.PValue(pValue)}): "
+            yield return $"The pre-trend test rejects ({EstimateText.PEquals(pValue)}): "
                 + "the treated units already "
                 + "left their counterfactual in held-out periods before adoption. "
-                + "The estimate is probably biased, and its interval does not allow for that.";
+                + "The estimate is probably biased, and its confidence interval does not allow for that.";
         }
-    }
-
-    /// <summary>Under a log transform, the finding is in percent already.</summary>
-    private string InPercent()
-    {
-        if (Estimate.Panel.IsLog || PercentEffect.Of(Estimate, Inference?.Interval) is not { } percent)
-            return "";
-        static string Worded(double value) => Wording.Percent(value / 100);
-        string limits = percent.Interval is { } interval
-            ? $" ({Worded(interval.Lower)} to {Worded(interval.Upper)})"
-            : "";
-        return $" The effect is {Worded(percent.Value)} of the counterfactual{limits}.";
-    }
-
-    /// <summary>A place goes by its name, and a code needs a noun.</summary>
-    private static string Named(string unit) => unit.Length > 2 && !unit.Any(char.IsDigit) ? unit : $"unit {unit}";
-
-    private string InOwnUnits()
-    {
-        Panel panel = Estimate.Panel;
-        int[] treated = Estimate.Layout.Entries[0].Units;
-        string Size(double effect) => panel.IsLog ? Wording.Percent(Math.Exp(effect) - 1) : Wording.Short(effect);
-        string who =
-            treated.Length == 1
-                ? Named(panel.Units[treated[0]])
-                : $"the {Wording.Count(treated.Length, "treated unit")}";
-        string outcome = Group is null ? panel.OutcomeName : $"{panel.OutcomeName}, {Group}";
-        string direction = Estimate.Att < 0 ? "lower" : "higher";
-        string effect =
-            $"Under treatment, the outcome ({outcome}) in {who} was on average "
-            + $"{Size(Estimate.Att).TrimStart('-')} {direction} than {Estimate.Method.Name} "
-            + "predicts without it.";
-        if (Inference is not { Interval: var interval })
-            return $"{effect} No interval was computed.";
-
-        string level = Wording.Percent(1 - Inference.Alpha);
-        string p = interval.PValue < 1e-12 ? "p < 1e-12" : $"p = {Wording.PValue(interval.PValue)}";
-        if (!interval.IsBounded)
-            return $"{effect} There is no bounded {level} interval ({p}).";
-        string verdict = interval.Contains(0)
-            ? "so the data cannot rule out that there was no effect."
-            : "and so excludes zero.";
-        return $"{effect} The {level} interval for the effect runs from {Size(interval.Lower)} to "
-            + $"{Size(interval.Upper)} ({p}), {verdict}";
     }
 }

@@ -1,7 +1,8 @@
 using RnnCounterfactual.Adjustment;
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
-using RnnCounterfactual.Reports.Drawing;
+using RnnCounterfactual.Results;
 
 namespace RnnCounterfactual;
 
@@ -55,6 +56,8 @@ public static class Checklist
     private static ChecklistLine Judged(string check, bool passes, string evidence, string otherwise) =>
         new(check, passes ? Verdict.Passed : Verdict.Doubtful, evidence, passes ? Nothing : otherwise);
 
+    private static EstimateText Text(Analysis analysis) => new Headline(analysis.Result).AttText;
+
     private static double HalfWidth(Interval? interval) =>
         interval is { IsBounded: true } ? (interval.Upper - interval.Lower) / 2 : double.NaN;
 
@@ -64,50 +67,54 @@ public static class Checklist
     private static ChecklistLine Fit(Analysis main)
     {
         const string Check = "Fit before adoption";
-        var axis = new AdoptionAxis(main.Estimate);
-        double misfit = Stats.Rms(axis.Means(main.Estimate.ShownGap).Take(axis.HistoryLength));
-        double allowed = Stats.Mean(
-            main.Effects.Where(effect => effect.Kind == EffectKind.EventTime)
-                .Select(effect => HalfWidth(effect.Interval))
-        );
+        Estimate estimate = main.Estimate;
+        double[] leads = estimate.Leads.Summarise(estimate.Leads.Real(estimate.ShownGap)).Means;
+
+        // The history counts as far back as half of the units have one.
+        int fullest = estimate.Leads.Units.DefaultIfEmpty().Max();
+        double misfit = Stats.Rms(leads.Where((_, lead) => 2 * estimate.Leads.Units[lead] >= fullest));
+        Effect[] lags =
+        [
+            .. (main.PathInference?.Effects ?? main.Effects).Where(effect =>
+                effect is { Kind: EffectKind.EventTime, Interval.IsBounded: true }
+            ),
+        ];
+        double allowed = lags.Sum(lag => lag.Cells * HalfWidth(lag.Interval)) / lags.Sum(lag => lag.Cells);
         if (!double.IsFinite(misfit + allowed))
             return new(
                 Check,
                 Verdict.NotRun,
-                "It needs a fit before adoption, and intervals for single periods.",
-                "Use the default --inference."
+                "It needs a fit before adoption, and confidence intervals for single periods.",
+                "Use the default inference."
             );
 
-        string how = main.Estimate.HistoryFit.IsOutOfSample ? "Forecasts miss" : "The fit misses";
+        string whose = estimate.Layout.TreatedUnits.Length > 1 ? " of the treated units' mean" : "";
+        string how = estimate.HistoryFit.IsOutOfSample ? "out of sample" : "in sample";
         string evidence =
-            $"{how} the history by {Wording.Short(misfit)} a period. "
-            + $"The later intervals allow for {Wording.Short(allowed)}.";
+            $"Pre-treatment RMSE{whose} is {Text(main).Number(misfit)} ({how}), "
+            + $"against a confidence half-width of {Text(main).Number(allowed)} for one period.";
         return Judged(Check, misfit <= allowed, evidence, "Find a method that fits better, with rnncf backtest.");
     }
 
     private static ChecklistLine PreTrend(Analysis main)
     {
         const string Check = "Pre-trend";
-        if (
-            (main.HeldOut ?? main.Find("pre-trend") ?? main.Find("pre-test"))?.Numbers("p_value")
-            is not [.., >= 0 and var p]
-        )
+        if (main.PreTrendPValue is not { } p)
             return new(
                 Check,
                 Verdict.NotRun,
                 "No periods before adoption were held out.",
-                "Add --check pre-trend; it needs two periods of history."
+                "Add the setting 'check' = pre-trend; it needs two periods of history."
             );
 
         bool passes = p > (main.Inference?.Alpha ?? 0.05);
         string evidence =
-            $"The gaps before adoption {(passes ? "are within chance" : "are too large for chance")} (p = "
-            + $"{Wording.PValue(p)}).";
+            $"The joint test of no gap before adoption {(passes ? "does not reject" : "rejects")} ({EstimateText.PEquals(p)}).";
         return Judged(
             Check,
             passes,
             evidence,
-            "Try --anticipation, or bound the bias with --method callaway-santanna --check sensitivity."
+            "Try the setting 'anticipation', or bound the bias with callaway-santanna and the setting 'check' = sensitivity."
         );
     }
 
@@ -136,7 +143,7 @@ public static class Checklist
             );
 
         const string Otherwise =
-            "The counterfactual extrapolates. Add controls like the treated units, or try --transform log.";
+            "The counterfactual extrapolates. Add controls like the treated units, or try the setting 'transform' = log.";
         if ((main.Find("covariate-overlap") ?? main.Find("propensity")) is { } scores && Separates(scores))
             return Judged(Check, false, "Every treated unit was likelier to adopt than every control.", Otherwise);
 
@@ -169,13 +176,13 @@ public static class Checklist
             return new(
                 Check,
                 Verdict.NotRun,
-                "No donor was left out, or there is no interval to judge by.",
-                "Add --check leave-one-out."
+                "No donor was left out, or there is no confidence interval to judge by.",
+                "Add the setting 'check' = leave-one-out."
             );
 
         string donor = without.Texts("donor")[0];
         string evidence =
-            $"Without {donor}, the donor that matters most, the effect is {Wording.Short(without.Numbers("att")[0])}.";
+            $"Leaving out one control at a time moves the ATT most for {donor}: to {Text(main).Number(without.Numbers("att")[0])}.";
         return Judged(
             Check,
             Math.Abs(without.Numbers("change")[0]) <= error,
@@ -195,7 +202,7 @@ public static class Checklist
                 Check,
                 count >= EnoughClusters,
                 $"The {Wording.Count(count, "cluster")} of '{name}' are kept whole.",
-                "With so few, take the interval as rough."
+                "With so few, take the confidence interval as rough."
             );
         }
         if (grid.LikelyCluster is { } column)
@@ -203,7 +210,7 @@ public static class Checklist
                 Check,
                 false,
                 $"Adoption is the same within each group of '{column}'.",
-                $"If the policy was set for those groups, add --cluster {column}."
+                $"If the policy was set for those groups, add the setting 'cluster' = {column}."
             );
 
         return estimate.Layout.TreatedUnits.Length == 1
@@ -212,34 +219,50 @@ public static class Checklist
                 Check,
                 Verdict.NotRun,
                 "The units are taken as assigned one by one.",
-                "If groups adopted together, add --cluster COL."
+                "If groups adopted together, name their column with the setting 'cluster'."
             );
     }
 
+    /// <summary>
+    /// Two methods conflict if each lies outside the other's confidence interval. One that fails its own checks, or
+    /// that nobody asked for, is shown and casts no doubt.
+    /// </summary>
     private static ChecklistLine Agreement(IReadOnlyList<Analysis> analyses)
     {
         const string Check = "Agreement among methods";
+        const string Backtest = "Rank the methods with rnncf backtest, and report the range.";
         Analysis main = analyses[0];
-        IEnumerable<Estimate> beside = analyses
-            .Skip(1)
-            .Where(other => other.Group == main.Group)
-            .Select(other => other.Estimate);
-        Estimate[] others = [.. beside.Concat(main.SecondOpinions).Where(other => other.Method is Estimator)];
+        Analysis[] named =
+        [
+            .. analyses.Skip(1).Where(own => own.Group == main.Group && own.Estimate.Method is Estimator),
+        ];
+        Analysis[] others = [.. named, .. main.SecondOpinions.Select(estimate => new Analysis(estimate))];
         if (others.Length == 0 || main.Inference?.Interval is not { IsBounded: true } interval)
             return new(
                 Check,
                 Verdict.NotRun,
-                "It needs a second method, and an interval.",
-                "Add methods, as in --method sdid,did."
+                "It needs a second method, and a confidence interval.",
+                "Name more methods, as in the setting 'method' = sdid,did."
             );
 
-        bool agree = others.All(other => interval.Contains(other.Att));
-        string estimates = Wording.List(others.Select(other => $"{other.Method.Name} {Wording.Short(other.Att)}"), 8);
-        return Judged(
-            Check,
-            agree,
-            $"Other estimates: {estimates}. {(agree ? "All lie" : "Not all lie")} inside the interval.",
-            "Rank the methods with rnncf backtest, and report the range."
-        );
+        string Quoted(Analysis other) => $"{other.Estimate.Method.Name} {Text(main).Number(other.Estimate.Att)}";
+        string estimates = $"Other estimates: {Wording.List(others.Select(Quoted), 8)}.";
+        Analysis[] outside = Array.FindAll(others, other => !interval.Contains(other.Estimate.Att));
+        if (outside.Length == 0)
+            return Judged(Check, true, $"{estimates} All lie inside the confidence interval.", "");
+
+        static bool FailsOwnChecks(Analysis other) =>
+            Fit(other).Verdict == Verdict.Doubtful || PreTrend(other).Verdict == Verdict.Doubtful;
+        string? Excuse(Analysis other) =>
+            !named.Contains(other) ? "was not asked for, and has not been checked"
+            : FailsOwnChecks(other) ? "fails its own checks"
+            : other.Inference?.Interval.Contains(main.Estimate.Att) == true ? "its own interval holds this estimate"
+            : null;
+        string Explained(Analysis other) =>
+            $"{other.Estimate.Method.Name} lies outside the confidence interval{(Excuse(other) is { } why ? $", but {why}" : "")}.";
+        string evidence = string.Join(' ', outside.Select(Explained).Prepend(estimates));
+        return named.Length == 0
+            ? new(Check, Verdict.NotRun, evidence, Backtest)
+            : Judged(Check, outside.All(other => Excuse(other) is not null), evidence, Backtest);
     }
 }

@@ -22,6 +22,9 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     /// <summary>Seeds the bands.</summary>
     public int Seed { get; init; } = 1;
 
+    /// <inheritdoc cref="Analysis.Horizons"/>
+    public (int From, int To)? Horizons { get; init; }
+
     /// <summary>The further checks.</summary>
     public IReadOnlyList<AnalysisCheck> Checks { get; init; } = [];
 
@@ -29,7 +32,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     public SensitivityAnalysis Sensitivity { get; init; } = new();
 
     /// <summary>
-    /// Whether the first method gets <see cref="Analysis.HeldOut"/> for its plot, at the cost of a second set of
+    /// Whether every method gets the pre-trend test of <see cref="Analysis.HeldOut"/>, at the cost of a second set of
     /// placebos. did always gets it, since its interval fails where trends differ.
     /// </summary>
     public bool HoldOutHistory { get; init; } = true;
@@ -76,7 +79,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         ];
         if (CheapChecks && analyses is [{ Inference: not null, Estimate.Method: Estimator } first, ..])
             analyses[0] = WithCheapChecks(first, progress, cancellation);
-        return analyses;
+        return SideBySide(analyses);
     }
 
     /// <summary>An analysis for each method and series, reconciled. The top of the hierarchy comes first.</summary>
@@ -125,8 +128,15 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
                     }
                 );
         }
-        return analyses;
+        return SideBySide(analyses);
     }
+
+    private Analysis[] SideBySide(IReadOnlyList<Analysis> analyses) =>
+        [
+            .. analyses.Select(
+                (own, k) => own with { Horizons = Horizons, Beside = [.. analyses.Take(k), .. analyses.Skip(k + 1)] }
+            ),
+        ];
 
     private Analysis WithCheapChecks(Analysis main, IProgress<ProgressStep>? progress, CancellationToken cancellation)
     {
@@ -209,6 +219,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             Checks = tables,
             Bounds = bounds,
             HeldOut = heldOut,
+            PathInference = PathInference(estimate, inference, work),
             Summaries = [.. Summaries(estimate, inference, work)],
         };
         if (!Checks.Contains(AnalysisCheck.Sensitivity))
@@ -231,6 +242,11 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             };
     }
 
+    private InferenceResult? PathInference(Estimate estimate, InferenceResult? inference, Work work) =>
+        inference is { LeadErrors: null, EventEstimates: null } && estimate.Method is Estimator
+            ? IfPossible(() => (RandomizationTest.Usual with { Seed = Seed }).Run(estimate, Alpha, work))
+            : null;
+
     private static IEnumerable<Table> Summaries(Estimate estimate, InferenceResult? inference, Work work)
     {
         if (inference?.Differences() is { Rows.Count: > 0 } differences)
@@ -245,7 +261,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     /// </summary>
     private Table? HeldOutHistory(Estimate estimate, Work work)
     {
-        bool isWanted = estimate.Method is Did || (HoldOutHistory && estimate.Method == Methods[0]);
+        bool isWanted = estimate.Method is Did || HoldOutHistory;
         if (!isWanted || estimate.Method is not Estimator || InferenceFor(estimate.Method) is not { } inference)
             return null;
 

@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace RnnCounterfactual.Cli.Shell;
 
 /// <summary>What every command writes: its tables, summary.json and the report, all put in place together.</summary>
-internal sealed class Results
+internal sealed class ResultFiles
 {
     public const int Format = 1;
 
@@ -12,7 +12,7 @@ internal sealed class Results
 
     /// <param name="call">The call.</param>
     /// <param name="otherInputs">Files that the run reads beside its argument, and must not replace.</param>
-    public Results(Call call, params IEnumerable<string?> otherInputs)
+    public ResultFiles(Call call, params IEnumerable<string?> otherInputs)
     {
         this.call = call;
         folder = new OutputFolder(call.Get(Flag.Out) ?? "rnncf-out", [call.Argument, .. otherInputs]);
@@ -82,9 +82,10 @@ internal sealed class Results
 
     private void Render(Report report)
     {
+        report.Reword = call.Screen.Caller.Reword;
         report
             .Heading("To reproduce this")
-            .Code(call.CommandLine)
+            .Code(call.Screen.Caller.Line ?? call.CommandLine)
             .Paragraph($"RnnCounterfactual {App.Version}, seed {call.Seed}.");
         // Drawing takes most of a small run's time, and the plots share nothing.
         call.Progress?.Report(new ProgressStep("figures", 0, report.Figures.Count));
@@ -107,6 +108,12 @@ internal sealed class Results
             folder.Add($"tables/{table.Name}.csv", table.ToCsv());
             folder.Add($"tables/{table.Name}.md", table.ToMarkdown());
             folder.Add($"tables/{table.Name}.tex", table.ToLatex());
+        }
+        if (report.PaperTable is { } paper)
+        {
+            folder.Add("tables/paper.tex", paper.ToLatex());
+            folder.Add("tables/paper.md", paper.ToMarkdown());
+            folder.Add("tables/paper.html", paper.ToHtml());
         }
         folder.Add("report.html", report.ToHtml(figure => svg[figure]));
     }

@@ -1,0 +1,103 @@
+using RnnCounterfactual.Cli.Flags;
+using RnnCounterfactual.Cli.Shell;
+
+namespace RnnCounterfactual.Cli.Commands;
+
+/// <summary>What the terminal and summary.json show of some analyses.</summary>
+internal static class EstimateOutput
+{
+    private const int MostPrintedRows = 12;
+
+    /// <summary>The first analysis in full, and the others beside it.</summary>
+    public static IEnumerable<object> Headline(IReadOnlyList<Analysis> analyses, Caller caller) =>
+        [
+            .. analyses[0].Result.Lines().Select(caller.Reword),
+            .. analyses.Count > 1 ? (object[])["", AnalysisTables.Comparison(analyses)] : [],
+        ];
+
+    public static IEnumerable<object> Printed(IReadOnlyList<Analysis> analyses, Caller caller) =>
+        [
+            .. Headline(analyses, caller),
+            .. analyses.SelectMany(PrintedChecks),
+            .. analyses.SelectMany(analysis => SensitivityFlags.Printed(analysis.Sensitivity)),
+        ];
+
+    public static Table Checklist(Analysis main, Caller caller) =>
+        Table.Of("checklist", "check,verdict,evidence,next", main.Result.Checks, line =>
+            [line.Check, line.VerdictInWords, line.Evidence, caller.Reword(line.Next)]
+        );
+
+    public static JsonFields Summary(Analysis analysis)
+    {
+        var (estimate, test) = analysis;
+        AnalysisResult result = analysis.Result;
+        JsonFields fields = new() { ["method"] = result.Method };
+        if (analysis.Unreconciled is { } unreconciled)
+        {
+            fields["group"] = analysis.Group;
+            fields["att_unreconciled"] = unreconciled.Att;
+        }
+        fields["att"] = result.Att;
+        fields["lower"] = result.Interval?.Lower;
+        fields["upper"] = result.Interval?.Upper;
+        fields["p_value"] = result.Interval?.PValue;
+        fields["inference"] = test?.Procedure ?? "none";
+        fields["placebos"] = test?.Placebos is { } fits ? Wording.Kebab(fits.ToString()) : null;
+        fields["mean_of_periods"] = estimate.Effects[1].Value;
+        fields["standard_error"] = result.StandardError;
+        fields["minimum_detectable_effect"] = test?.MinimumDetectableEffect;
+        fields["percent_effect"] = result.Percent?.Value;
+        fields["percent_lower"] = result.Percent?.Interval?.Lower;
+        fields["percent_upper"] = result.Percent?.Interval?.Upper;
+        fields["total_effect"] = result.Total.Value;
+        fields["total_lower"] = result.Total.Lower;
+        fields["total_upper"] = result.Total.Upper;
+        fields["pre_rmse"] = estimate.HistoryFit.Rmse;
+        fields["pre_rmse_out_of_sample"] = estimate.HistoryFit.IsOutOfSample;
+        fields["bias_correction"] = estimate.BiasCorrection?.Shift;
+        fields["effective_controls"] = estimate.BiasCorrection?.EffectiveControls;
+        fields["treated_units"] = result.Sample.TreatedUnits;
+        fields["control_units"] = result.Sample.ControlUnits;
+        fields["treated_cells"] = estimate.Effects[0].Cells;
+        fields["observations"] = result.Sample.Observations;
+        fields["clusters"] = result.Sample.Clusters;
+        fields["outcome"] = result.Outcome;
+        fields["plotted_from"] = result.EventStudy.Plotted.From;
+        fields["plotted_to"] = result.EventStudy.Plotted.To;
+        fields["pre_trend_p_value"] = result.PreTrendPValue;
+
+        if (analysis.Find("pre-test") is { } preTest)
+            fields["pre_test_p_value"] = preTest.Numbers("p_value")[0];
+        SensitivityFlags.Summarise(analysis.Sensitivity, fields);
+
+        Method method = estimate.Method is RecurrentModel model ? model.Settings : estimate.Method;
+        fields["settings"] = new JsonFields(
+            Setting.Of(method).Select(setting => KeyValuePair.Create(setting.Name, setting.ValueIn(method)))
+        );
+        return fields;
+    }
+
+    private static IEnumerable<object> PrintedChecks(Analysis analysis)
+    {
+        Table? overall = analysis.Find("summaries")?.Where("label", "overall");
+        Table?[] tables =
+        [
+            analysis.Anticipation(),
+            .. analysis.Checks.Where(table => table.Name != "reconciliation-placebos"),
+            overall?.Select(string.Join(',', overall.Columns.Except(["label", "band_lower", "band_upper"]))),
+            analysis.Find("pre-test")?.Select("leads,f_statistic,denominator_df,p_value,detectable_slope"),
+            analysis.Subgroups(),
+            analysis.Find("differences")?.Where("kind", "subgroup"),
+            analysis.Bounds?.Tests,
+        ];
+        foreach (Table table in tables.OfType<Table>().Where(table => table.Rows.Count > 0))
+        {
+            // A reconciliation's tables are about all series, and the others about one.
+            string series = analysis.Group is null || analysis.Checks.Contains(table) ? "" : $", {analysis.Group}";
+            string cut = table.Rows.Count > MostPrintedRows ? $", the first {MostPrintedRows} rows" : "";
+            yield return "";
+            yield return $"{table.Name} ({analysis.Result.Method}{series}{cut})";
+            yield return table.Take(MostPrintedRows);
+        }
+    }
+}

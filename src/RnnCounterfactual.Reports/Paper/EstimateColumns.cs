@@ -1,0 +1,115 @@
+using RnnCounterfactual.Contract;
+using RnnCounterfactual.Results;
+
+namespace RnnCounterfactual.Reports.Paper;
+
+/// <summary>Lays out the paper's table for some analyses.</summary>
+internal sealed class EstimateColumns(AnalysisResult[] results)
+{
+    private const string AllowsForBias =
+        "The interval also allows for the method's bias on controls that resemble the treated units, "
+        + "so it can be wider than the standard error implies.";
+
+    private readonly AnalysisResult first = results[0];
+    private readonly bool hasOneOutcome = results.All(own => own.Outcome == results[0].Outcome);
+
+    public static PaperLayout Of(AnalysisResult[] results) => new EstimateColumns(results).Layout();
+
+    private PaperLayout Layout()
+    {
+        string interval = $"{EstimateText.Level(first.Alpha)} CI";
+        PaperRow[] effect =
+        [
+            Aligned("ATT", own => AttText(own).Number(own.Att)),
+            Aligned("", own => double.IsFinite(own.StandardError) ? $"({AttText(own).Number(own.StandardError)})" : ""),
+            Row(interval, own => Limits(AttText(own), own.Interval)),
+            Row("p-value", own => own.Interval is { PValue: var p } ? EstimateText.PValue(p) : ""),
+        ];
+        PaperRow[] scaled =
+        [
+            Row("Effect in percent", own =>
+                own.Percent is { Value: var percent } ? new Headline(own).PercentText.Number(percent) : ""
+            ),
+            Row(interval, own => Limits(new Headline(own).PercentText, own.Percent?.Interval)),
+        ];
+        PaperRow[] sample =
+        [
+            Row("Pre-trend test, p-value", own => own.PreTrendPValue is { } p ? EstimateText.PValue(p) : ""),
+            Count("Observations", own => own.Sample.Observations),
+            Count("Treated units", own => own.Sample.TreatedUnits),
+            Count("Never-treated units", own => own.Sample.ControlUnits),
+            Count("Clusters", own => own.Sample.Clusters),
+        ];
+        PaperRow[][] sections =
+        [
+            .. new[] { effect, scaled, sample }.Select(rows => Array.FindAll(rows, row => !row.IsEmpty)),
+        ];
+        return new PaperLayout(
+            hasOneOutcome ? $"Effect of treatment on {first.Outcome}" : "Effects of treatment",
+            Array.ConvertAll(results, Heading),
+            Array.FindAll(sections, rows => rows.Length > 0),
+            Notes()
+        );
+    }
+
+    private static EstimateText AttText(AnalysisResult result) => new Headline(result).AttText;
+
+    private static string Limits(EstimateText text, Interval? interval) =>
+        interval is null ? ""
+        : interval.IsBounded ? text.Limits(interval.Lower, interval.Upper)
+        : "unbounded";
+
+    private PaperRow Row(string label, Func<AnalysisResult, string> cell) => new(label, [.. results.Select(cell)]);
+
+    private PaperRow Aligned(string label, Func<AnalysisResult, string> cell) =>
+        Row(label, cell) with
+        {
+            IsAligned = true,
+        };
+
+    private PaperRow Count(string label, Func<AnalysisResult, int> count) =>
+        Row(label, own => new EstimateText(0).Number(count(own)));
+
+    private string Heading(AnalysisResult result)
+    {
+        string?[] parts =
+        [
+            Citations.Of(result.Analysis.Estimate.Method).Heading,
+            result.Analysis.Group,
+            hasOneOutcome ? null : result.Outcome,
+        ];
+        return string.Join(", ", parts.OfType<string>());
+    }
+
+    private string Notes() =>
+        PaperLayout.NotesOf(
+            Array.ConvertAll(results, own => own.Analysis),
+            own => $"The ATT is the average effect on the treated per unit and period, {Unit(own.Estimate.Panel)}.",
+            own => double.IsFinite(own.Result.StandardError) ? "Standard errors are in parentheses." : null,
+            own =>
+                $"The sample runs from {Period.Span(own.Estimate.Panel.Periods[0], own.Estimate.Panel.Periods[^1])}.",
+            own => $"Untreated outcomes are predicted by {Citations.Of(own.Estimate.Method).Fit}.",
+            own => $"The controls are {MethodsParagraph.Controls(own.Estimate)}.",
+            own =>
+                MethodsParagraph.Covariates(own.Estimate) is { } covariates
+                    ? $"The fit adjusts for {covariates}."
+                    : null,
+            own =>
+                own.Estimate.Panel.Anticipation is > 0 and var periods
+                    ? $"The fit allows for {Wording.Count(periods, "period")} of anticipation."
+                    : null,
+            own =>
+                own.Inference is { } test
+                    ? $"The confidence interval (CI) and p-value come from {Citations.Of(test)}."
+                    : null,
+            own => own.Inference?.SelectionBias is null ? null : AllowsForBias,
+            own =>
+                own.Estimate.Panel.ClusterName is { } name
+                    ? $"Clusters are the groups of {name}."
+                    : "Clusters are the units."
+        );
+
+    private static string Unit(Panel panel) =>
+        (panel.IsLog ? "in log points" : $"in units of {panel.OutcomeName}")
+        + (panel.WeightName is { } weights ? $" and weighted by {weights}" : "");
+}

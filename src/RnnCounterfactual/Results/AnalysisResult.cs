@@ -1,0 +1,88 @@
+using RnnCounterfactual.Results;
+
+namespace RnnCounterfactual;
+
+/// <summary>
+/// What an analysis found, and what was done to find it. The terminal, the result files, the report and the paper's
+/// table all read their numbers here.
+/// </summary>
+public sealed class AnalysisResult
+{
+    private readonly Lazy<Totals> totals;
+    private readonly Lazy<EventStudy> eventStudy;
+    private readonly Lazy<MeanPaths> paths;
+    private readonly Lazy<IReadOnlyList<ChecklistLine>> checks;
+
+    internal AnalysisResult(Analysis analysis)
+    {
+        Analysis = analysis;
+        Estimate estimate = analysis.Estimate;
+        Percent = PercentEffect.Of(estimate, Interval);
+        Sample = SampleSize.Of(estimate.Grid) with { TreatedUnits = estimate.Layout.Entries[0].Units.Length };
+        totals = new(() => new Totals(analysis));
+        eventStudy = new(() => new EventStudy(analysis));
+        paths = new(() => new MeanPaths(estimate));
+        checks = new(() => Checklist.Of([analysis, .. analysis.Beside]));
+    }
+
+    /// <summary>The method's name.</summary>
+    public string Method => Analysis.Estimate.Method.Name;
+
+    /// <summary>The outcome as it was fitted, such as "log sales".</summary>
+    public string Outcome => Analysis.Estimate.Panel.OutcomeLabel;
+
+    /// <summary>The average effect on the treated, per unit and period; in log points under logs.</summary>
+    public double Att => Analysis.Estimate.Att;
+
+    /// <summary>Its standard error; NaN if the inference has none.</summary>
+    public double StandardError => Analysis.Inference?.StandardError ?? double.NaN;
+
+    /// <summary>Its confidence interval and p-value; null without an inference.</summary>
+    public Interval? Interval => Analysis.Inference?.Interval;
+
+    /// <summary>The effect in percent; null where that would mean nothing.</summary>
+    public PercentEffect? Percent { get; }
+
+    /// <summary>The total effect.</summary>
+    public TotalEffect Total => RunningTotals[^1];
+
+    /// <summary>The total up to each treated period.</summary>
+    public IReadOnlyList<TotalEffect> RunningTotals => totals.Value.Running;
+
+    /// <summary>The numbers of observations, units and clusters.</summary>
+    public SampleSize Sample { get; }
+
+    /// <summary>The leads and lags.</summary>
+    public EventStudy EventStudy => eventStudy.Value;
+
+    /// <summary>The p-value of the joint test before adoption; null if there is none.</summary>
+    public double? PreTrendPValue => Analysis.PreTrendPValue;
+
+    /// <summary>The checklist.</summary>
+    public IReadOnlyList<ChecklistLine> Checks => checks.Value;
+
+    /// <summary>What was left out, filled in or approximated, and what else to bear in mind.</summary>
+    public IReadOnlyList<string> Warnings => [.. Analysis.Warnings.Concat(TotalWarnings()).Distinct()];
+
+    /// <summary>A paragraph from which a reader could repeat the analysis.</summary>
+    public string Methods => MethodsParagraph.Of(this);
+
+    internal Analysis Analysis { get; }
+
+    internal double Alpha => Analysis.Inference?.Alpha ?? 0.05;
+
+    internal MeanPaths Paths => paths.Value;
+
+    /// <summary>The lines that the terminal shows: the estimates with their units, the sample, and each doubtful check.</summary>
+    public IReadOnlyList<string> Lines() => [.. new Headline(this).Lines()];
+
+    /// <summary>The same lines, as one text.</summary>
+    public override string ToString() => string.Join('\n', Lines());
+
+    private IEnumerable<string> TotalWarnings()
+    {
+        if (Analysis.Estimate.Panel.IsLog && totals.Value.IsOverstated)
+            yield return "The total effect is probably overstated: the outcome is noisy, so the exponential of a predicted "
+                + "log lies well below the mean. Its confidence interval allows for that. The ATT is not affected.";
+    }
+}

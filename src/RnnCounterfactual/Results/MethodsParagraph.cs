@@ -1,0 +1,183 @@
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Results;
+
+/// <summary>Describes what was done, as the methods section of a paper would.</summary>
+internal static class MethodsParagraph
+{
+    public static string Of(AnalysisResult result)
+    {
+        var (estimate, test) = result.Analysis;
+        Grid grid = estimate.Grid;
+        Method method = Fitted(estimate);
+        string version = typeof(Panel).Assembly.GetName().Version!.ToString(3);
+        string?[] sentences =
+        [
+            $"We observe {Outcome(result)} in {Wording.Count(grid.UnitCount, "unit")} from {grid.Periods[0]} to "
+                + $"{grid.Periods[^1]} ({Wording.Count(result.Sample.Observations, "observation")}).",
+            .. grid.Preparation.Distinct(),
+            Design(estimate),
+            $"We predict the untreated outcomes by {Citations.Of(estimate.Method).Fit}"
+                + (estimate.Method is AutoEstimator ? $", which was {Citations.Of(method).Fit}." : "."),
+            .. estimate.Fit.Steps,
+            $"The controls are {Controls(estimate)}.",
+            Covariates(estimate) is { } covariates ? $"We adjust for {covariates}." : null,
+            CovariateGaps(estimate),
+            Predictors(method),
+            Correction(estimate),
+            grid.Anticipation > 0
+                ? $"We keep {Wording.Count(grid.Anticipation, "period")} before adoption out of the fit, to allow for anticipation."
+                : null,
+            Gaps(result),
+            result.Analysis.Unreconciled is null
+                ? null
+                : "We reconcile the counterfactuals with any sums among the series.",
+            "The average treatment effect on the treated (ATT) is the mean gap between observed and predicted outcomes over "
+                + $"{Wording.Count(estimate.Effects[0].Cells, "treated unit-period")}{Weights(estimate)}.",
+            test is null
+                ? null
+                : $"The {Wording.Percent(1 - test.Alpha)} confidence interval comes from {Citations.Of(test)}.",
+            test is null ? null
+            : grid.Clusters is { } clusters
+                ? $"It treats the {result.Sample.Clusters} clusters of {clusters.Name} as independent."
+            : "It treats the units as independent.",
+            $"We assume that, without treatment, {Citations.Of(method).Assumption}; that the treatment does not spill over "
+                + "to the controls; and that no other shock hit the treated units alone.",
+            $"We used RnnCounterfactual {version}, with seed {estimate.Method.Seed}{Settings(estimate.Method)}.",
+        ];
+        return string.Join(' ', sentences.OfType<string>());
+    }
+
+    /// <summary>Who the treated units are compared with.</summary>
+    public static string Controls(Estimate estimate)
+    {
+        int never = estimate.ControlCount;
+        bool usesLaterAdopters =
+            Fitted(estimate) is { PoolsAllUnits: true } or CallawaySantanna { NeverTreated: false }
+            && estimate.Layout.TreatedUnits.DistinctBy(estimate.Grid.Adoption).Count() > 1;
+        string neverTreated = $"the {Wording.Count(never, "never-treated unit")}";
+        return never == 0 ? "the not-yet-treated units"
+            : usesLaterAdopters ? $"{neverTreated} and the not-yet-treated"
+            : neverTreated;
+    }
+
+    /// <summary>The covariates, and how they enter; null if the fit has none.</summary>
+    public static string? Covariates(Estimate estimate)
+    {
+        Method method = Fitted(estimate);
+        if (!method.UsesCovariates || estimate.Grid.Covariates.Length == 0)
+            return null;
+        IEnumerable<string> names = estimate
+            .Grid.Covariates.Select(own => own.Category is null ? own.Column : $"{own.Column} (as indicators)")
+            .Distinct();
+        string form = method switch
+        {
+            CallawaySantanna own => $"{Form(own.Form)}, as measured in the earlier period of each comparison"
+                + (own.CovariateChanges ? " and in their changes" : ""),
+            Estimator own when own.Adjusted(estimate.Grid).Length > 0 =>
+                "by taking what they explain of the untreated outcomes out before the fit",
+            Did or Gsc or Ife => "as linear regressors",
+            _ => "through the method's weights",
+        };
+        return $"{Wording.And(names)} {form}";
+    }
+
+    /// <summary>The method behind the numbers, where another chose it.</summary>
+    private static Method Fitted(Estimate estimate) =>
+        estimate.Method is AutoEstimator ? estimate.Refit : estimate.Method;
+
+    private static string Form(CovariateForm form) =>
+        form switch
+        {
+            CovariateForm.Ipw => "by inverse probability weighting (ipw)",
+            CovariateForm.Regression => "by outcome regression",
+            _ => "in the doubly robust form (Sant'Anna and Zhao 2020)",
+        };
+
+    private static string Outcome(AnalysisResult result)
+    {
+        Panel panel = result.Analysis.Estimate.Panel;
+        string name = result.Analysis.Group is { } group ? $"{panel.OutcomeName} for {group}" : panel.OutcomeName;
+        return panel.Grid.ComesInLogs ? $"{name}, a natural log,"
+            : panel.IsLog ? $"the natural log of {name}"
+            : name;
+    }
+
+    private static string Design(Estimate estimate)
+    {
+        Grid grid = estimate.Grid;
+        int[] treated = estimate.Layout.TreatedUnits;
+        var (first, last) = (grid.Periods[treated.Min(grid.Adoption)], grid.Periods[treated.Max(grid.Adoption)]);
+        string dates = first == last ? $"in {first}" : $"between {first} and {last}";
+        int counted = estimate.Layout.Entries[0].Units.Length;
+        string entering = counted < treated.Length ? $", and {counted} of them enter the estimate" : "";
+        return treated.Length == 1
+            ? $"The treated unit, {grid.Units[treated[0]]}, adopts {dates}."
+            : $"The {treated.Length} treated units adopt {dates}{entering}.";
+    }
+
+    private static string? CovariateGaps(Estimate estimate)
+    {
+        string[] counts =
+        [
+            .. from covariate in estimate.Grid.Covariates.DistinctBy(own => own.Column)
+            let gaps = estimate.Grid.GapsIn(covariate)
+            where gaps > 0 && Fitted(estimate).UsesCovariates
+            select $"{Wording.Count(gaps, "missing value")} of {covariate.Column}",
+        ];
+        bool areFilled =
+            Fitted(estimate) is Estimator own
+            && (own.NeedsCompleteCovariates || own.Adjusted(estimate.Grid).Length > 0);
+        return counts.Length == 0 ? null
+            : areFilled ? $"We fill {Wording.And(counts)} from unit and period means."
+            : $"We leave out the observations with {Wording.And(counts)}.";
+    }
+
+    private static string? Predictors(Method method)
+    {
+        static string Named(Predictor own) =>
+            own.First is null ? own.Column : $"{own.Column} ({Wording.Exact(own.First)} to {Wording.Exact(own.Last)})";
+        return method is Scm { Predictors.Count: > 0 } scm
+            ? $"The weights match the means of {Wording.And(scm.Predictors.Select(Named))}."
+            : null;
+    }
+
+    private static string? Correction(Estimate estimate)
+    {
+        if (estimate.Fit.Correction is not { } correction)
+            return null;
+        string weights = correction.ByOverlap ? ", weighted by their propensity odds" : "";
+        return $"We correct the predictions by the control units' held-out errors{weights}.";
+    }
+
+    private static string? Gaps(AnalysisResult result)
+    {
+        Estimate estimate = result.Analysis.Estimate;
+        int missing = estimate.Grid.Outcomes.Data.Length - result.Sample.Observations;
+        if (estimate.Fit.Filled is not { } filled)
+            return missing > 0 ? $"We leave out {Wording.Count(missing, "missing outcome")}." : null;
+        string others = missing > filled.Count ? $", and leave out {missing - filled.Count} in treated periods" : "";
+        return $"For the fit, we fill {Wording.Count(filled.Count, "missing untreated outcome")} by "
+            + $"{Wording.Kebab(filled.How.ToString())} imputation{others}.";
+    }
+
+    private static string Weights(Estimate estimate) =>
+        estimate.Grid.Weights is not { } weights
+            ? ""
+            : $", weighted by {weights.Name}, which {(estimate.Method.FitsWithWeights ? "also weights" : "does not enter")} the fit";
+
+    /// <summary>Those that differ from the method's defaults.</summary>
+    private static string Settings(Method method)
+    {
+        if (method.GetType().GetConstructor([])?.Invoke(null) is not { } defaults)
+            return "";
+        string[] changed =
+        [
+            .. from setting in Setting.Of(method)
+            let value = setting.ValueIn(method)
+            where !Equals(value, setting.ValueIn(defaults))
+            select $"{setting.Name} = {Wording.Exact(value).ToLowerInvariant()}",
+        ];
+        return changed.Length == 0 ? " and the default settings" : $" and the settings {Wording.And(changed)}";
+    }
+}

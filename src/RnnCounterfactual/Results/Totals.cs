@@ -1,0 +1,106 @@
+using RnnCounterfactual.Contract;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Results;
+
+/// <summary>
+/// The running sum of the effects. Its interval is the ATT's, read as the range of the counterfactual's mean error e:
+/// in levels the total moves by e in each cell, and under logs the counterfactual's sum by the factor exp(e).
+/// </summary>
+internal sealed class Totals
+{
+    private readonly Estimate estimate;
+    private readonly Grid grid;
+
+    public Totals(Analysis analysis)
+    {
+        estimate = analysis.Estimate;
+        grid = estimate.Grid;
+        Cell[] cells = [.. grid.TreatedCells().Where(cell => double.IsFinite(estimate.Gap(cell.Unit, cell.Period)))];
+        Interval? interval = analysis.Inference?.Interval is { IsBounded: true } bounded ? bounded : null;
+        double widening = interval is null ? double.NaN : DesignEffect(cells);
+        double highestError = widening * (estimate.Att - interval?.Lower) ?? double.NaN;
+        double lowestError = widening * (estimate.Att - interval?.Upper) ?? double.NaN;
+
+        double[] spreads = RelativeSpreads(analysis);
+        var sums = new Sums();
+        List<TotalEffect> running = [];
+        foreach (var period in cells.GroupBy(cell => cell.Period).OrderBy(period => period.Key))
+        {
+            sums = period.Aggregate(sums, Add);
+            double spread = spreads[running.Count];
+            double lower = Total(sums, spread * highestError + Smearing(sums));
+            running.Add(
+                new TotalEffect(grid.Periods[period.Key], Total(sums, 0), lower, Total(sums, spread * lowestError))
+            );
+        }
+        Running = running;
+        IsOverstated = Smearing(sums) > highestError;
+    }
+
+    /// <summary>The total up to each treated period.</summary>
+    public IReadOnlyList<TotalEffect> Running { get; }
+
+    /// <summary>Whether undoing the log may matter more than all other error.</summary>
+    public bool IsOverstated { get; }
+
+    /// <summary>The error of the mean up to each period, against that of the mean over all; NaN where it is not known.</summary>
+    private static double[] RelativeSpreads(Analysis analysis)
+    {
+        static double WidthOfMean(Effect sum, int period) =>
+            sum.Interval is { IsBounded: true } own ? (own.Upper - own.Lower) / (period + 1) : double.NaN;
+        IReadOnlyList<Effect> effects = analysis.PathInference?.Effects ?? analysis.Effects;
+        double[] widths = [.. effects.Where(effect => effect.Kind == EffectKind.Cumulative).Select(WidthOfMean)];
+        return [.. widths[..^1].Select(width => width / widths[^1]), 1];
+    }
+
+    /// <summary>How far a cell's term in the total moves with its counterfactual.</summary>
+    private double Size(Cell cell) =>
+        estimate.Panel.IsLog ? Math.Exp(estimate.Fit.Predictions[cell.Unit, cell.Period]) : 1;
+
+    private Sums Add(Sums sums, Cell cell)
+    {
+        double size = Size(cell);
+        double gap = estimate.Gap(cell.Unit, cell.Period);
+        double effect = estimate.Panel.IsLog ? size * (Math.Exp(gap) - 1) : gap;
+        return new Sums(sums.Effect + effect, sums.Size + size, sums.SizedGap + size * gap);
+    }
+
+    private double Total(Sums sums, double error) =>
+        sums.Effect - sums.Size * (estimate.Panel.IsLog ? Math.Exp(error) - 1 : error);
+
+    /// <summary>
+    /// The exponential of a predicted log is a median, and the mean lies above it. This is the log of their ratio if
+    /// all spread among the gaps is noise (Duan 1983). The lower limit allows for that.
+    /// </summary>
+    private double Smearing(Sums sums) =>
+        estimate.Panel.IsLog ? Math.Log(1 + sums.Effect / sums.Size) - sums.SizedGap / sums.Size : 0;
+
+    /// <summary>
+    /// The total gives the blocks other shares than the ATT does, under weights or logs. This is the ratio of the two
+    /// means' errors: √(Σ share² σ² + σ̄² / controls) for each, where a block's σ² is its misfit before adoption,
+    /// averaged with the mean one.
+    /// </summary>
+    private double DesignEffect(Cell[] cells)
+    {
+        Cell[][] blocks = [.. cells.GroupBy(cell => grid.BlockOf(cell.Unit)).Select(block => block.ToArray())];
+        IEnumerable<double> History(int unit) => Vec.Of(grid.FirstWithheld(unit), t => estimate.ShownGap(unit, t));
+        double[] misfits = Array.ConvertAll(blocks, block =>
+            Stats.MeanSquare(block.Select(cell => cell.Unit).Distinct().SelectMany(History))
+        );
+        double usual = Stats.Mean(misfits);
+        double[] noise = Array.ConvertAll(misfits, misfit => misfit / usual >= 0 ? (1 + misfit / usual) / 2 : 1);
+        double ofControls = 1.0 / Math.Max(1, grid.Blocks().Length - blocks.Length);
+
+        double Variance(Func<Cell, double> weight)
+        {
+            double[] shares = Array.ConvertAll(blocks, block => block.Sum(weight));
+            Vec.Scale(shares, 1 / shares.Sum());
+            return Vec.Dot(Vec.Times(shares, shares), noise) + ofControls;
+        }
+        return Math.Sqrt(Variance(Size) / Variance(cell => grid.Weight(cell.Unit, cell.Period)));
+    }
+
+    private readonly record struct Sums(double Effect, double Size, double SizedGap);
+}
