@@ -14,6 +14,7 @@ namespace RnnCounterfactual;
 /// <param name="shards">How many shares there are.</param>
 public sealed class FitStore(string folder, int shard = 1, int shards = 1)
 {
+    private readonly List<Method> methods = [];
     private readonly FitFolder files = new(folder);
     private readonly PlaceboKeeper placebos = new(
         new FitFolder(folder),
@@ -24,6 +25,10 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
 
     /// <summary>The number of distinct jobs, in all shards.</summary>
     public int Count => jobs.Count;
+
+    /// <summary>Each <see cref="Method.Limitation"/> of the jobs' methods, once.</summary>
+    public IReadOnlyList<string> Limitations =>
+        [.. methods.Select(method => method.Limitation()).OfType<string>().Distinct()];
 
     /// <summary>How many of them are this shard's.</summary>
     public int ShareCount => Share.Length;
@@ -58,6 +63,7 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
     /// <summary>Adds an estimate, with its 95% intervals if a procedure is given.</summary>
     public Func<KeptEstimate> AddEstimate(Panel panel, Method method, Inference? inference)
     {
+        methods.Add(method);
         string key = $"estimate {FitKeys.Of(method)} {FitKeys.Of(inference)} {FitKeys.Of(panel.Grid, method)}";
         Func<FitOutcome> job = AddJob(key, cancellation =>
             KeptEstimate.Compute(panel, method, inference, cancellation)
@@ -70,6 +76,7 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
     /// </summary>
     public Func<Trial> AddTrial(string key, Func<Panel> experiment, Method method)
     {
+        methods.Add(method);
         FitOutcome Compute(CancellationToken cancellation)
         {
             var (rmse, bias, refusal) = Trial.Of(experiment(), method, cancellation);

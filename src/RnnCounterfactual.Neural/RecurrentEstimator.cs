@@ -10,7 +10,8 @@ namespace RnnCounterfactual;
 /// <summary>
 /// A recurrent network that mixes linear counterfactual paths and corrects them, horizon by horizon. Its weights are
 /// shared across units. It trains on untreated cells, in episodes in which a unit pretends to adopt, and never sees a
-/// treated outcome. The first fit sets libtorch to one thread for each operation, for the whole process.
+/// treated outcome. Training sets libtorch to one thread for each operation, for the whole process. Where libtorch does
+/// not load, the network forecasts as it was pre-trained, and a warning says so.
 /// </summary>
 public abstract record RecurrentEstimator : Estimator, INetworkSettings
 {
@@ -92,6 +93,12 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
 
     internal override int Revision => Repertoire.Current.Format;
 
+    /// <inheritdoc/>
+    public override string? Limitation() =>
+        Epochs > 0 && TorchRuntime.Trouble is { } trouble
+            ? $"The network did not train on this panel, and forecasts as pre-trained, with its bias correction. {trouble}"
+            : null;
+
     internal override bool FitsWithWeights => true;
 
     internal override bool ScalesLinearly => true;
@@ -104,7 +111,19 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
         Panel panel,
         IProgress<ProgressStep>? progress = null,
         CancellationToken cancellation = default
-    ) => RecurrentModel.Of(Estimate(panel, progress, cancellation));
+    )
+    {
+        if (Epochs > 0)
+            TorchRuntime.Ensure();
+        return RecurrentModel.Of(Estimate(panel, progress, cancellation));
+    }
+
+    /// <summary>Forecasts need libtorch only on a GPU.</summary>
+    internal void EnsureDevice()
+    {
+        if (Device != ComputeDevice.Cpu)
+            TorchRuntime.Ensure();
+    }
 
     internal virtual MixingNetwork Network() => new(Repertoire, this is EncoderDecoder, HiddenUnits, Activation);
 
@@ -113,7 +132,7 @@ public abstract record RecurrentEstimator : Estimator, INetworkSettings
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
-        TorchRuntime.Ensure();
+        EnsureDevice();
 
         // The settings of an older saved model train a network of today.
         return new EnsembleTrainer(this with { Repertoire = Repertoire.Current }, panel, work).Fit();

@@ -46,19 +46,8 @@ public sealed record RecurrentModel : Estimator
     /// <summary>Writes the model to one file, which appears whole or not at all.</summary>
     public void Save(string path) => ModelFile.Write(this, path);
 
-    /// <summary>Why the networks cannot run on this machine, and what to install; null if they can.</summary>
-    public static string? WhyUnavailable()
-    {
-        try
-        {
-            TorchRuntime.Ensure();
-            return null;
-        }
-        catch (InputException trouble)
-        {
-            return trouble.Message;
-        }
-    }
+    /// <summary>Why the networks cannot be trained on this machine, and what to install; null if they can.</summary>
+    public static string? WhyUnavailable() => TorchRuntime.Trouble;
 
     /// <summary>Whether a file starts as a model does, and so may be replaced by one.</summary>
     public static bool IsModelFile(string path) => ModelFile.IsModel(path);
@@ -87,12 +76,13 @@ public sealed record RecurrentModel : Estimator
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
-        TorchRuntime.Ensure();
+        Settings.EnsureDevice();
         var (forecast, controls) = new Forecaster(this, panel).Run(work);
         return forecast with
         {
             Rolling = Rolling(panel),
             Refit = this with { Controls = controls },
+            WhyNotTrained = "It is a saved model.",
             Warnings = [.. Shortcomings(panel), .. forecast.Warnings],
         };
     }

@@ -1,13 +1,13 @@
 # A function for each command of the tool. Three are renamed, so that they hide nothing of R's own.
 
 # Without an argument of its own, R would take `out` for `outcome`.
-estimate <- function(data, unit, time, outcome, treated = NULL, ..., out = NULL) {
+estimate <- function(data, unit = NULL, time = NULL, outcome, treated = NULL, ..., out = NULL) {
   options <- list(unit = unit, time = time, outcome = outcome, treated = treated, ..., out = out)
-  with_effects(run_command("estimate", data, options, "rnncf_estimate"))
+  with_effects(run_command("estimate", data, options, c("rnncf_estimate", "rnncf_model")))
 }
 
 predict_saved <- function(data, ..., model) {
-  with_effects(run_command("predict", data, list(model = path.expand(model), ...), "rnncf_estimate"))
+  with_effects(run_command("predict", data, list(model = path.expand(model), ...), c("rnncf_estimate", "rnncf_model")))
 }
 
 train <- function(data, ..., model) run_command("train", data, list(model = path.expand(model), ...))
@@ -16,7 +16,11 @@ design <- function(data, ...) run_command("design", data, list(...))
 
 backtest <- function(data, ...) run_command("backtest", data, list(...))
 
-regress <- function(data, ...) run_command("regress", data, list(...))
+regress <- function(data, ...) {
+  result <- run_command("regress", data, list(...))
+  if (!is.null(result$tables[["regression"]])) class(result) <- c("rnncf_regression", "rnncf_model", class(result))
+  result
+}
 
 bounds <- function(data, ...) run_command("bounds", data, list(...))
 

@@ -7,6 +7,7 @@ run_command <- function(command, data, options, class = NULL) {
   if (length(options) > 0L && (is.null(names(options)) || !all(nzchar(names(options))))) {
     fail("rnncf_input_error", "Every option needs a name, as in method = \"did\".")
   }
+  call <- call_text(command, data, options)
   tool <- find_tool()
   known <- tool_commands(tool)[[command]]
   scratch <- tempfile("rnncf-")
@@ -38,10 +39,22 @@ run_command <- function(command, data, options, class = NULL) {
     options[["out"]] <- path.expand(c(options[["out"]], scratch)[1])
   }
 
-  printed <- run_tool(tool, c(command, data, arguments_of(options, known)), input)
+  printed <- run_tool(tool, c(command, data, arguments_of(options, known)), input, call)
   raise_warnings(printed$stderr)
   folder <- if (is.null(options[["shard"]])) c(options[["out"]], scratch)[1] else scratch
   structure(c(list(text = printed$stdout), read_results(folder, originals)), class = c(class, "rnncf_result"))
+}
+
+# The R that repeats a run. A data frame goes by the name of its argument.
+call_text <- function(command, data, options) {
+  literal <- function(value, name) {
+    if (is.data.frame(value)) name else deparse1(if (is.object(value)) text_of(value) else value, width.cutoff = 500L)
+  }
+  options <- options[lengths(options) > 0L]
+  named <- sprintf("%s = %s", names(options), unlist(Map(literal, options, names(options))))
+  words <- c(if (!is.null(data)) literal(data, "data"), named)
+  renamed <- c(predict = "predict_saved", demo = "demo_run", methods = "list_methods")
+  sprintf("rnncf::%s(%s)", if (command %in% names(renamed)) renamed[[command]] else command, toString(words))
 }
 
 # The covariates that the user or their frames call categories.
@@ -64,7 +77,8 @@ originals_of <- function(frame, options) {
   }
   units <- values_of(options[["unit"]])
   keys <- sapply(names_in(options[["by"]]), values_of, simplify = FALSE)
-  c(keys, list(unit = units, donor = units, time = values_of(options[["time"]])))
+  times <- values_of(options[["time"]])
+  c(keys, list(unit = units, donor = units, time = times, cohort = times))
 }
 
 raise_warnings <- function(printed) {

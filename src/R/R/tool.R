@@ -5,9 +5,12 @@ interface <- 1L
 
 bad_input <- 2L
 
+# Windows holds no longer variable in an environment.
+longest_call <- 32000L
+
 how_to_get <- paste(
-  "Build it with scripts/archive.sh in the RnnCounterfactual repository, unpack it,",
-  "and put its folder on the PATH or set RNNCF to the program."
+  "Install a package that holds it, or give install_tool() an archive from scripts/archive.sh in the",
+  "RnnCounterfactual repository. Or put the tool's folder on the PATH, or set RNNCF to the program."
 )
 
 described <- new.env()
@@ -16,13 +19,16 @@ fail <- function(class, ...) {
   stop(errorCondition(paste0(...), class = c(class, "rnncf_error")))
 }
 
-# The words that start the tool.
+program_name <- function() if (.Platform$OS.type == "windows") "rnncf.exe" else "rnncf"
+
+# The words that start the tool: the one in RNNCF, the package's own, install_tool()'s, or the one on the PATH.
 find_tool <- function() {
   named <- Sys.getenv("RNNCF")
   if (endsWith(named, ".dll") && file.exists(named)) {
     return(c("dotnet", named))
   }
-  named <- if (nzchar(named)) named else "rnncf"
+  own <- file.path(c(file.path(system.file(package = "rnncf"), "tool"), installed_folder()), program_name())
+  named <- c(named[nzchar(named)], own[file.exists(own)], "rnncf")[1]
   path <- if (is_program_path(named)) normalizePath(named) else unname(Sys.which(named))
   if (!nzchar(path)) {
     fail("rnncf_tool_error", "The rnncf tool was not found as '", named, "'. ", how_to_get)
@@ -50,12 +56,14 @@ tool_commands <- function(tool) {
   described[[program]]
 }
 
-# The tool's standard output and standard error. On an interrupt, the child is stopped.
-run_tool <- function(tool, arguments, input = NULL) {
+# The tool's standard output and standard error. On an interrupt, the child is stopped. The tool words its
+# messages for R, and prints `call` as the line that reproduces the run.
+run_tool <- function(tool, arguments, input = NULL, call = "") {
   streams <- c(stdout = tempfile(), stderr = tempfile())
   child <- processx::process$new(
     tool[1], as_bytes(c(tool[-1], arguments)),
-    stdin = input, stdout = streams[["stdout"]], stderr = streams[["stderr"]]
+    stdin = input, stdout = streams[["stdout"]], stderr = streams[["stderr"]],
+    env = c("current", RNNCF_CALLER = "r", RNNCF_CALL = if (nchar(call, "bytes") < longest_call) as_bytes(call) else "")
   )
   on.exit({
     child$kill()

@@ -16,14 +16,14 @@
 \alias{flags}
 \title{Run a Command of the rnncf Tool}
 \description{
-\code{estimate} predicts the treated units' untreated outcomes, and puts intervals on the effects. The other functions
+\code{estimate} predicts the treated units' untreated outcomes, and puts confidence intervals on the effects. The other functions
 run the commands of their names. \code{predict_saved}, \code{demo_run} and \code{list_methods} run \code{predict},
 \code{demo} and \code{methods}. \code{flags} lists a command's options.
 
-The tool is found through the environment variable \env{RNNCF}, or else on the path.
+\code{\link{install_tool}} says how the tool is found.
 }
 \usage{
-estimate(data, unit, time, outcome, treated = NULL, ..., out = NULL)
+estimate(data, unit = NULL, time = NULL, outcome, treated = NULL, ..., out = NULL)
 predict_saved(data, ..., model)
 train(data, ..., model)
 design(data, ...)
@@ -46,7 +46,8 @@ flags(command)
 \item{model}{The file of a saved network.}
 \item{name}{The name of a study.}
 \item{command}{The name of a command.}
-\item{...}{Any flag of the command, with underscores for its dashes.}
+\item{...}{Any flag of the command, with underscores for its dashes, such as \code{method}, \code{transform},
+\code{covariates}, \code{cluster}, \code{weights}, \code{inference} or \code{alpha}.}
 \item{out}{A folder in which the results also stay.}
 }
 \value{
@@ -56,11 +57,9 @@ Bad input raises an \code{rnncf_input_error}, and the tool's warnings have the c
 }
 \seealso{\code{\link{rnncf_result}}}
 \examples{
-if (nzchar(Sys.getenv("RNNCF")) || nzchar(Sys.which("rnncf"))) {
-  panel <- expand.grid(unit = 1:25, year = 2001:2010)
-  panel$treated <- panel$unit == 1 & panel$year > 2007
-  panel$y <- stats::rnorm(250) + 3 * panel$treated
-  fit <- estimate(panel, unit = "unit", time = "year", outcome = "y", treated = "treated", method = "did")
-  tidy(fit)
+has_tool <- tryCatch(is.list(list_methods()), rnncf_tool_error = function(condition) FALSE)
+if (has_tool) {
+  fit <- estimate(turnout, "abb", "year", "turnout", "policy_edr", method = "sdid")
+  confint(fit)
 }
 }

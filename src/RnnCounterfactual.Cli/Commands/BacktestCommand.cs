@@ -51,7 +51,7 @@ internal static class BacktestCommand
         IEnumerable<string> leaks = methods
             .OfType<PublishedProtocol>()
             .Select(method => $"{method.Name} reads the outcomes that it predicts, so its error is not comparable.");
-        results.Warnings.AddRange([.. panel.Warnings, .. result.Warnings, .. leaks]);
+        results.Warnings.AddRange([.. panel.Warnings, .. result.Warnings, .. leaks, .. shards.Store.Limitations]);
         results.Add(result.Ranking, result.Runs);
         results.Summary["best"] = result.Best.Name;
         results.Summary["ranking"] = result.Ranking;

@@ -100,8 +100,7 @@ internal static class DemoCommand
 
     private static void Estimate(Call call, string linearMethods, string closing, bool backtests = false)
     {
-        string? trouble = call.Has(MethodFlags.Names) ? null : RecurrentModel.WhyUnavailable();
-        Method[] methods = MethodFlags.Named(call, trouble is null ? $"{Network},{linearMethods}" : linearMethods);
+        Method[] methods = MethodFlags.Named(call, $"{Network},{linearMethods}");
         IEnumerable<object> Printed(IReadOnlyList<Analysis> analyses) =>
             [
                 .. TextPlot.Of(analyses[0].Estimate),
@@ -113,7 +112,7 @@ internal static class DemoCommand
                 "",
                 closing,
             ];
-        EstimateCommand.Run(call, methods, trouble is null ? [] : [trouble], Printed);
+        EstimateCommand.Run(call, methods, [], Printed);
     }
 
     /// <summary>The networks run as pre-trained, which ranks them alike here in a sixth of the time.</summary>

@@ -101,11 +101,9 @@ internal static class DesignCommand
 
         var flags = new MethodFlags(call, chosen);
         PanelSource source = flags.Open(PanelFlags.ColumnsOf(call, needsTreatment: false) with { TreatedUnits = [] });
-        var planner = new DesignPlanner(
-            flags.Methods(source)[0],
-            Numbers(call, TreatedCounts),
-            Numbers(call, Durations)
-        )
+        Method method = flags.Methods(source)[0];
+        results.Warnings.AddRange(method.Limitation() is { } limitation ? [limitation] : []);
+        var planner = new DesignPlanner(method, Numbers(call, TreatedCounts), Numbers(call, Durations))
         {
             Constraints = Constraints(call, source),
             Alpha = call.Alpha,

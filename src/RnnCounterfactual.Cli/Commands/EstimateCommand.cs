@@ -72,6 +72,7 @@ internal static class EstimateCommand
             results.Add(EstimateOutput.Checklist(analyses[0], call.Screen.Caller));
         results.Summary["finding"] = analyses[0].Finding();
         results.Summary["methods"] = analyses[0].Result.Methods;
+        results.Summary["texts"] = analyses.Select(own => EstimateOutput.Texts(own.Result, call.Screen.Caller));
         results.Finish(printed(analyses));
     }
 

@@ -8,11 +8,13 @@ internal static class EstimateOutput
 {
     private const int MostPrintedRows = 12;
 
-    /// <summary>The first analysis in full, and the others beside it.</summary>
+    /// <summary>The first analysis in full, and the others beside it. The packages always print that table.</summary>
     public static IEnumerable<object> Headline(IReadOnlyList<Analysis> analyses, Caller caller) =>
         [
             .. analyses[0].Result.Lines().Select(caller.Reword),
-            .. analyses.Count > 1 ? (object[])["", AnalysisTables.Comparison(analyses)] : [],
+            .. analyses.Count > 1 || caller.Language is not null
+                ? (object[])["", AnalysisTables.Comparison(analyses)]
+                : [],
         ];
 
     public static IEnumerable<object> Printed(IReadOnlyList<Analysis> analyses, Caller caller) =>
@@ -26,6 +28,10 @@ internal static class EstimateOutput
         Table.Of("checklist", "check,verdict,evidence,next", main.Result.Checks, line =>
             [line.Check, line.VerdictInWords, line.Evidence, caller.Reword(line.Next)]
         );
+
+    /// <summary>What is said of each analysis, where the terminal and the report speak of the first.</summary>
+    public static JsonFields Texts(AnalysisResult result, Caller caller) =>
+        new() { ["printed"] = caller.Reword(result.ToString()), ["methods"] = result.Methods };
 
     public static JsonFields Summary(Analysis analysis)
     {
@@ -56,6 +62,10 @@ internal static class EstimateOutput
         fields["pre_rmse_out_of_sample"] = estimate.HistoryFit.IsOutOfSample;
         fields["bias_correction"] = estimate.BiasCorrection?.Shift;
         fields["effective_controls"] = estimate.BiasCorrection?.EffectiveControls;
+        fields["trained_on_panel"] = estimate.Method is RecurrentEstimator or RecurrentModel
+            ? result.WhyNotTrained is null
+            : null;
+        fields["why_not_trained"] = result.WhyNotTrained;
         fields["treated_units"] = result.Sample.TreatedUnits;
         fields["control_units"] = result.Sample.ControlUnits;
         fields["treated_cells"] = estimate.Effects[0].Cells;

@@ -82,9 +82,10 @@ internal static class ModelCommands
 
         var flags = new MethodFlags(call, named);
         PanelSource source = flags.Open();
-        Estimate estimate = flags
-            .Methods(source)[0]
-            .Estimate(PanelFlags.Build(call, source), call.Progress, call.Cancellation);
+        Method method = flags.Methods(source)[0];
+        if (method.Limitation() is not null)
+            throw new InputException($"Training needs libtorch. {RecurrentModel.WhyUnavailable()}");
+        Estimate estimate = method.Estimate(PanelFlags.Build(call, source), call.Progress, call.Cancellation);
         RecurrentModel.Of(estimate).Save(path);
 
         call.Screen.Warn(estimate.Warnings);

@@ -45,7 +45,7 @@ internal static class StudyCommand
         StudyResult result = writeUp();
         results.Add(result.Report.Tables);
         results.Add("manifest.json", JsonText.Of(Manifest(study, result, shards.Store.Count)));
-        results.Warnings.AddRange(result.Warnings);
+        results.Warnings.AddRange([.. result.Warnings, .. shards.Store.Limitations]);
         results.Summary["finding"] = result.Finding;
         results.Report = () => result.Report;
         results.Finish(result.Finding, "", result.Headline);

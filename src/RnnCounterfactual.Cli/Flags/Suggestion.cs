@@ -22,18 +22,11 @@ internal static class Suggestion
         string[] given = [.. call.Arguments.Skip(1)];
         if (PanelFlags.Treatment.Any(call.Has))
             treatment = [];
-        string[] arguments =
-        [
-            command,
-            .. given,
-            "--unit",
-            guess.Unit,
-            "--time",
-            guess.Time,
-            "--outcome",
-            guess.Outcome,
-            .. treatment,
-        ];
-        return $"The columns suggest this; check the outcome: {Call.Quoted(arguments)}";
+        string[] columns = ["--unit", guess.Unit, "--time", guess.Time, "--outcome", guess.Outcome, .. treatment];
+        Caller caller = call.Screen.Caller;
+        string line = caller.Language is null
+            ? Call.Quoted([command, .. given, .. columns])
+            : caller.Arguments(columns);
+        return $"The columns suggest this; check the outcome: {line}";
     }
 }

@@ -10,7 +10,7 @@ internal sealed partial record Caller(string? Language = null, string? Line = nu
     /// <summary>The packages say who they are in the environment, since that changes no result.</summary>
     public static Caller FromEnvironment() =>
         Environment.GetEnvironmentVariable("RNNCF_CALLER") is ("python" or "r") and var language
-            ? new(language, Environment.GetEnvironmentVariable("RNNCF_CALL"))
+            ? new(language, Environment.GetEnvironmentVariable("RNNCF_CALL") is { Length: > 0 } line ? line : null)
             : new();
 
     /// <summary>A message with the libraries' settings, and the tool's flags, in the caller's spelling.</summary>
@@ -26,9 +26,14 @@ internal sealed partial record Caller(string? Language = null, string? Line = nu
         return HelpCommand().Replace(settled, Language == "r" ? "flags(\"$1\")" : "rnncf.flags(\"$1\")");
     }
 
+    /// <summary>Flags, each followed by its value, as the arguments of a function.</summary>
+    public string Arguments(string[] flags) =>
+        string.Join(", ", flags.Chunk(2).Select(pair => Argument(pair[0].TrimStart('-')) + Assignment(pair[1])));
+
     private string Argument(string flag) => Language == "python" && flag == "from" ? "from_" : flag.Replace('-', '_');
 
-    private string Assignment(string value) => Language == "r" ? $" = \"{value}\"" : $"=\"{value}\"";
+    private string Assignment(string value) =>
+        (Language == "r" ? " = " : "=") + $"\"{value.Replace(@"\", @"\\").Replace("\"", "\\\"")}\"";
 
     [GeneratedRegex(@"[Tt]he setting '([a-z-]+)'(?: = ([^\s;]*[^\s.,;]))?")]
     private static partial Regex NamedSetting();

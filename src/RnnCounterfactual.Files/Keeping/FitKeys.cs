@@ -18,7 +18,8 @@ internal static class FitKeys
             .Select(setting => $"{setting.Name}={Wording.Exact(setting.ValueIn(method))}");
         string predictors = string.Concat((method as Scm)?.Predictors ?? []);
         return $"{method.Name} seed={method.Seed} impute={method.Impute} {string.Join(' ', settings)} {predictors}"
-            + Revised(method.Revision);
+            + Revised(method.Revision)
+            + (method.Limitation() is null ? "" : " limited");
     }
 
     public static string Of(Inference? inference) => $"{inference}{Revised(inference?.Revision ?? 0)}";

@@ -1,5 +1,3 @@
-using static TorchSharp.torch;
-
 namespace RnnCounterfactual.Neural.Layers;
 
 /// <summary>
@@ -20,11 +18,4 @@ internal sealed class Dropout(double rate, Rng rng)
             mask[k] = rng.Chance(rate) ? 0 : kept;
         return mask;
     }
-
-    /// <summary>A mask of sequences by features, or null without dropout.</summary>
-    public Tensor? Mask(long rows, long columns, Device device) =>
-        Draw(rows * columns) is { } mask ? tensor(mask, [rows, columns], device: device) : null;
-
-    /// <summary>Masks steps by sequences by features.</summary>
-    public Tensor Apply(Tensor x) => Mask(x.size(1), x.size(2), x.device) is { } mask ? x * mask : x;
 }

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Neural.Kernels;
 using RnnCounterfactual.Numerics;
 using static TorchSharp.torch;
 
@@ -43,6 +44,9 @@ internal sealed class Layout
 
     public float[] Initial(Rng rng) =>
         [.. initialisers.SelectMany(draw => draw(rng).Data).Select(value => (float)value)];
+
+    public Block[] Split(float[] flat) =>
+        [.. places.Select(place => new Block(flat, place.Offset, place.Rows, place.Columns))];
 
     public Tensor[] Split(Tensor flat)
     {

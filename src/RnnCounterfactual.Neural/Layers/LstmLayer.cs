@@ -1,5 +1,3 @@
-using static TorchSharp.torch;
-
 namespace RnnCounterfactual.Neural.Layers;
 
 /// <summary>
@@ -14,25 +12,26 @@ internal sealed class LstmLayer(Layout layout, int inputs, int units, Activation
 
     public Activation Activation => activation;
 
-    /// <summary>The hidden state after each step, from steps by sequences by features.</summary>
-    public Tensor[] Run(Tensor[] weights, Tensor x, Dropout dropout)
+    /// <summary>The hidden state after each step.</summary>
+    public T[] Run<T>(Pass<T> pass, T[] steps, Dropout dropout)
     {
-        Tensor[] projected = Input.Apply(weights, dropout.Apply(x)).unbind(0);
-        Tensor[] states = new Tensor[projected.Length];
-        Tensor? mask = dropout.Mask(x.size(1), units, x.device);
-        Tensor? cell = null;
-        for (int t = 0; t < projected.Length; t++)
+        IAlgebra<T> math = pass.Algebra;
+        T[] projected = Input.Apply(pass, [.. steps.Select(pass.Masking(dropout, inputs))]);
+        Func<T, T> remembered = pass.Masking(dropout, units);
+        var states = new T[steps.Length];
+        var cells = new T[steps.Length];
+        for (int t = 0; t < steps.Length; t++)
         {
-            Tensor sums = projected[t];
-            if (t > 0)
-                sums = sums.addmm(mask is null ? states[t - 1] : states[t - 1] * mask, weights[Recurrent]);
-            Tensor[] gates = sums.sigmoid().chunk(4, 1);
-            Tensor input = gates[0];
-            Tensor forget = gates[1];
-            Tensor output = gates[2];
-            Tensor candidate = activation == Activation.Tanh ? sums.narrow(1, 3 * units, units).tanh() : gates[3];
-            cell = cell is null ? input * candidate : (input * candidate).Plus(forget * cell);
-            states[t] = output * (activation == Activation.Tanh ? cell.tanh() : cell.sigmoid());
+            T sums =
+                t == 0
+                    ? projected[t]
+                    : math.PlusProduct(projected[t], remembered(states[t - 1]), pass.Weights[Recurrent]);
+            T[] parts = math.SplitColumns(sums, 3 * units, units);
+            T[] gates = math.SplitColumns(math.Squash(Activation.Sigmoid, parts[0]), units, units, units);
+            var (input, forget, output) = (gates[0], gates[1], gates[2]);
+            T admitted = math.Times(input, math.Squash(activation, parts[1]));
+            cells[t] = t == 0 ? admitted : math.Plus(admitted, math.Times(forget, cells[t - 1]));
+            states[t] = math.Times(output, math.Squash(activation, cells[t]));
         }
         return states;
     }

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Neural.Episodes;
+using RnnCounterfactual.Neural.Kernels;
 using RnnCounterfactual.Numerics;
 using static TorchSharp.torch;
 
@@ -58,31 +59,14 @@ internal sealed class MixingNetwork
 
     public float[] Initial(Rng rng) => layout.Initial(rng);
 
-    /// <summary>For each example, its bands by shares and gains.</summary>
-    public Matrix[] Mix(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device) =>
-        Array.ConvertAll(Read(weights, examples, device), reading => reading.Mix);
+    /// <summary>For each example, its bands by shares and gains, and the states that those came from.</summary>
+    public Reading[] Read(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device) =>
+        device == ComputeDevice.Cpu
+            ? Read(new Pass<Block>(new ManagedAlgebra(), layout.Split(weights), examples.Count), examples)
+            : ReadInTorch(weights, examples, device);
 
-    /// <summary>The same, with the states that the mix came from.</summary>
-    public Reading[] Read(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device)
-    {
-        float[] Flattened(Tensor flat)
-        {
-            var (shares, gains, states) = Forward(layout.Split(flat), examples, Dropout.None);
-            return cat([shares, gains, states], 2).cpu().data<float>().ToArray();
-        }
-
-        // Bands by examples by outputs.
-        float[] values = new Autograd(device).Evaluate(weights, Flattened);
-        int width = repertoire.MixSize + Units;
-        Reading ReadingOf(int e)
-        {
-            Matrix all = Matrix.Of(examples[e].BandCount, width, (band, k) =>
-                values[(band * examples.Count + e) * width + k]
-            );
-            return new Reading(all.Slice(0, repertoire.MixSize), all.Slice(repertoire.MixSize, width));
-        }
-        return Vec.Of(examples.Count, ReadingOf);
-    }
+    public Reading[] ReadInTorch(float[] weights, IReadOnlyList<Example> examples, ComputeDevice device) =>
+        new Autograd(device).Evaluate(weights, flat => Read(TorchPass(flat, examples), examples));
 
     /// <summary>
     /// The weighted mean over examples of the squared error, bent at each one's knee as Huber's is, plus a ridge on
@@ -90,8 +74,10 @@ internal sealed class MixingNetwork
     /// </summary>
     public Tensor Loss(Tensor flat, IReadOnlyList<Example> examples, Dropout dropout, double penalty)
     {
-        Tensor[] weights = layout.Split(flat);
-        var (shares, gains, _) = Forward(weights, examples, dropout);
+        Pass<Tensor> pass = TorchPass(flat, examples);
+        Outputs<Tensor> outputs = Forward(pass, examples, dropout);
+        Tensor shares = outputs.Shares.view(-1, examples.Count, repertoire.PathCount);
+        Tensor gains = outputs.Gains.view(shares.size(0), examples.Count, -1);
         long bands = shares.size(0);
         Tensor Stack(Func<Example, float[]> part, params long[] shape) => Batch(examples, part, flat.device, shape);
         Tensor ByBand(Func<Example, float[]> part, params long[] shape) =>
@@ -114,7 +100,7 @@ internal sealed class MixingNetwork
         Tensor bend = (squared * Stack(example => [(float)(1 / example.Knee)])).Plus(1).sqrt().Plus(1);
         Tensor byExample = squared.Times(2) / bend;
         Tensor loss = (byExample * Stack(example => [(float)example.Weight])).mean();
-        return penalty > 0 ? loss.Plus(output.Ridge(weights).Times(penalty)) : loss;
+        return penalty > 0 ? loss.Plus(output.Ridge(pass.Weights).Times(penalty)) : loss;
     }
 
     /// <summary>One part of every example, padded with zeros to a common shape.</summary>
@@ -132,54 +118,108 @@ internal sealed class MixingNetwork
         return tensor(values, [examples.Count, .. shape], device: device);
     }
 
-    private Outputs Forward(Tensor[] weights, IReadOnlyList<Example> examples, Dropout dropout)
+    /// <summary>One step of a part of every example, with zeros where the example has no such step.</summary>
+    private static T Step<T>(
+        Pass<T> pass,
+        IReadOnlyList<Example> examples,
+        Func<Example, float[]> part,
+        int step,
+        int width
+    )
     {
-        Device device = weights[0].device;
+        float[] values = new float[examples.Count * width];
+        for (int e = 0; e < examples.Count; e++)
+        {
+            if (step >= 0 && step * width < part(examples[e]).Length)
+                Array.Copy(part(examples[e]), step * width, values, e * width, width);
+        }
+        return pass.Algebra.Of(values, examples.Count);
+    }
+
+    private Pass<Tensor> TorchPass(Tensor flat, IReadOnlyList<Example> examples) =>
+        new(new TorchAlgebra(flat.device), layout.Split(flat), examples.Count);
+
+    private Reading[] Read<T>(Pass<T> pass, IReadOnlyList<Example> examples)
+    {
+        var (shares, gains, states) = Forward(pass, examples, Dropout.None);
+        float[] values = pass.Algebra.Values(pass.Algebra.SideBySide(shares, gains, states));
+        int width = repertoire.MixSize + Units;
+        Reading ReadingOf(int e)
+        {
+            Matrix all = Matrix.Of(examples[e].BandCount, width, (band, k) =>
+                values[(band * examples.Count + e) * width + k]
+            );
+            return new Reading(all.Slice(0, repertoire.MixSize), all.Slice(repertoire.MixSize, width));
+        }
+        return Vec.Of(examples.Count, ReadingOf);
+    }
+
+    private Outputs<T> Forward<T>(Pass<T> pass, IReadOnlyList<Example> examples, Dropout dropout)
+    {
+        IAlgebra<T> math = pass.Algebra;
+        T[] states = States(pass, examples, dropout);
+        T hidden = blind ? math.Times(math.Stacked(states), 0) : math.Stacked(states);
+        float[] plainGains = Array.ConvertAll(repertoire.PlainGains(), gain => (float)gain);
+        int[] widths = [repertoire.PathCount, plainGains.Length, .. Enumerable.Repeat(1, repertoire.ScoreCount)];
+        T[] outputs = math.SplitColumns(output.Apply(pass, hidden), widths);
+
+        // The controls' errors move every path's share through gains that all paths have in common.
+        T logits = outputs[0];
+        for (int score = 0; score < repertoire.ScoreCount; score++)
+        {
+            T scores = math.Of(PathScores(examples, states.Length, score), states.Length * examples.Count);
+            logits = math.Plus(logits, math.Times(scores, outputs[2 + score]));
+        }
+        T gains = math.Plus(math.Times(outputs[1], GainScale), math.Of(plainGains, 1));
+        return new Outputs<T>(math.Softmax(logits), gains, hidden);
+    }
+
+    /// <summary>The last layer's state in each band.</summary>
+    private T[] States<T>(Pass<T> pass, IReadOnlyList<Example> examples, Dropout dropout)
+    {
+        IAlgebra<T> math = pass.Algebra;
         int window = examples[0].Steps.Length / repertoire.StepSize;
         int bandCount = examples.Max(e => e.BandCount);
-        Tensor steps = Batch(examples, e => e.Steps, device, window, repertoire.StepSize).transpose(0, 1);
-        Tensor bands = Batch(examples, e => e.Bands, device, bandCount, repertoire.BandSize).transpose(0, 1);
-        Tensor summary = Batch(examples, e => e.Summary, device, repertoire.SummarySize);
-        Tensor[] states;
+        T Period(int step) => Step(pass, examples, e => e.Steps, step, repertoire.StepSize);
+        T Band(int band) => Step(pass, examples, e => e.Bands, band, repertoire.BandSize);
+        T summary = Step(pass, examples, e => e.Summary, 0, repertoire.SummarySize);
         if (decoder is null)
         {
             // One layer reads the history and then the horizons, with zeros in place of what the other part has.
-            Tensor past = nn.functional.pad(steps, [0, 0, 0, 0, 0, bandCount]);
-            Tensor future = nn.functional.pad(bands, [0, 0, 0, 0, window, 0]);
-            Tensor inputs = cat([past, summary.expand(window + bandCount, -1, -1), future], 2);
-            states = first.Run(weights, inputs, dropout)[window..];
-        }
-        else
-        {
-            Tensor encoded = stack(first.Run(weights, steps, dropout));
-            Tensor context = second!.Run(weights, encoded, Dropout.None)[^1];
-            Tensor ofTheHistory = cat([context, summary], 1).expand(bandCount, -1, -1);
-            states = decoder.Run(weights, cat([ofTheHistory, bands], 2), context, dropout);
+            T[] inputs = Vec.Of(window + bandCount, step =>
+                math.SideBySide(Period(step), summary, Band(step - window))
+            );
+            return first.Run(pass, inputs, dropout)[window..];
         }
 
-        Tensor hidden = blind ? zeros_like(stack(states)) : stack(states);
-        double[] plain = repertoire.PlainGains();
-        Tensor[] outputs = output
-            .Apply(weights, hidden)
-            .split([repertoire.PathCount, plain.Length, repertoire.ScoreCount], 2);
-        Tensor logits = outputs[0];
-        if (repertoire.ScoreCount > 0)
-        {
-            // The controls' errors move every path's share through gains that all paths have in common.
-            Tensor scores = Batch(
-                examples,
-                e => e.PathScores,
-                device,
-                bandCount,
-                repertoire.PathCount,
-                repertoire.ScoreCount
-            );
-            logits = logits.Plus((scores.transpose(0, 1) * outputs[2].unsqueeze(2)).sum(3));
-        }
-        Tensor plainGains = tensor(Array.ConvertAll(plain, gain => (float)gain), device: device);
-        return new Outputs(logits.softmax(2), outputs[1].Times(GainScale).Plus(plainGains), hidden);
+        T[] encoded = first.Run(pass, Vec.Of(window, Period), dropout);
+        T context = second!.Run(pass, encoded, Dropout.None)[^1];
+        return decoder.Run(
+            pass,
+            Vec.Of(bandCount, band => math.SideBySide(context, summary, Band(band))),
+            context,
+            dropout
+        );
     }
 
-    /// <summary>Each is bands by examples by values.</summary>
-    private sealed record Outputs(Tensor Shares, Tensor Gains, Tensor States);
+    /// <summary>One of the scores of every path, with a row for each band and example.</summary>
+    private float[] PathScores(IReadOnlyList<Example> examples, int bandCount, int score)
+    {
+        int paths = repertoire.PathCount;
+        float[] values = new float[bandCount * examples.Count * paths];
+        foreach (var (e, example) in examples.Index())
+        {
+            for (int k = 0; k < example.PathScores.Length / repertoire.ScoreCount; k++)
+            {
+                var (band, path) = Math.DivRem(k, paths);
+                values[(band * examples.Count + e) * paths + path] = example.PathScores[
+                    k * repertoire.ScoreCount + score
+                ];
+            }
+        }
+        return values;
+    }
+
+    /// <summary>Each has a row for every band and example, band after band.</summary>
+    private sealed record Outputs<T>(T Shares, T Gains, T States);
 }

@@ -1,5 +1,6 @@
 using RnnCounterfactual.Neural.Episodes;
 using RnnCounterfactual.Neural.Layers;
+using RnnCounterfactual.Neural.Native;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Weighting;
 
@@ -32,7 +33,9 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
     public Counterfactual Fit()
     {
         Overlap? overlap = settings.OverlapWeights ? new Overlap(panel, settings.Seed) : null;
-        bool canTrain = settings.Epochs > 0 && panel.Controls.Length >= FewestControls;
+        if (settings.Epochs > 0 && Pretrained is null)
+            TorchRuntime.Ensure();
+        bool canTrain = settings.Epochs > 0 && panel.Controls.Length >= FewestControls && TorchRuntime.Trouble is null;
         Example[] examples = canTrain ? TrainingSet.Draw(panel, LossWeights(overlap), settings, work) : [];
         Dictionary<string, int> folds = Folds(examples);
         int members = folds.Values.Distinct().Count();
@@ -51,6 +54,7 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         return forecast with
         {
             Refit = outOfSample,
+            WhyNotTrained = members > 0 ? null : WhyNotTrained(),
             Rolling = outOfSample.Rolling(panel),
             Warnings = [.. Warnings(trained), .. overlap?.Warnings ?? []],
             Tables = [.. history, .. forecast.Tables, .. overlap?.Tables() ?? []],
@@ -150,13 +154,20 @@ internal sealed class EnsembleTrainer(RecurrentEstimator settings, UntreatedPane
         return Array.ConvertAll(members, Moved);
     }
 
+    private string WhyNotTrained() =>
+        settings.Epochs == 0 ? "The number of epochs is zero." : TorchRuntime.Trouble ?? "The panel is too small.";
+
     private IEnumerable<string> Warnings(Training[] trained)
     {
         if (settings.Pretrained && Pretrained is null)
             yield return "Pre-trained weights exist only for the default size and activation, so this network started "
                 + "from random weights.";
 
-        if (trained.Length == 0 && settings.Epochs > 0)
+        if (settings.Limitation() is { } limitation)
+        {
+            yield return limitation;
+        }
+        else if (trained.Length == 0 && settings.Epochs > 0)
         {
             string fallback = Pretrained is null
                 ? "the plain mean of the linear paths"

@@ -17,12 +17,21 @@ internal static class MissingPiece
         {
             "win-arm64" when !hasLibtorch =>
                 "TorchSharp-cpu has no libtorch for Windows on ARM. Use the x64 build, which Windows emulates.",
-            _ when !hasLibtorch => "This build comes without libtorch. Install the full one to use the networks.",
-            "osx-arm64" when !loads(HomebrewOpenMp) => "It needs OpenMP. Install that with 'brew install libomp'.",
+            _ when !hasLibtorch => "This build comes without libtorch. The full one has it.",
+            "osx-arm64" when !loads(HomebrewOpenMp) =>
+                "libtorch needs OpenMP. Install that with 'brew install libomp'.",
             "win-x64" or "win-arm64" when !VisualCpp.All(loads) =>
-                "It needs the Visual C++ runtime. Install Microsoft's Visual C++ Redistributable for 2015 to 2022.",
+                "libtorch needs the Visual C++ runtime. Install Microsoft's Visual C++ Redistributable for 2015 to 2022.",
             "linux-x64" when !loads("libstdc++.so.6") =>
-                "It needs the C++ library. Install that with 'apt install libstdc++6', or your system's like.",
+                "libtorch needs the C++ library. Install that with 'apt install libstdc++6', or your system's like.",
             _ => null,
         };
+
+    /// <summary>The library that the loader's message finds too old, as on RHEL 8 and 9; null if it names none.</summary>
+    public static string? TooOld(string error) =>
+        error.Contains("GLIBCXX_", StringComparison.Ordinal) || error.Contains("CXXABI_", StringComparison.Ordinal)
+            ? "libtorch needs libstdc++ from GCC 12 or later, and this system's is older."
+        : error.Contains("GLIBC_", StringComparison.Ordinal)
+            ? "libtorch needs glibc 2.34 or later, and this system's is older."
+        : null;
 }

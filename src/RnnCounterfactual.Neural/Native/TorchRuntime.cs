@@ -9,20 +9,31 @@ namespace RnnCounterfactual.Neural.Native;
 internal static class TorchRuntime
 {
     private const string Binding = "libLibTorchSharp.so";
-    private static readonly Lazy<bool> Loaded = new(Load, LazyThreadSafetyMode.ExecutionAndPublication);
+    private static readonly Lazy<string?> Loaded = new(Load, LazyThreadSafetyMode.ExecutionAndPublication);
+    private static readonly AsyncLocal<string?> Pretended = new();
+
+    /// <summary>Why libtorch does not load, and what to install; null if it does.</summary>
+    public static string? Trouble => Pretended.Value ?? Loaded.Value;
 
     /// <summary>Call before any method that mentions a TorchSharp type runs.</summary>
-    public static void Ensure() => _ = Loaded.Value;
+    public static void Ensure()
+    {
+        if (Trouble is { } trouble)
+            throw new InputException(
+                $"This needs libtorch. {trouble} The pre-trained networks and the other methods run without it."
+            );
+    }
 
-    /// <summary>Why the networks cannot run on a platform, or null if they can.</summary>
+    /// <summary>For tests: the work that the caller starts from now on finds no libtorch.</summary>
+    public static void PretendTrouble(string trouble) => Pretended.Value = trouble;
+
+    /// <summary>Why libtorch does not exist for a platform, or null if it does.</summary>
     public static string? Unsupported(string runtime) =>
         runtime is "linux-x64" or "win-x64" or "win-arm64" or "osx-arm64"
             ? null
-            : "The recurrent methods need libtorch, which TorchSharp provides for Linux x64 (glibc), Windows x64 "
-                + $"and Apple silicon, and this is {runtime}. "
-                + "Every other method runs here: try --method sdid.";
+            : $"TorchSharp provides libtorch for Linux x64 (glibc), Windows x64 and Apple silicon, and this is {runtime}.";
 
-    private static bool Load()
+    private static string? Load()
     {
         string system =
             OperatingSystem.IsWindows() ? "win"
@@ -32,13 +43,13 @@ internal static class TorchRuntime
             : "linux";
         string runtime = $"{system}-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}";
         if (Unsupported(runtime) is { } reason)
-            throw new InputException(reason);
+            return reason;
         try
         {
             if (system == "linux")
                 LoadOnLinux();
             UseOneThread();
-            return true;
+            return null;
         }
         catch (Exception e)
             when (e
@@ -47,6 +58,7 @@ internal static class TorchRuntime
                         or NotSupportedException
                         or BadImageFormatException
                         or IOException
+                        or UnauthorizedAccessException
             )
         {
             string library =
@@ -54,12 +66,10 @@ internal static class TorchRuntime
                 : system == "osx" ? "libtorch_cpu.dylib"
                 : "libtorch_cpu.so";
             bool hasLibtorch = Find(library, $"libtorch-c*-{runtime}*") is not null;
-            string cause = MissingPiece.On(runtime, hasLibtorch, name => NativeLibrary.TryLoad(name, out _))
-                ?? e.GetBaseException().Message;
-            throw new InputException(
-                $"libtorch did not load. {cause} The other methods do not need it: try --method sdid.",
-                e
-            );
+            string error = e.GetBaseException().Message;
+            return MissingPiece.On(runtime, hasLibtorch, name => NativeLibrary.TryLoad(name, out _))
+                ?? MissingPiece.TooOld(error)
+                ?? $"libtorch did not load: {error.ReplaceLineEndings(" ").Trim()}";
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using RnnCounterfactual.Neural.Kernels;
 using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Neural.Published.Kernels;
 using RnnCounterfactual.Numerics;

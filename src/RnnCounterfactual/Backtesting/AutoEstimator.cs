@@ -13,6 +13,10 @@ public sealed record AutoEstimator(IReadOnlyList<Estimator> Candidates) : Estima
     [Setting("The number of placebo experiments.", 2, 1e6)]
     public int Runs { get; init; } = 12;
 
+    /// <inheritdoc/>
+    public override string? Limitation() =>
+        Candidates.Select(own => own.Limitation()).FirstOrDefault(own => own is not null);
+
     internal override int Revision => Candidates.Sum(candidate => candidate.Revision);
 
     internal override bool UsesCovariates => Candidates.Any(c => c.UsesCovariates);

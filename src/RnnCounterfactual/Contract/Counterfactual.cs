@@ -44,8 +44,8 @@ public sealed record Counterfactual
     /// <summary>What the controls' errors added to the predictions; null if the method makes no such correction.</summary>
     internal AppliedCorrection? Correction { get; init; }
 
-    /// <summary>What the fit did otherwise than its method's description says, as sentences for a paper.</summary>
-    internal IReadOnlyList<string> Steps { get; init; } = [];
+    /// <summary>Why a network was not trained on this panel; null if it was, and for other methods.</summary>
+    internal string? WhyNotTrained { get; init; }
 
     /// <summary>The gaps that were filled for the fit; null if there were none.</summary>
     internal FilledCells? Filled { get; init; }

@@ -21,6 +21,9 @@ public abstract record Method
     /// </summary>
     public Imputation? Impute { get; init; }
 
+    /// <summary>What this machine keeps the method from doing as it is set; null if nothing does.</summary>
+    public virtual string? Limitation() => null;
+
     /// <summary>Rises when the same settings give other numbers, so that fits kept before then are run again.</summary>
     internal virtual int Revision => 0;
 

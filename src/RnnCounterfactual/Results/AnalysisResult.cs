@@ -58,6 +58,9 @@ public sealed class AnalysisResult
     /// <summary>The p-value of the joint test before adoption; null if there is none.</summary>
     public double? PreTrendPValue => Analysis.PreTrendPValue;
 
+    /// <summary>Why a network did not train on the panel; null if it did, and for other methods.</summary>
+    public string? WhyNotTrained => (Analysis.Unreconciled ?? Analysis.Estimate).Fit.WhyNotTrained;
+
     /// <summary>The checklist.</summary>
     public IReadOnlyList<ChecklistLine> Checks => checks.Value;
 

@@ -19,7 +19,9 @@ internal static class MethodsParagraph
             Design(estimate),
             $"We predict the untreated outcomes by {Citations.Of(estimate.Method).Fit}"
                 + (estimate.Method is AutoEstimator ? $", which was {Citations.Of(method).Fit}." : "."),
-            .. estimate.Fit.Steps,
+            result.WhyNotTrained is { } why
+                ? $"The network did not train on this panel, and has the weights that it came with. {why}"
+                : null,
             $"The controls are {Controls(estimate)}.",
             Covariates(estimate) is { } covariates ? $"We adjust for {covariates}." : null,
             CovariateGaps(estimate),

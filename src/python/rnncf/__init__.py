@@ -1,4 +1,4 @@
-"""What would have happened without this policy? Runs the rnncf tool on data frames.
+"""What would have happened without this policy? Counterfactuals and confidence intervals for panel data.
 
 Every flag of a command is a keyword, with underscores for its dashes, and ``from_`` for ``--from``.
 ``rnncf.flags("estimate")`` lists them.
@@ -20,14 +20,16 @@ from ._commands import (
     response,
     study,
     train,
+    turnout,
 )
 from ._errors import InputError, RnncfWarning, ToolError
-from ._results import EstimateResult, Figure, Result
+from ._results import EstimateResult, Figure, RegressionResult, Result
 
 __all__ = [
     "EstimateResult",
     "Figure",
     "InputError",
+    "RegressionResult",
     "Result",
     "RnncfWarning",
     "ToolError",
@@ -46,4 +48,5 @@ __all__ = [
     "response",
     "study",
     "train",
+    "turnout",
 ]

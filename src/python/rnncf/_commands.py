@@ -3,33 +3,98 @@
 import keyword
 import os
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
 from . import _tool
 from ._errors import InputError
-from ._results import EstimateResult, Result
+from ._results import EstimateResult, RegressionResult, Result
 from ._run import Data, run
+
+Names: TypeAlias = "str | Sequence[str]"
+Transform: TypeAlias = Literal["log", "logged", "none"]
 
 
 def estimate(
     data: Data,
     *,
-    unit: str,
-    time: str | Sequence[str],
-    outcome: str,
+    unit: str | None = None,
+    time: "Names | None" = None,
+    outcome: Names,
     treated: str | None = None,
     first_treated: str | None = None,
-    method: str | Sequence[str] | None = None,
+    treated_units: object = None,
+    from_: object = None,
+    method: "Names | None" = None,
+    transform: Transform | None = None,
+    covariates: "Names | pd.DataFrame | None" = None,
+    cluster: str | None = None,
+    weights: str | None = None,
+    anticipation: int | None = None,
+    by: str | None = None,
+    inference: str | None = None,
+    alpha: float | None = None,
+    draws: int | None = None,
+    horizons: tuple[int, int] | str | None = None,
+    check: "Names | None" = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
     **options: object,
 ) -> EstimateResult:
-    """Predicts the treated units' untreated outcomes, and puts intervals on the effects.
+    """Predicts the treated units' untreated outcomes, and puts confidence intervals on the effects.
 
-    Give the treatment as a 0/1 column (``treated``), as a column of adoption periods (``first_treated``), or as
-    ``treated_units=[...]`` with ``from_=``. With ``out=``, the results also stay in that folder.
+    Args:
+        data: A pandas, polars or Arrow table with a row for each unit and period, or the path of a file.
+        unit: The column of unit labels.
+        time: The column of periods, or several, such as the year and the month.
+        outcome: The column of outcomes.
+        treated: A column of 0/1 or booleans. Or give ``first_treated``, or ``treated_units`` with ``from_``.
+        first_treated: A column of adoption periods, in which a missing value or 0 means never.
+        treated_units: The labels of the treated units.
+        from_: Their first treated period.
+        method: One method or several, such as "did", "callaway-santanna", "sdid" or "scm". By default the network.
+        transform: "log" fits the outcome's natural log, and "logged" says that it is one already.
+        covariates: Columns to adjust for, or a table with a row for each unit.
+        cluster: A column that groups the units that were assigned together.
+        weights: A column of weights.
+        anticipation: How many periods before adoption to keep out of every fit.
+        by: A column for whose values the effect is also given.
+        inference: Such as "analytic", "bootstrap" or "none". By default a randomization test.
+        alpha: One less the confidence level; 0.05 by default.
+        draws: The number of placebo or bootstrap draws.
+        horizons: The first and last time since adoption in the event study, such as (-5, 8).
+        check: Further checks, such as "in-time" or "sensitivity".
+        seed: Seeds every random choice; 1 by default.
+        out: A folder in which the results also stay.
+        options: Any other option of ``rnncf.flags("estimate")``.
     """
-    named = dict(unit=unit, time=time, outcome=outcome, treated=treated, first_treated=first_treated, method=method)
-    return run(EstimateResult, "estimate", data, named | options)
+    return run(EstimateResult, "estimate", data, _keywords(locals()))
+
+
+def regress(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: "Names | None" = None,
+    outcome: str | None = None,
+    treated: str | None = None,
+    first_treated: str | None = None,
+    estimator: "Names | None" = None,
+    transform: Transform | None = None,
+    covariates: "Names | pd.DataFrame | None" = None,
+    cluster: str | None = None,
+    weights: str | None = None,
+    alpha: float | None = None,
+    **options: object,
+) -> RegressionResult:
+    """Panel regressions and event studies, with clustered standard errors.
+
+    ``estimator`` is "two-way" by default, or one or several of "first-differences", "event-study", "sun-abraham" and
+    others. The other arguments are those of :func:`estimate`.
+    """
+    return run(RegressionResult, "regress", data, _keywords(locals()))
 
 
 def design(
@@ -43,8 +108,7 @@ def design(
     **options: object,
 ) -> Result:
     """Chooses which units to treat and for how long, and gives the test's power."""
-    named = dict(unit=unit, time=time, outcome=outcome, duration=duration, treated_count=treated_count)
-    return run(Result, "design", data, named | options)
+    return run(Result, "design", data, _keywords(locals()))
 
 
 def predict(data: Data, *, model: str | os.PathLike[str], **options: object) -> EstimateResult:
@@ -60,11 +124,6 @@ def train(data: Data, *, model: str | os.PathLike[str], **options: object) -> Re
 def backtest(data: Data, **options: object) -> Result:
     """Ranks methods by how well they predict controls that pretend to be treated."""
     return run(Result, "backtest", data, options)
-
-
-def regress(data: Data, **options: object) -> Result:
-    """Panel regressions and event studies, with clustered errors."""
-    return run(Result, "regress", data, options)
 
 
 def bounds(data: Data, **options: object) -> Result:
@@ -107,6 +166,12 @@ def methods(**options: object) -> Result:
     return run(Result, "methods", None, options)
 
 
+def turnout() -> pd.DataFrame:
+    """Turnout in 47 US states, 1920-2012, of which nine adopt election-day registration (Xu 2017, R package fect)."""
+    packaged = Path(__file__).with_name("turnout.csv")
+    return pd.read_csv(packaged if packaged.exists() else Path(__file__).parents[3] / "data/turnout.csv")
+
+
 def flags(command: str) -> pd.DataFrame:
     """A command's keywords, with what each takes and does."""
     commands = _tool.commands(_tool.find())
@@ -117,3 +182,9 @@ def flags(command: str) -> pd.DataFrame:
         return flag.replace("-", "_") + ("_" if keyword.iskeyword(flag) else "")
 
     return pd.DataFrame([{"keyword": keyword_of(flag), **about} for flag, about in commands[command].items()])
+
+
+def _keywords(arguments: dict[str, Any]) -> dict[str, object]:
+    """A function's keywords, from its ``locals()``."""
+    named = {name: value for name, value in arguments.items() if name not in ("data", "options") and value is not None}
+    return named | dict(arguments["options"])

@@ -4,9 +4,9 @@ import json
 import os
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TypeAlias, TypeVar
+from typing import Protocol, TypeAlias, TypeVar
 
 import pandas as pd
 
@@ -14,7 +14,15 @@ from . import _tool, _values
 from ._errors import InputError, RnncfWarning
 from ._results import Figure, Result
 
-Data: TypeAlias = "pd.DataFrame | str | os.PathLike[str]"
+
+class ArrowTable(Protocol):
+    """A polars frame, or a pyarrow table."""
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """The table as a stream of batches."""
+
+
+Data: TypeAlias = "pd.DataFrame | ArrowTable | str | os.PathLike[str]"
 Kind = TypeVar("Kind", bound=Result)
 
 # The frames between a warning and the user's own line: _warn, run and the command's function.
@@ -27,9 +35,10 @@ FRAME_FORMAT = {"separator": ",", "decimal": "point", "encoding": "utf-8"}
 def run(kind: type[Kind], command: str, data: "Data | None", options: Mapping[str, object]) -> Kind:
     tool = _tool.find()
     flags = _tool.commands(tool)[command]
-    options = dict(options)
+    options = {name: list(value) if isinstance(value, Iterator) else value for name, value in options.items()}
+    call = _call(command, data, options)
     content = b""
-    originals: dict[str, dict[str, object]] = {}
+    originals: dict[str, _values.Keys] = {}
     frame = _values.as_frame(data)
     beside = {name: own for name, value in options.items() if (own := _values.as_frame(value)) is not None}
     if "categorical" in flags:
@@ -48,16 +57,34 @@ def run(kind: type[Kind], command: str, data: "Data | None", options: Mapping[st
             file.write_bytes(_values.to_csv(own))
         if "out" in flags and options.get("out") is None:
             options["out"] = scratch
-        text, errors = _tool.run(tool, [command, *argument, *_values.arguments_of(options, flags)], content)
+        text, errors = _tool.run(tool, [command, *argument, *_values.arguments_of(options, flags)], content, call)
         _warn(errors)
         is_shard = options.get("shard") is not None
         return _read(kind, text, Path(scratch if is_shard else str(options.get("out", scratch))), originals)
 
 
+def _call(command: str, data: object, options: Mapping[str, object]) -> str:
+    """The Python that repeats a run. A table goes by the name of its argument."""
+
+    def literal(name: str, value: object) -> str:
+        if _values.is_table(value):
+            return name
+        if isinstance(value, Mapping):
+            return repr({_values.plain(key): _values.plain(own) for key, own in value.items()})
+        if isinstance(value, Iterable) and not isinstance(value, str):
+            return repr([_values.plain(own) for own in value])
+        return repr(_values.plain(value))
+
+    words = [f"{name}={literal(name, value)}" for name, value in options.items() if value is not None]
+    return f"rnncf.{command}({', '.join(words if data is None else [literal('data', data), *words])})"
+
+
 def _as_argument(data: object) -> str:
     """A path that begins with a dash would be taken for a flag."""
     if not isinstance(data, (str, os.PathLike)):
-        raise InputError(f"The data must be a pandas or polars frame, or a path, and not a {type(data).__name__}.")
+        raise InputError(
+            f"The data must be a pandas, polars or Arrow table, or a path, and not a {type(data).__name__}."
+        )
     path = str(os.fspath(data))
     return os.path.join(".", path) if path.startswith("-") else path
 
@@ -78,18 +105,20 @@ def _categorical(
     return _values.names_in(options.get("categorical")) + [name for name in coded if name.lower() in covariates]
 
 
-def _originals(frame: pd.DataFrame, options: Mapping[str, object]) -> dict[str, dict[str, object]]:
-    """By column of the results: the user's value for each label."""
+def _originals(frame: pd.DataFrame, options: Mapping[str, object]) -> dict[str, _values.Keys]:
+    """By column of the results: the user's values."""
 
-    def by_label(column: object) -> dict[str, object]:
+    def keys_of(column: object) -> _values.Keys:
         """A wide frame has its periods, or its units, as headers."""
         names = [name for name in frame.columns if str(name).lower() == str(column).lower()]
-        values = frame[names[0]].drop_duplicates() if len(names) == 1 else frame.columns
-        return {_values.text_of(value).strip(): value for value in values}
+        return _values.Keys(frame[names[0]].drop_duplicates() if len(names) == 1 else frame.columns)
 
-    units = by_label(options.get("unit"))
-    keys = {name: by_label(name) for name in _values.names_in(options.get("by"))}
-    return {"unit": units, "donor": units, "time": by_label(options.get("time"))} | keys
+    units, times = keys_of(options.get("unit")), keys_of(options.get("time"))
+    keys = {name: keys_of(name) for name in _values.names_in(options.get("by"))}
+    for column, option in (("group", "group"), ("subgroup", "by")):
+        if options.get(option) is not None:
+            keys[column] = keys_of(options[option])
+    return {"unit": units, "donor": units, "time": times, "cohort": times} | keys
 
 
 def _warn(errors: str) -> None:
@@ -98,7 +127,7 @@ def _warn(errors: str) -> None:
             warnings.warn(line.removeprefix("warning: "), RnncfWarning, stacklevel=CALLER)
 
 
-def _read(kind: type[Kind], text: str, folder: Path, originals: dict[str, dict[str, object]]) -> Kind:
+def _read(kind: type[Kind], text: str, folder: Path, originals: dict[str, _values.Keys]) -> Kind:
     """The files that the run lists as its own. The folder may hold others."""
     listing = folder / ".rnncf-files"
     names = listing.read_text("utf-8").splitlines()[1:] if listing.exists() else []
@@ -116,4 +145,5 @@ def _read(kind: type[Kind], text: str, folder: Path, originals: dict[str, dict[s
         tables={path.stem: _values.read_table(path, originals) for path in tables},
         figures={Path(name).stem: figure(folder / name) for name in names if name.endswith(".svg")},
         report=content("report.html", ""),
+        paper={kind: content(f"tables/paper.{kind}", "") for kind in ("tex", "md", "html")},
     )

@@ -4,8 +4,11 @@ import functools
 import json
 import os
 import shutil
+import signal
 import subprocess
+import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ._errors import InputError, ToolError
@@ -15,24 +18,38 @@ INTERFACE = 1
 
 BAD_INPUT = 2
 
+# Windows holds no longer variable in an environment.
+LONGEST_CALL = 32000
+
 # The tool ends within two seconds of a signal.
 SECONDS_TO_STOP = 5
 
 HOW_TO_GET = (
-    "Build it with scripts/archive.sh in the RnnCounterfactual repository, unpack it, and put its folder on the PATH "
-    "or set RNNCF to the program."
+    "Install a wheel that holds it. Or build it with scripts/archive.sh in the RnnCounterfactual repository, unpack "
+    "it, and put its folder on the PATH or set RNNCF to the program."
 )
+
+BUNDLED = Path(__file__).parent / "tool" / ("rnncf.exe" if os.name == "nt" else "rnncf")
 
 
 def find() -> tuple[str, ...]:
-    """The words that start the tool."""
-    named = os.environ.get("RNNCF") or "rnncf"
+    """The words that start the tool: the one in RNNCF, or else the package's own, or else the one on the PATH."""
+    named = os.environ.get("RNNCF") or (str(BUNDLED) if BUNDLED.exists() else "rnncf")
     if named.endswith(".dll") and os.path.isfile(named):
         return ("dotnet", named)
     path = shutil.which(named)
     if path is None:
         raise ToolError(f"The rnncf tool was not found as '{named}'. {HOW_TO_GET}")
     return (path,)
+
+
+def main() -> None:
+    """The rnncf command. Where it can, the tool takes this process's place, and so gets its signals."""
+    command = [str(BUNDLED), *sys.argv[1:]]
+    if os.name != "nt":
+        os.execv(BUNDLED, command)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.exit(subprocess.call(command))
 
 
 @functools.cache
@@ -47,11 +64,15 @@ def commands(tool: tuple[str, ...]) -> dict[str, dict[str, Any]]:
     return dict(description["commands"])
 
 
-def run(tool: tuple[str, ...], arguments: Sequence[str], data: bytes = b"") -> tuple[str, str]:
-    """The tool's standard output and standard error. An interrupt stops it, and is raised again."""
+def run(tool: tuple[str, ...], arguments: Sequence[str], data: bytes = b"", call: str = "") -> tuple[str, str]:
+    """The tool's standard output and standard error. An interrupt stops it, and is raised again.
+
+    The tool words its messages for Python, and prints ``call`` as the line that reproduces the run.
+    """
+    environment = os.environ | {"RNNCF_CALLER": "python", "RNNCF_CALL": call if len(call) < LONGEST_CALL else ""}
     pipe = subprocess.PIPE
     try:
-        child = subprocess.Popen([*tool, *arguments], stdin=pipe, stdout=pipe, stderr=pipe)
+        child = subprocess.Popen([*tool, *arguments], stdin=pipe, stdout=pipe, stderr=pipe, env=environment)
     except OSError as cause:
         raise ToolError(f"The rnncf tool did not start: {cause}. {HOW_TO_GET}") from cause
 

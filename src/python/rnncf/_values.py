@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import numbers
+import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -20,7 +21,7 @@ LABELS = {"unit", "units", "donor", "time", "label", "group", "series", "level",
 KEYS = {"unit", "donor", "time"}
 
 # Whose labels the effects of each kind carry.
-LABELLED_BY = {"unit": "unit", "period": "time", "cumulative": "time", "cohort": "time"}
+LABELLED_BY = {"unit": "unit", "period": "time", "cumulative": "time", "cohort": "time", "subgroup": "subgroup"}
 
 # The tool writes an apostrophe before text that a spreadsheet would run.
 GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
@@ -50,13 +51,46 @@ def text_of(value: object) -> str:
     return str(value)
 
 
+def plain(value: object) -> object:
+    """A value whose repr needs no import."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if pd.api.types.is_bool(value):
+        return bool(value)
+    if isinstance(value, numbers.Real):
+        return int(value) if isinstance(value, numbers.Integral) else float(value)
+    return text_of(value)
+
+
+class Keys:
+    """The user's own values of a key column, by the labels that the tool writes for them."""
+
+    def __init__(self, values: "pd.Series[Any] | pd.Index") -> None:
+        self.by_label = {text_of(value).strip(): value for value in values}
+        self.dtype = values.dtype
+
+    def restored(self, labels: list[str]) -> "pd.Series[Any]":
+        """In the user's type, unless some label is not theirs, as that of a total that the tool built."""
+        values = [self.by_label.get(label, label or None) for label in labels]
+        are_known = self.dtype != object and all(label in self.by_label for label in labels)
+        return pd.Series(values, dtype=self.dtype if are_known else None if values else object)
+
+
+def is_table(data: object) -> bool:
+    library = type(data).__module__.partition(".")[0]
+    is_frame = library in ("polars", "pyarrow") and hasattr(data, "schema" if library == "pyarrow" else "lazy")
+    return isinstance(data, pd.DataFrame) or is_frame
+
+
 def as_frame(data: Any) -> "pd.DataFrame | None":
-    """A pandas or polars frame as the first, with any named levels of its index as columns. None for anything else."""
+    """A table as a pandas frame, with any named levels of its index as columns. None for anything else."""
     if isinstance(data, pd.DataFrame):
         levels = [name for name in data.index.names if name is not None and name not in data.columns]
         return data.reset_index(level=levels) if levels else data
-    if type(data).__module__.partition(".")[0] != "polars":
+    if not is_table(data):
         return None
+    if type(data).__module__.startswith("pyarrow"):
+        return as_frame(data.read_pandas() if hasattr(data, "read_pandas") else data.to_pandas())
     table = data.lazy().collect()
     coded = [name for name, kind in table.schema.items() if str(kind).startswith(("Categorical", "Enum"))]
     return pd.DataFrame(table.to_dict(as_series=False)).astype({name: "category" for name in coded})
@@ -113,22 +147,24 @@ def arguments_of(options: Mapping[str, object], flags: Mapping[str, Any]) -> lis
     return arguments
 
 
-def read_table(path: Path, originals: Mapping[str, Mapping[str, object]]) -> pd.DataFrame:
+def read_table(path: Path, originals: Mapping[str, Keys]) -> pd.DataFrame:
     """One of the tool's tables, with the user's own values for the labels of units and periods."""
     with path.open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
     columns = {name: [row[k] for row in rows] for k, name in enumerate(header)}
-    table = {name: _parsed(name, cells, originals.get(name, {})) for name, cells in columns.items()}
+    table = {name: _parsed(name, cells, originals.get(name)) for name, cells in columns.items()}
     if "kind" in table and "label" in table:
-        sources = (originals.get(LABELLED_BY.get(kind, ""), {}) for kind in table["kind"])
-        table["label"] = [own.get(label, label) for own, label in zip(sources, table["label"])]
+        sources = (originals.get(LABELLED_BY.get(kind, "")) for kind in table["kind"])
+        table["label"] = [own.by_label.get(text, text) if own else text for own, text in zip(sources, table["label"])]
     return pd.DataFrame(table)
 
 
-def _parsed(name: str, cells: list[str], originals: Mapping[str, object]) -> list[Any]:
+def _parsed(name: str, cells: list[str], keys: Keys | None) -> Any:
     texts = [GUARD.sub("", cell) for cell in cells]
-    if originals:
-        return [originals.get(text, text) for text in texts]
+    if keys is not None:
+        return keys.restored(texts)
+    if name in KEYS and not any(cells):
+        return [None] * len(cells)
     if (name not in LABELS or name in KEYS) and all(WHOLE.fullmatch(cell) for cell in cells):
         return [int(cell) for cell in cells]
     if name in LABELS or any(PADDED.fullmatch(cell) for cell in cells):

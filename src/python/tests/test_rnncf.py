@@ -1,6 +1,8 @@
 """Tests of the installed package. RNNCF names the tool, and RNNCF_REFERENCE_DATA the reference data."""
 
+import html
 import os
+import re
 import signal
 import subprocess
 import threading
@@ -14,6 +16,7 @@ import rnncf
 from rnncf import _tool
 
 COLUMNS = dict(unit="unit", time="time", outcome="y")
+TURNOUT = dict(unit="abb", time="year", outcome="turnout", treated="policy_edr")
 QUICK = dict(method="did", inference="none", no_report=True)
 SMOKING = Path(os.environ.get("RNNCF_REFERENCE_DATA", "absent"), "data/studies/smoking.csv")
 NEEDS_DATA = not SMOKING.exists() and os.environ.get("RNNCF_REQUIRE_ALL_TESTS") != "1"
@@ -114,8 +117,64 @@ def test_warnings_and_errors_become_pythons():
     assert caught[0].filename == __file__
     with pytest.raises(rnncf.InputError, match="Did you mean 'd'"):
         rnncf.estimate(frame, **COLUMNS, treated="dd", **QUICK)
-    with pytest.raises(rnncf.InputError, match="Did you mean '--alpha'"):
+    with pytest.raises(rnncf.InputError, match="Did you mean 'alpha'"):
         rnncf.estimate(frame, **COLUMNS, treated="d", alpa=0.1)
+
+
+def test_a_fit_has_its_event_study_weights_and_limits():
+    frame = rnncf.turnout().astype({"abb": "category", "year": "int16"})
+    fit = rnncf.estimate(frame, **TURNOUT, method=["sdid", "did"], horizons=(-3, 2), draws=np.int64(39))
+    assert list(fit.event_study.query("method == 'did'").event_time) == [-3, -2, -1, 0, 1, 2]
+    assert fit.weights.weight.sum() == pytest.approx(1)
+    assert (fit.weights.donor.dtype, fit.counterfactual.time.dtype) == (frame.abb.dtype, frame.year.dtype)
+    assert tuple(fit.conf_int().loc["sdid"]) == fit.interval
+    with pytest.raises(rnncf.InputError, match="alpha=0.1"):
+        fit.conf_int(0.1)
+    assert "Std. error" in str(fit) and "<table" in fit._repr_html_() and "toprule" in fit.paper["tex"]
+
+    # The report's line repeats the run.
+    line = html.unescape(re.search("<pre>(.*)</pre>", fit.report)[1])
+    assert eval(line, {"rnncf": rnncf, "data": frame}).interval == fit.interval
+
+
+@pytest.mark.parametrize(
+    "times", [range(8), pd.period_range("2020Q1", periods=8, freq="Q")], ids=["numbers", "quarters"]
+)
+def test_a_fit_draws_its_own_numbers_on_the_users_axes(times):
+    figure = pytest.importorskip("matplotlib.figure")
+    fit = rnncf.estimate(panel(list(range(25)), times), **COLUMNS, treated="d", method="did", no_report=True)
+    drawn = {
+        "event_study": fit.event_study.estimate,
+        "counterfactual": fit.counterfactual.counterfactual,
+        "running_total": fit.counterfactual.effect[-2:].cumsum(),
+    }
+    for kind, expected in drawn.items():
+        ax = figure.Figure().subplots()
+        assert fit.plot(kind, ax=ax, color="red") is ax
+        (line,) = [line for line in ax.lines if line.get_color() == "red"]
+        assert list(line.get_ydata()) == pytest.approx(list(expected))
+
+
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+def test_other_tables_give_the_same_estimate(library):
+    module = pytest.importorskip(library)
+    frame = rnncf.turnout()
+    table = module.from_pandas(frame) if library == "polars" else module.table(frame)
+    assert rnncf.estimate(table, **TURNOUT, **QUICK).att == rnncf.estimate(frame, **TURNOUT, **QUICK).att
+
+
+@pytest.mark.filterwarnings("ignore::rnncf.RnncfWarning")
+def test_a_regression_has_its_coefficients():
+    fit = rnncf.regress(rnncf.turnout(), **TURNOUT, covariates=["policy_mail_in", "policy_motor"], no_report=True)
+    assert fit.coefficients.estimate["treated"] == pytest.approx(0.78, abs=0.005)  # Xu (2017), table 2
+    assert list(fit.conf_int().index) == ["treated", "policy_mail_in", "policy_motor"]
+
+
+def test_errors_name_arguments():
+    for options in [{}, dict(treated_units=["ME"]), dict(treated="policy_edr", method="did", rank=2)]:
+        with pytest.raises(rnncf.InputError) as refusal:
+            rnncf.estimate(rnncf.turnout(), unit="abb", time="year", outcome="turnout", **options)
+        assert "--" not in str(refusal.value)
 
 
 def test_a_design_leads_to_its_test(tmp_path):
@@ -137,7 +196,7 @@ def test_every_command_and_flag_reaches_the_tool(command, monkeypatch):
     assert all(keyword.isidentifier() for keyword in options)
 
     passed = []
-    monkeypatch.setattr(_tool, "run", lambda tool, arguments, data: passed.extend(arguments) or ("", ""))
+    monkeypatch.setattr(_tool, "run", lambda tool, arguments, *_: passed.extend(arguments) or ("", ""))
     getattr(rnncf, command)(*[] if command in ("demo", "methods") else ["file"], **options)
     assert {word[2:].partition("=")[0] for word in passed if word.startswith("--")} == set(flags)
 

@@ -1,7 +1,7 @@
+using RnnCounterfactual.Neural.Kernels;
 using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Neural.Native;
 using RnnCounterfactual.Neural.Published;
-using RnnCounterfactual.Neural.Published.Kernels;
 using RnnCounterfactual.Numerics;
 using static TorchSharp.torch;
 
@@ -70,19 +70,20 @@ public class KernelTests
         Objective reference = new Autograd(ComputeDevice.Cpu).Of(flat =>
         {
             Tensor[] w = network.Layout.Split(flat);
+            var pass = new Pass<Tensor>(new TorchAlgebra(CPU), w, targets.Length);
             Tensor[] states = network.First.Run(
-                w,
-                stack(Vec.Of(window, k => At(y, window - k))),
+                pass,
+                Vec.Of(window, k => At(y, window - k)),
                 new Dropout(rate, new Rng(2))
             );
             if (network.Rest is var (second, decoder))
                 states = decoder.Run(
-                    w,
-                    second.Run(w, stack(states), Dropout.None)[^1].unsqueeze(0),
-                    null,
+                    pass,
+                    second.Run(pass, states, Dropout.None)[^1..],
+                    zeros_like(states[0]),
                     Dropout.None
                 );
-            return (network.Output.Apply(w, states[^1]).Minus(At(y, 0)).Squared() * At(importance, 0))
+            return (network.Output.Apply(pass, states[^1]).Minus(At(y, 0)).Squared() * At(importance, 0))
                 .mean()
                 .Plus(network.Output.Ridge(w).Times(settings.Penalty));
         });

@@ -103,7 +103,12 @@ public class NetworkTests
         for (int count = 1; count <= examples.Length; count++)
         {
             double[] Forecast() =>
-                [.. settings.Network().Mix(weights, examples[..count], ComputeDevice.Cpu).SelectMany(m => m.Data)];
+                [
+                    .. settings
+                        .Network()
+                        .ReadInTorch(weights, examples[..count], ComputeDevice.Cpu)
+                        .SelectMany(own => own.Mix.Data),
+                ];
             // A long-running task gets a thread of its own.
             var (first, second) = await Task.Factory.StartNew(
                 () => (Forecast(), Forecast()),
@@ -124,7 +129,7 @@ public class NetworkTests
         var example = new Example(episode, 8, y[13][14..].ToArray(), new Rng(1));
         var settings = new EncoderDecoder();
         float[] weights = ModelFile.Pretrained(settings)!.Members[0];
-        Matrix mix = settings.Network().Mix(weights, [example], ComputeDevice.Cpu)[0];
+        Matrix mix = settings.Network().Read(weights, [example], ComputeDevice.Cpu)[0].Mix;
         double MeanSquare(Func<int, double> forecast) =>
             Vec.Range(6).Average(h => Math.Pow(forecast(h) - y[13, 14 + h], 2));
         double ofNetwork = MeanSquare(h => episode.Forecast(h, mix[Horizons.BandOf(h)]));
@@ -247,9 +252,10 @@ public class NetworkTests
                                 .squeeze()
                         );
         }
-        var ourLstm = lstm.Run(weights, x, Dropout.None);
-        var ourGru = gru.Run(weights, x, null, Dropout.None);
+        var pass = new Pass<TorchSharp.torch.Tensor>(new TorchAlgebra(TorchSharp.torch.CPU), weights, 2);
         var state = TorchSharp.torch.zeros(2, 4);
+        var ourLstm = lstm.Run(pass, x.unbind(), Dropout.None);
+        var ourGru = gru.Run(pass, x.unbind(), state, Dropout.None);
         var hidden = state;
         var cell = state;
         for (int t = 0; t < 5; t++)
@@ -261,10 +267,10 @@ public class NetworkTests
     }
 
     [Fact]
-    public void AnUnsupportedPlatformIsToldWhatStillRuns()
+    public void AnUnsupportedPlatformIsNamed()
     {
         Assert.Null(TorchRuntime.Unsupported("linux-x64"));
-        Assert.Contains("--method sdid", TorchRuntime.Unsupported("linux-arm64"), StringComparison.Ordinal);
+        Assert.Contains("linux-arm64", TorchRuntime.Unsupported("linux-arm64"), StringComparison.Ordinal);
         Assert.False(ElfVersionPatch.Apply("not a library"u8.ToArray()));
     }
 }

@@ -1,7 +1,8 @@
 skip_unless <- function(present, reason) {
   testthat::skip_if_not(present || Sys.getenv("RNNCF_REQUIRE_ALL_TESTS") == "1", reason)
 }
-skip_unless(nzchar(Sys.getenv("RNNCF")) || nzchar(Sys.which("rnncf")), "Needs the tool: set RNNCF.")
+has_tool <- tryCatch(is.character(find_tool()), rnncf_tool_error = function(condition) FALSE)
+skip_unless(has_tool, "Needs the tool: set RNNCF.")
 
 # The first unit is treated in the last two periods.
 make_panel <- function(units, times) {
@@ -74,20 +75,79 @@ test_that("results print, plot and tidy", {
   fit <- estimate(make_panel(1:25, 1:8), "unit", "time", "y", "d", method = c("did", "sdid"))
   expect_output(print(fit), "ATT")
   expect_output(print(summary(fit)), "Pre-trend: ")
-  expect_identical(tidy(fit)$estimate, glance(fit)$estimate)
+  expect_identical(tidy(fit)$estimate[1], glance(fit)$estimate)
   expect_identical(tidy(fit, "event_time")$term[1:2], c("event_time 0", "event_time 1"))
   expect_true(all(c("conf.low", "conf.high", "p.value") %in% names(tidy(fit))))
   grDevices::pdf(NULL)
   expect_invisible(plot(fit, "counterfactual"))
+  expect_error(plot(fit, col = "red"), "takes no col")
   grDevices::dev.off()
   expect_error(plot(fit, "absent"), "Available: counterfactual")
+})
+
+test_that("a fit answers R's usual verbs", {
+  fit <- estimate(turnout, "abb", "year", "turnout", "policy_edr", method = c("sdid", "did"), draws = 39)
+  expect_identical(names(coef(fit)), c("sdid", "did"))
+  did <- by_method(fit)$did
+  expect_output(print(did), "by did")
+  expect_equal(coef(did), c(att = 1.673), tolerance = 1e-3)
+  expect_equal(sqrt(vcov(did)[["att", "att"]]), tidy(did)$std.error)
+  expect_identical(unname(confint(fit)["did", ]), c(tidy(did)$conf.low, tidy(did)$conf.high))
+  expect_error(confint(fit, level = 0.9), "alpha = 0.1")
+  expect_error(tidy(fit, conf.level = 0.9), "alpha = 0.1")
+  expect_identical(nobs(fit), 1128L)
+  expect_equal(unname(fitted(did) + residuals(did)), did$counterfactual$observed)
+  expect_identical(c(nrow(glance(fit)), nrow(as.data.frame(fit))), 1:2)
+  expect_identical(range(tidy(did, "event_study")$event_time), c(-23, 9))
+
+  # The report's line repeats the run.
+  line <- gsub("&quot;", "\"", sub(".*<pre>(.*)</pre>.*", "\\1", fit$report))
+  expect_identical(confint(eval(str2lang(line), list(data = turnout))), confint(fit))
+
+  skip_if_not_installed("ggplot2")
+  drawn <- ggplot2::layer_data(ggplot2::autoplot(did) + ggplot2::theme_bw(), 5)
+  expect_identical(drawn$y, tidy(did, "event_study")$estimate[-1])
+  for (type in c("counterfactual", "running_total")) {
+    expect_identical(nlevels(ggplot2::layer_data(ggplot2::autoplot(fit, type), 3)$PANEL), 2L)
+  }
+})
+
+test_that("a regression agrees with lm", {
+  fit <- suppressWarnings(regress(
+    turnout,
+    unit = "abb", time = "year", outcome = "turnout", treated = "policy_edr", covariates = "policy_motor"
+  ))
+  expected <- stats::lm(turnout ~ policy_edr + policy_motor + abb + factor(year), turnout)
+  expect_equal(unname(coef(fit)), unname(coef(expected)[2:3]))
+  expect_equal(sqrt(diag(vcov(fit))), c(treated = 1, policy_motor = 1) * tidy(fit)$std.error)
+  expect_identical(glance(fit)$nobs, nobs(expected))
+})
+
+test_that("install_tool checks the sum, and its tool is then found", {
+  folder <- tempfile()
+  dir.create(file.path(folder, "rnncf"), recursive = TRUE)
+  before <- Sys.getenv(c("RNNCF", "R_USER_DATA_DIR"))
+  on.exit(do.call(Sys.setenv, as.list(before)))
+  Sys.setenv(RNNCF = "", R_USER_DATA_DIR = file.path(folder, "home"))
+  writeLines("#!/bin/sh", file.path(folder, "rnncf", "rnncf"))
+  Sys.chmod(file.path(folder, "rnncf", "rnncf"))
+  archive <- file.path(folder, "tool.tar.gz")
+  processx::run("tar", c("-czf", archive, "rnncf"), wd = folder)
+
+  expect_error(install_tool(archive), "No SHA256SUMS")
+  expect_error(install_tool(archive, strrep("0", 64)), "Nothing was installed")
+  expect_false(dir.exists(installed_folder()))
+  writeLines(processx::run("sha256sum", "tool.tar.gz", wd = folder)$stdout, file.path(folder, "SHA256SUMS"))
+  installed <- install_tool(paste0("file://", archive))
+  skip_if(nzchar(system.file("tool", package = "rnncf")), "The package's own tool comes first.")
+  expect_identical(find_tool(), normalizePath(installed))
 })
 
 test_that("warnings and errors become R's", {
   frame <- make_panel(letters[1:3], 1:4)
   expect_warning(quick(frame[-12, ], treated = "d"), "no row for 1 cell", class = "rnncf_warning")
   expect_error(quick(frame, treated = "dd"), "Did you mean 'd'", class = "rnncf_input_error")
-  expect_error(quick(frame, treated = "d", alpa = 0.1), "Did you mean '--alpha'")
+  expect_error(quick(frame, treated = "d", alpa = 0.1), "Did you mean 'alpha'")
 })
 
 test_that("every command and flag reaches the tool", {

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Neural.Kernels;
 using RnnCounterfactual.Neural.Layers;
 
 namespace RnnCounterfactual.Neural.Published.Kernels;

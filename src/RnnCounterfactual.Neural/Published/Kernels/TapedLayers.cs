@@ -1,3 +1,4 @@
+using RnnCounterfactual.Neural.Kernels;
 using RnnCounterfactual.Neural.Layers;
 using static System.Numerics.Tensors.TensorPrimitives;
 

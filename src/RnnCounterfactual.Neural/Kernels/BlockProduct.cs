@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
-namespace RnnCounterfactual.Neural.Published.Kernels;
+namespace RnnCounterfactual.Neural.Kernels;
 
 /// <summary>
 /// Single-precision products in register tiles of four rows. Every width of tile adds the terms in the same order.

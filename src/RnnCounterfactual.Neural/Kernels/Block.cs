@@ -1,4 +1,4 @@
-namespace RnnCounterfactual.Neural.Published.Kernels;
+namespace RnnCounterfactual.Neural.Kernels;
 
 /// <summary>A single-precision matrix, by rows, inside a larger array.</summary>
 internal readonly record struct Block(float[] Data, int Offset, int Rows, int Columns)

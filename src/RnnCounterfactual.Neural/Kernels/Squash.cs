@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace RnnCounterfactual.Neural.Published.Kernels;
+namespace RnnCounterfactual.Neural.Kernels;
 
 /// <summary>The activations over spans, and their derivatives.</summary>
 internal static class Squash
