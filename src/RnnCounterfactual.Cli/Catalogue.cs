@@ -9,6 +9,7 @@ internal static class Catalogue
     [
         (new EncoderDecoder(), "LSTM encoder and GRU decoder that mix and correct linear paths (the default)"),
         (new Lstm(), "the same with one LSTM layer"),
+        (new Structural(), "an average of structural time-series models (the default for one series)"),
         (new Did(), "difference in differences, by imputation"),
         (new CallawaySantanna(), "difference in differences for each cohort and period"),
         (new McNnm(), "matrix completion with a nuclear-norm penalty"),
@@ -52,7 +53,7 @@ internal static class Catalogue
         ["synth"] =
             "The synthetic control is the setting 'method' = scm. Match on predictors with the setting 'predictor'.",
         ["causalimpact"] =
-            "For one treated series among controls, use the default method, or the setting 'method' = scm-l1.",
+            "For one treated series, name no unit column, and give its date by the setting 'from' and its controls by the setting 'controls'. The method is then structural.",
         ["gsynth"] = "The generalized synthetic control is the setting 'method' = gsc.",
         ["synthdid"] = "Synthetic difference in differences is the setting 'method' = sdid.",
     };

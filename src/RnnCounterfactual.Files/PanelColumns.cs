@@ -11,6 +11,17 @@ namespace RnnCounterfactual;
 /// </param>
 public sealed record PanelColumns(string Unit, string Time, string Outcome)
 {
+    /// <summary>For one series: the columns of its controls, each in units of its own.</summary>
+    public IReadOnlyList<string> Controls { get; init; } = [];
+
+    /// <summary>Whether the table is one series, and has no column of units.</summary>
+    public bool IsSeries => Unit == "";
+
+    /// <summary>The columns of one series. Give its date by <see cref="From"/> or <see cref="Treated"/>.</summary>
+    /// <param name="time">The column of periods; null if the rows are the periods 1, 2 and so on.</param>
+    /// <param name="outcome">The column of outcomes.</param>
+    public static PanelColumns OfSeries(string? time, string outcome) => new("", time ?? "", outcome);
+
     /// <summary>A column of 0/1, true/false or yes/no. With <see cref="From"/>, it marks the group that is treated then.</summary>
     public string? Treated { get; init; }
 

@@ -27,5 +27,12 @@ public static class PanelFile
         Open(path, columns).BuildGroups(group);
 
     private static PanelSource Open(string path, PanelColumns columns) =>
-        new(DataFile.Read(path, columns.Format, columns.Unit, columns.Time, columns.Outcome), columns);
+        new(
+            DataFile.Read(
+                path,
+                columns.Format,
+                [.. new[] { columns.Unit, columns.Time, columns.Outcome }.Where(name => name != "")]
+            ),
+            columns
+        );
 }

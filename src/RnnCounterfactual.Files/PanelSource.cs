@@ -10,6 +10,7 @@ namespace RnnCounterfactual;
 public sealed class PanelSource
 {
     private readonly PanelColumns columns;
+    private readonly bool isSeries;
     private readonly Sheet sheet;
     private readonly ExcludedPeriods excluded;
     private readonly CellIndex index;
@@ -22,6 +23,14 @@ public sealed class PanelSource
     /// </exception>
     public PanelSource(DataFile file, PanelColumns columns)
     {
+        Sheet chosen = (file.Sheet with { Warnings = [.. file.Sheet.Warnings] }).Where(columns.Where);
+        isSeries = columns.IsSeries;
+        InputException.Unless(
+            isSeries || columns.Controls.Count == 0,
+            "The setting 'controls' is for one series, which has no column of units. A panel's controls are its untreated units."
+        );
+        if (isSeries)
+            (chosen, columns) = SeriesLayout.AsPanel(chosen, columns);
         this.columns = columns;
         bool[] ways = [columns.Treated is not null, columns.FirstTreated is not null, columns.TreatedUnits.Count > 0];
         InputException.Unless(
@@ -35,7 +44,6 @@ public sealed class PanelSource
             "The setting 'treated-units' and the setting 'from' go together: name the units, or a column that marks them, and their first treated period."
         );
 
-        Sheet chosen = (file.Sheet with { Warnings = [.. file.Sheet.Warnings] }).Where(columns.Where);
         Sheet all = WithoutExcluded(JoinedTime.Add(WideLayout.ToLong(chosen, columns), columns.Time));
         var time = new TimeColumn(all, columns.Time);
         bool[] isInRange = time.RowsBetween(columns.Start, columns.End);
@@ -108,6 +116,7 @@ public sealed class PanelSource
     /// <summary>A panel for each value of a column, all on the same units, periods and treatment.</summary>
     public IReadOnlyDictionary<string, Panel> BuildGroups(string column)
     {
+        InputException.Unless(!isSeries, "Groups are for a panel. Name its column of units with the setting 'unit'.");
         string[] labels = sheet.Labels(column);
         var groups = Vec.Range(labels.Length).GroupBy(row => labels[row]).ToArray();
         InputException.Unless(
@@ -146,6 +155,11 @@ public sealed class PanelSource
             panel.Grid with
             {
                 Places = places,
+                Years =
+                    index.Time.Axis is DateAxis
+                        ? Vec.Of(index.Periods.Length, t => index.Calendar.ExtentOf(t).Start)
+                        : null,
+                IsSeries = isSeries,
                 UnseenTreated = treatment.Unseen,
                 LaterAdoptions = treatment.Later,
                 Preparation = [.. columns.Preparation()],
@@ -160,7 +174,7 @@ public sealed class PanelSource
         );
         panel = WithCovariates(panel, cells, unitFile);
         panel = WithWeights(panel, cells, unitFile);
-        panel = WithClusters(panel, unitFile);
+        panel = isSeries ? WithControls(panel, cells) : WithClusters(panel, unitFile);
         if (columns.Subgroups is { } subgroups)
             panel = panel.WithSubgroups(NameOf(subgroups, unitFile), UnitLabels(subgroups, "subgroup", unitFile));
         IEnumerable<string> labelled = columns
@@ -204,6 +218,14 @@ public sealed class PanelSource
             panel = panel.WithPredictor(sheet.Header(name), values);
         }
         return panel;
+    }
+
+    /// <summary>The rows of a control are combined as the outcome's are.</summary>
+    private Panel WithControls(Panel series, CellValues cells)
+    {
+        foreach (string name in columns.Controls)
+            series = series.WithControl(sheet.Header(name), Matrix.Of(cells.Combined(sheet.Numbers(name))).Data);
+        return series;
     }
 
     private Panel WithWeights(Panel panel, CellValues cells, UnitFile? unitFile)

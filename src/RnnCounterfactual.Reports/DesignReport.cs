@@ -15,6 +15,7 @@ public static class DesignReport
                 own.Rank,
                 Wording.List(own.Units, 6),
                 own.Duration,
+                own.ExpectedDetectable,
                 own.Detectable,
                 own.DetectablePercent,
                 $"{own.FalsePositives} of {own.Windows}",
@@ -23,7 +24,7 @@ public static class DesignReport
             ];
         Table table = Table.Of(
             "ranking",
-            "rank,units,periods,detectable effect,in percent,false alarms,percent of total,cost",
+            "rank,units,periods,expected,detectable effect,in percent,false alarms,percent of total,cost",
             result.Candidates,
             Row
         );
@@ -44,10 +45,7 @@ public static class DesignReport
             .Heading("The candidates")
             .Add(
                 result.Overview(),
-                $"The rank comes from the periods before {result.FirstUnseen}, "
-                    + "and all else from those since. Choosing by the later "
-                    + "columns makes them too hopeful. False positives count the past windows in which the test "
-                    + "would have found an effect."
+                $"{result.Ranking} False alarms count the past windows in which the test would have found an effect.".TrimStart()
             );
 
         string caption =
@@ -84,7 +82,7 @@ public static class DesignReport
         {
             Table curve = curves.Where("rank", Wording.Exact(own.Rank));
             string label =
-                $"Rank {own.Rank}: {Wording.Count(own.Units.Count, "unit")}, {Wording.Count(own.Duration, "period")}";
+                $"Rank {own.Rank}: {Wording.Count(own.Units.Count, "unit")}, {Wording.Count(own.Duration, result.PeriodNoun)}";
             plot.Line(curve.Numbers("effect"), curve.Numbers("power"), Style.Nth(k), label);
         }
         plot.Across(TestRehearsal.UsualPower);

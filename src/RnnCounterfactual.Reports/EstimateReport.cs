@@ -27,6 +27,7 @@ internal static class EstimateReport
             "The joint test that the gaps before adoption are zero. Its p-value is that of the F statistic, which allows for few units. "
             + "The first statistic and the published p-value are the R packages', which reject too often. The test has 80% power against a trend of the detectable slope a period.",
         ["differences"] = "How the effects of cohorts and of subgroups differ, with a test that all are equal.",
+        ["placebo-dates"] = "The forecast at earlier dates, where there was no effect to find.",
         ["t-test"] = "The t-test's debiased estimate.",
         ["leave-one-out"] = "The effect without each control, the most influential first.",
         ["separation"] = "The combined effect, split into the temporary and the lasting treatment.",
@@ -48,7 +49,11 @@ internal static class EstimateReport
         InputException.Unless(analyses.Count > 0, "A report needs at least one analysis.");
         Analysis main = analyses[0];
         var report = new Report($"What would have happened to '{main.Estimate.Panel.OutcomeName}' without the policy?");
-        report.Finding(main.Finding(), new Headline(main.Result).Details()).Add(Plots.Counterfactual(main.Result));
+        var headline = new Headline(main.Result);
+        report
+            .Add(headline.KeyFigures())
+            .Finding(main.Finding(), headline.Details())
+            .Add(Plots.Counterfactual(main.Result));
         report
             .Heading("Can it be trusted?")
             .Add(Checklist.Of(analyses))
@@ -59,13 +64,20 @@ internal static class EstimateReport
         AddSensitivity(report, analyses);
         AddPlacebos(report, main);
         AddDonorsAndOverlap(report, main);
-        report.Heading("Treatment and missing outcomes");
-        foreach (string line in new PanelSummary(main.Estimate.Panel).Lines())
-            report.Paragraph(line);
-        report.Add(Plots.Design(main.Estimate.Panel));
+        AddPanel(report, main.Estimate.Panel);
         AddNetwork(report, main);
         AddDetails(report, analyses);
         return report.Heading("Methods, to adapt for a paper").Paragraph(main.Result.Methods);
+    }
+
+    private static void AddPanel(Report report, Panel panel)
+    {
+        if (panel.IsSeries)
+            return;
+        report.Heading("Treatment and missing outcomes");
+        foreach (string line in new PanelSummary(panel).Lines())
+            report.Paragraph(line);
+        report.Add(Plots.Design(panel));
     }
 
     private static void AddGroups(Report report, Analysis main)
@@ -87,7 +99,12 @@ internal static class EstimateReport
 
     private static void AddEffects(Report report, Analysis main)
     {
-        report.Heading("The effect over time").Add(EventStudyPlot.Of(main.Result)).Add(Plots.RunningTotal(main.Result));
+        // One series' figure holds both already.
+        if (!main.Estimate.Panel.IsSeries)
+            report
+                .Heading("The effect over time")
+                .Add(EventStudyPlot.Of(main.Result))
+                .Add(Plots.RunningTotal(main.Result));
         if (main.Anticipation() is { } anticipation)
             report.Add(anticipation, "Effects in the periods of anticipation, which enter no fit and no other effect.");
         if (main.Bounds is { } bounds)

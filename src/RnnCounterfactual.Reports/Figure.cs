@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using ScottPlot;
+using SkiaSharp;
 
 namespace RnnCounterfactual;
 
@@ -15,11 +16,14 @@ public sealed record Figure(string Name, string Caption, Plot Plot)
     /// <summary>The height, in pixels.</summary>
     public int Height { get; init; } = 420;
 
+    /// <summary>Further panels, which stand below <see cref="Plot"/> and share the height with it.</summary>
+    public IReadOnlyList<Plot> Below { get; init; } = [];
+
     /// <summary>The plot as SVG. A reader who lacks its font gets another without serifs.</summary>
     public string ToSvg()
     {
         string svg = Regex.Replace(
-            Plot.GetSvgXml(Width, Height),
+            Below.Count == 0 ? Plot.GetSvgXml(Width, Height) : PanelsAsSvg(),
             "(<text [^>]*font-family=\"[^\"]*)",
             "$1, sans-serif"
         );
@@ -37,6 +41,8 @@ public sealed record Figure(string Name, string Caption, Plot Plot)
     /// <summary>The plot as PNG, at twice the size for print.</summary>
     public byte[] ToPng()
     {
+        if (Below.Count > 0)
+            return PanelsAsPng();
         double scale = Plot.ScaleFactor;
         Plot.ScaleFactor = 2 * scale;
         byte[] png = Plot.GetImageBytes(2 * Width, 2 * Height, ImageFormat.Png);
@@ -54,5 +60,37 @@ public sealed record Figure(string Name, string Caption, Plot Plot)
         string content = Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes(svg));
         return $"<img width=\"{Width}\" height=\"{Height}\" alt=\"{description}\" "
             + $"src=\"data:image/svg+xml;base64,{content}\">";
+    }
+
+    private string PanelsAsSvg()
+    {
+        using var stream = new MemoryStream();
+        using (SKCanvas canvas = SKSvgCanvas.Create(new SKRect(0, 0, Width, Height), stream))
+            DrawPanels(canvas);
+        return System.Text.Encoding.UTF8.GetString(stream.ToArray());
+    }
+
+    private byte[] PanelsAsPng()
+    {
+        using SKSurface surface = SKSurface.Create(new SKImageInfo(2 * Width, 2 * Height));
+        surface.Canvas.Clear(SKColors.White);
+        surface.Canvas.Scale(2);
+        DrawPanels(surface.Canvas);
+        using SKImage image = surface.Snapshot();
+        using SKData png = image.Encode(SKEncodedImageFormat.Png, 100);
+        return png.ToArray();
+    }
+
+    private void DrawPanels(SKCanvas canvas)
+    {
+        int height = Height / (1 + Below.Count);
+        foreach (var (k, panel) in Below.Prepend(Plot).Index())
+        {
+            panel.RenderManager.ClearCanvasBeforeEachRender = false;
+            int state = canvas.Save();
+            canvas.Translate(0, k * height);
+            panel.Render(canvas, Width, height);
+            canvas.RestoreToCount(state);
+        }
     }
 }

@@ -1,6 +1,7 @@
 using System.Net;
 using RnnCounterfactual.Reports;
 using RnnCounterfactual.Reports.Pages;
+using RnnCounterfactual.Results;
 
 namespace RnnCounterfactual;
 
@@ -126,6 +127,14 @@ public sealed class Report
     {
         tables.Add(table);
         return this;
+    }
+
+    /// <summary>Adds some numbers, large and side by side.</summary>
+    internal Report Add(IEnumerable<KeyFigure> numbers)
+    {
+        static string Card(KeyFigure own) =>
+            $"<div>{Encode(own.Label)}<b>{Encode(own.Value)}</b><small>{Encode(own.Uncertainty)}</small></div>";
+        return Add($"<section class=\"key-figures\">{string.Concat(numbers.Select(Card))}</section>");
     }
 
     /// <summary>Adds the main result, with some lines below it.</summary>

@@ -46,6 +46,9 @@ switch (args)
     case ["design", var folder, var cuts, var method]:
         Designs.Run(new ReferenceData(folder), int.Parse(cuts, null), method);
         return 0;
+    case ["series", var folder]:
+        SeriesScores.Run(new ReferenceData(folder));
+        return 0;
     case ["large", var method, var units]:
         LargePanels.FitOne(method, int.Parse(units, null));
         return 0;
@@ -59,7 +62,7 @@ switch (args)
             "Usage: accuracy DATA [SET...] [METHOD[:SETTING=VALUE]...] | ablation DATA [SET...] | overlap | "
                 + "bias DATA REPEATS [SUITE...] [METHOD...] | coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
                 + "selection DATA REPEATS METHOD DESIGN... | applied DATA PART DRAWS [METHOD...] | "
-                + "commands DATA [PART...] | wide DRAWS METHOD DESIGN... | design DATA CUTS METHOD | "
+                + "commands DATA [PART...] | wide DRAWS METHOD DESIGN... | design DATA CUTS METHOD | series DATA | "
                 + "peers COUNT FOLDER [RSCRIPT...] | calibration DATA [PART...] | speed DATA [PART...] | kernels"
         );
         return 2;

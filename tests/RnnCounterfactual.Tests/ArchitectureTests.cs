@@ -21,7 +21,7 @@ public partial class ArchitectureTests
         ["Common"],
         ["Numerics"],
         ["Panels", "Simulation"],
-        ["Gaps", "Weighting"],
+        ["Gaps", "Weighting", "StateSpace"],
         ["Adjustment"],
         ["Contract"],
         ["Estimators"],

@@ -11,8 +11,8 @@ internal static class DemoCommand
 
     private static readonly Flag<string?> Data = Flag.Text(
         "data",
-        "turnout|cigar|guns|plan",
-        "Election-day registration (the default), California's tobacco programme, right-to-carry laws of many dates, or planning a test."
+        "turnout|cigar|guns|seatbelts|plan",
+        "Election-day registration (the default), California's tobacco programme, right-to-carry laws of many dates, one series, or planning a test."
     );
 
     public static Verb Verb =>
@@ -37,7 +37,6 @@ internal static class DemoCommand
 
     private static void Run(Call call)
     {
-        call.Assume(PanelFlags.Time, "year");
         switch (call.Get(Data) ?? "turnout")
         {
             case "turnout":
@@ -48,7 +47,12 @@ internal static class DemoCommand
                     "Nine states let voters register on election day. What would turnout have been without that?",
                     ""
                 );
-                Estimate(call, "gsc,sdid,did", "Also try: rnncf demo --data cigar, guns or plan.", backtests: true);
+                Estimate(
+                    call,
+                    $"{Network},gsc,sdid,did",
+                    "Also try: rnncf demo --data cigar, guns, seatbelts or plan.",
+                    backtests: true
+                );
                 break;
             case "cigar":
                 Open(call, "cigar", unit: "name", outcome: "sales");
@@ -58,7 +62,11 @@ internal static class DemoCommand
                     "California began a tobacco programme in 1989. What would it have sold without it?",
                     ""
                 );
-                Estimate(call, "sdid,scm,did", "Also try: rnncf demo --data guns, for many dates of adoption.");
+                Estimate(
+                    call,
+                    $"{Network},sdid,scm,did",
+                    "Also try: rnncf demo --data guns, for many dates of adoption."
+                );
                 break;
             case "guns":
                 Open(call, "guns", unit: "state", outcome: "violent");
@@ -69,7 +77,18 @@ internal static class DemoCommand
                     "States adopted right-to-carry laws in different years. The axis counts years since then.",
                     ""
                 );
-                Estimate(call, "sdid,scm,did", "For your own data, begin with: rnncf inspect FILE");
+                Estimate(call, $"{Network},sdid,scm,did", "For your own data, begin with: rnncf inspect FILE");
+                break;
+            case "seatbelts":
+                Open(call, "seatbelts", unit: null, outcome: "drivers", time: "month");
+                call.Assume(PanelFlags.From, "1983-02");
+                call.Assume(PanelFlags.Controls, "rear,kms");
+                call.Screen.Print(
+                    "Car drivers killed or seriously injured in Great Britain, by month, 1969-1984 (Harvey and Durbin 1986).",
+                    "Front seat belts became compulsory in February 1983. Rear passengers and the distance driven are the controls.",
+                    ""
+                );
+                Estimate(call, "structural", "For a series of your own, begin with: rnncf inspect FILE");
                 break;
             case "plan":
                 Open(call, "cigar", unit: "name", outcome: "sales");
@@ -85,22 +104,26 @@ internal static class DemoCommand
                 DesignCommand.Run(call, "sdid");
                 break;
             case var other:
-                throw new InputException(Wording.Unknown("sample", other, ["turnout", "cigar", "guns", "plan"]));
+                throw new InputException(
+                    Wording.Unknown("sample", other, ["turnout", "cigar", "guns", "seatbelts", "plan"])
+                );
         }
     }
 
-    private static void Open(Call call, string file, string unit, string outcome)
+    private static void Open(Call call, string file, string? unit, string outcome, string time = "year")
     {
         using Stream stream = typeof(DemoCommand).Assembly.GetManifestResourceStream($"{file}.csv")!;
         call.BuiltIn = new byte[stream.Length];
         stream.ReadExactly(call.BuiltIn);
-        call.Assume(PanelFlags.Unit, unit);
+        if (unit is not null)
+            call.Assume(PanelFlags.Unit, unit);
+        call.Assume(PanelFlags.Time, time);
         call.Assume(PanelFlags.Outcome, outcome);
     }
 
-    private static void Estimate(Call call, string linearMethods, string closing, bool backtests = false)
+    private static void Estimate(Call call, string usualMethods, string closing, bool backtests = false)
     {
-        Method[] methods = MethodFlags.Named(call, $"{Network},{linearMethods}");
+        Method[] methods = MethodFlags.Named(call, usualMethods);
         IEnumerable<object> Printed(IReadOnlyList<Analysis> analyses) =>
             [
                 .. TextPlot.Of(analyses[0].Estimate),

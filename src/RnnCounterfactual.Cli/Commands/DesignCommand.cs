@@ -175,13 +175,15 @@ internal static class DesignCommand
         results.Summary["command"] = command;
         results.Summary["arguments"] = arguments;
         results.Report = () => result.ToReport(command);
-        results.Finish(
+        string[] ranking = result.Ranking is { } why ? [why] : [];
+        results.Finish([
             result.Finding,
             "",
             result.Overview().Take(MostPrinted),
+            .. ranking,
             "",
             "Once the data are in, run:",
-            command
-        );
+            command,
+        ]);
     }
 }

@@ -17,17 +17,19 @@ internal static class EstimateCommand
             () =>
                 [
                     .. PanelFlags.All,
+                    PanelFlags.Controls,
                     PanelFlags.By,
                     Flag.Out,
                     Flag.NoReport,
                     .. InferenceFlags.All,
                     .. HierarchyFlags.All,
                     HierarchyFlags.RecomputeTotals,
-                    .. MethodFlags.All(DefaultMethod),
+                    .. MethodFlags.All($"{DefaultMethod}, or structural for one series"),
                     .. ShardFlags.All,
                     ShardFlags.Resume,
                 ],
-            call => Run(call, MethodFlags.Named(call, DefaultMethod))
+            call =>
+                Run(call, MethodFlags.Named(call, PanelFlags.IsSeries(call) ? new Structural().Name : DefaultMethod))
         );
 
     public static void Run(Call call, Method[] chosen, params string[] warnings) =>

@@ -58,6 +58,20 @@ internal static class EstimateOutput
         fields["total_effect"] = result.Total.Value;
         fields["total_lower"] = result.Total.Lower;
         fields["total_upper"] = result.Total.Upper;
+        if (result.Return is { } spend)
+        {
+            fields["return_on_spend"] = spend.Value;
+            fields["return_lower"] = spend.Lower;
+            fields["return_upper"] = spend.Upper;
+            fields["cost_per_unit"] = spend.Cost;
+            fields["cost_lower"] = spend.CostLower;
+            fields["cost_upper"] = spend.CostUpper;
+        }
+        if (test?.PlaceboDates is var (dates, wrong))
+        {
+            fields["placebo_dates"] = dates;
+            fields["placebo_dates_wrong"] = wrong;
+        }
         fields["pre_rmse"] = estimate.HistoryFit.Rmse;
         fields["pre_rmse_out_of_sample"] = estimate.HistoryFit.IsOutOfSample;
         fields["bias_correction"] = estimate.BiasCorrection?.Shift;

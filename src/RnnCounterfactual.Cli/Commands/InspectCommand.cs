@@ -12,7 +12,7 @@ internal static class InspectCommand
             "Show what a file holds and, given its columns, which methods fit the design.",
             PanelFlags.GunsExample,
             "FILE",
-            () => PanelFlags.All,
+            () => [.. PanelFlags.All, PanelFlags.Controls],
             Run
         );
 
@@ -26,14 +26,18 @@ internal static class InspectCommand
             return;
         }
 
-        call.Refuse("needs --unit, --time and --outcome.", PanelFlags.Columns);
+        call.Refuse("needs --unit, --time and --outcome.", [.. PanelFlags.Columns, PanelFlags.Controls]);
         DataFile file = FileFlags.Read(call);
         ShowColumns(call.Screen, file);
         call.Screen.Warn(file.Warnings);
         string wide = file.LooksWide
             ? "The headers look like periods, so the table is wide: give --time and --outcome any names. "
             : "";
-        call.Screen.Print(wide + "Add --unit, --time, --outcome and the treatment to see the design.");
+        call.Screen.Print(
+            file.GuessColumns() is { IsSeries: true }
+                ? "Each row is a period, so this looks like one series with its controls."
+                : wide + "Add --unit, --time, --outcome and the treatment to see the design."
+        );
         if (Suggestion.For(file, "estimate", call) is { } suggestion)
             call.Screen.Print(suggestion);
     }

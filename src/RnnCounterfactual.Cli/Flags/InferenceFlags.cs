@@ -13,6 +13,7 @@ internal static class InferenceFlags
         new RandomizationTest(),
         new RandomizationTest { Rule = PlaceboRule.Student },
         new RandomizationTest { Rule = PlaceboRule.Exact },
+        new ForecastInference(),
         new BlockTTest(),
         new InSpacePlacebo(),
         new Conformal(),
@@ -40,7 +41,7 @@ internal static class InferenceFlags
         "inference",
         "NAME",
         $"{string.Join(", ", ProcedureNames)} or none. Default: "
-            + "randomization, with student where the placebos are too few (published for paper-*)."
+            + "randomization; student or forecast where the placebos are too few; published for paper-*."
     );
     private static readonly Flag<int?> CheckPeriods = Flag.Whole(
         "check-periods",
@@ -54,8 +55,23 @@ internal static class InferenceFlags
         ParseHorizons
     );
 
+    private static readonly Flag<double?> Spend = Flag.Number(
+        "spend",
+        "What the treatment cost in all, for the return on spend."
+    );
+
     public static IEnumerable<Flag> All =>
-        [Name, Flag.Alpha, Horizons, .. Settings, Checks, CheckPeriods, .. SensitivityFlags.Settings, TemporaryUntil];
+        [
+            Name,
+            Flag.Alpha,
+            Horizons,
+            Spend,
+            .. Settings,
+            Checks,
+            CheckPeriods,
+            .. SensitivityFlags.Settings,
+            TemporaryUntil,
+        ];
 
     private static IEnumerable<Flag> Settings => SettingFlags.Of(Procedures, procedure => procedure.Name);
 
@@ -78,6 +94,7 @@ internal static class InferenceFlags
             Alpha = call.Alpha,
             Seed = call.Seed,
             Horizons = call.Get(Horizons),
+            Spend = call.Get(Spend),
             Checks = checks,
             CheckPeriods = call.Get(CheckPeriods),
             Sensitivity = SensitivityFlags.Read(call, checks.Contains(AnalysisCheck.Sensitivity)),

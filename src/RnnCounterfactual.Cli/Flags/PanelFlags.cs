@@ -7,7 +7,11 @@ internal static class PanelFlags
 {
     public const string GunsExample = "data/guns.csv --unit state --time year --outcome violent --treated law";
 
-    public static readonly Flag<string?> Unit = Flag.Text("unit", "COL", "The column of unit labels.");
+    public static readonly Flag<string?> Unit = Flag.Text(
+        "unit",
+        "COL",
+        "The column of unit labels. Leave it out for one series."
+    );
     public static readonly Flag<string?> Time = Flag.Text("time", "COL", "The column of periods.");
     public static readonly Flag<string?> Outcome = Flag.Text(
         "outcome",
@@ -41,6 +45,12 @@ internal static class PanelFlags
         "Keep this many periods before adoption out of every fit, and report their effects apart."
     );
 
+    public static readonly Flag<string[]> Controls = Flag.List(
+        "controls",
+        "A,B",
+        "For one series: the columns of its controls."
+    );
+
     public static readonly Flag<string?> By = Flag.Text(
         "by",
         "COL",
@@ -66,7 +76,11 @@ internal static class PanelFlags
         "A,B",
         "The treated units, with --from."
     );
-    private static readonly Flag<string?> From = Flag.Text("from", "PERIOD", "Their first treated period.");
+    public static readonly Flag<string?> From = Flag.Text(
+        "from",
+        "PERIOD",
+        "Their first treated period, or that of one series."
+    );
     private static readonly Flag<string[]> Covariates = Flag.Repeated(
         "covariates",
         "A,B|FILE",
@@ -137,6 +151,9 @@ internal static class PanelFlags
     public static string? UnitFile(Call call) =>
         call.Get(CovariatesFile) ?? (call.Get(Covariates) is [var one] && File.Exists(one) ? one : null);
 
+    /// <summary>Whether a command that takes one series was given one.</summary>
+    public static bool IsSeries(Call call) => call.Takes(Controls) && call.Has(Outcome) && !call.Has(Unit);
+
     public static PanelColumns ColumnsOf(Call call, bool needsTreatment = true)
     {
         if (!call.Has(Unit) && !call.Has(Time) && !call.Has(Outcome))
@@ -147,12 +164,18 @@ internal static class PanelFlags
         }
         InputException.Unless(
             !needsTreatment || Treatment.Any(call.Has),
-            "Say who is treated: --treated COL, --first-treated COL, or --treated-units A,B with --from PERIOD."
+            IsSeries(call)
+                ? "Say when the treatment began: --from PERIOD, or --treated COL. For a panel, give --unit too."
+                : "Say who is treated: --treated COL, --first-treated COL, or --treated-units A,B with --from PERIOD."
         );
         bool namesColumns = call.Has(CovariatesFile) || UnitFile(call) is null;
         string[] covariates = namesColumns ? ValueText.Split(call.Get(Covariates)) : [];
-        return new PanelColumns(call.Required(Unit), call.Required(Time), call.Required(Outcome))
+        PanelColumns named = IsSeries(call)
+            ? PanelColumns.OfSeries(call.Get(Time), call.Required(Outcome))
+            : new PanelColumns(call.Required(Unit), call.Required(Time), call.Required(Outcome));
+        return named with
         {
+            Controls = call.Get(Controls),
             Treated = call.Get(Treated),
             FirstTreated = call.Get(FirstTreated),
             Never = call.Get(Never),
@@ -178,7 +201,10 @@ internal static class PanelFlags
     }
 
     public static PanelSource Open(Call call, PanelColumns columns) =>
-        new(FileFlags.Read(call, columns.Unit, columns.Time, columns.Outcome), columns);
+        new(
+            FileFlags.Read(call, [.. new[] { columns.Unit, columns.Time, columns.Outcome }.Where(name => name != "")]),
+            columns
+        );
 
     /// <summary>The panel, transformed.</summary>
     public static Panel Build(Call call, PanelSource source) =>

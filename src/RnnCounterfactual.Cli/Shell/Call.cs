@@ -8,10 +8,12 @@ internal sealed class Call
 {
     private readonly Dictionary<string, string[]> given = [];
     private readonly string[] args;
+    private readonly HashSet<string> known;
 
     public Call(ParseResult parsed, string[] args, Screen screen, CancellationToken cancellation)
     {
         this.args = args;
+        known = [.. parsed.CommandResult.Command.Options.Select(option => option.Name)];
         Screen = screen;
         Cancellation = cancellation;
         foreach (
@@ -65,6 +67,9 @@ internal sealed class Call
     public IReadOnlyDictionary<string, string[]> Given => given;
 
     public T Get<T>(Flag<T> flag) => flag.Read(given.GetValueOrDefault(flag.Name, []));
+
+    /// <summary>Whether the command has a flag, or was given it in the user's place.</summary>
+    public bool Takes(Flag flag) => Has(flag) || known.Contains($"--{flag.Name}");
 
     public bool Has(Flag flag) => given.ContainsKey(flag.Name);
 

@@ -17,11 +17,12 @@ internal static class Help
         (
             "Data",
             [
-                ("unit", null),
+                ("unit", "The column of units; none for one series."),
                 ("time", null),
                 ("outcome", "The column of outcomes."),
                 ("transform", null),
                 ("covariates", "Columns of covariates, or a file of them."),
+                ("controls", null),
                 ("cluster", "The groups that were assigned together."),
                 ("running", null),
             ]
@@ -49,7 +50,7 @@ internal static class Help
                 ("check", null),
             ]
         ),
-        ("Results", [("out", null)]),
+        ("Results", [("spend", null), ("out", null)]),
     ];
 
     /// <summary>The other flags, by group. Those in none are the command's own.</summary>

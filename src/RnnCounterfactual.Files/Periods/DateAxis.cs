@@ -2,6 +2,7 @@ using System.Globalization;
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Values;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Files.Periods;
 
@@ -52,13 +53,7 @@ internal sealed class DateAxis : TimeAxis
     /// <summary>Whether each period lies within one day.</summary>
     public bool HasWeekdays => model.Grain <= Grain.Day;
 
-    public static DayOfWeek WeekdayOf(Extent period)
-    {
-        // A second later, since a midnight in years may round to just before it.
-        double months = 12 * (period.Start + 1.0 / (366 * TimeSpan.SecondsPerDay));
-        var first = new DateTime((int)months / 12, (int)months % 12 + 1, 1);
-        return first.AddDays(months % 1 * DateTime.DaysInMonth(first.Year, first.Month)).DayOfWeek;
-    }
+    public static DayOfWeek WeekdayOf(Extent period) => Cadence.DateAt(period.Start).DayOfWeek;
 
     public static Extent ExtentOf(Stretch period)
     {

@@ -38,13 +38,17 @@ internal sealed class CellValues
 
     public double[,] Outcomes()
     {
-        Matrix cells = columns.Aggregate == Aggregation.Sum ? Totals(outcomes) : Matrix.Of(Means(outcomes));
+        Matrix cells = Matrix.Of(Combined(outcomes));
         foreach (int row in BlankTerms())
             cells[index.UnitOf[row], index.PeriodOf[row]] = double.NaN;
         foreach (int cell in ZeroCells())
             cells.Data[cell] = 0;
         return cells.ToArray();
     }
+
+    /// <summary>Each cell's sum or mean, as the columns ask.</summary>
+    public double[,] Combined(double[] values) =>
+        columns.Aggregate == Aggregation.Sum ? Totals(values).ToArray() : Means(values);
 
     /// <summary>Each cell's weighted mean; NaN where it has no value.</summary>
     public double[,] Means(double[] values)

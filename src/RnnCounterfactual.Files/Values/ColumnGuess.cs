@@ -11,7 +11,7 @@ internal static partial class ColumnGuess
     // Looking at more columns would cost time, and the roles nearly always come early.
     private const int MostColumns = 60;
 
-    /// <summary>Null if the table does not look like a panel.</summary>
+    /// <summary>Null if the table looks neither like a panel nor like one series.</summary>
     public static PanelColumns? Of(Sheet sheet)
     {
         int[] columns = Vec.Where(Math.Min(MostColumns, sheet.Headers.Length), column => sheet.Headers[column] != "");
@@ -23,6 +23,12 @@ internal static partial class ColumnGuess
                 ? null
                 : new PanelColumns(sheet.Headers[labels[0]], "period", block.Name == "" ? "outcome" : block.Name);
         }
+
+        if (
+            columns.Where(column => Distinct(column) == sheet.RowCount && IsTime(sheet, column)).ToArray()
+            is [var own, ..]
+        )
+            return AsSeries(sheet, sheet.Headers[own], [.. columns.Except([own])]);
 
         // The unit and the time are the pair that tells the rows apart and leaves the fewest cells empty.
         var keys =
@@ -37,24 +43,54 @@ internal static partial class ColumnGuess
             select (Unit: unit, Time: time);
         foreach (var (unit, time) in keys.Where(key => TellRowsApart(sheet, key.Unit, key.Time)))
             return WithRoles(sheet, unit, time, [.. columns.Except([unit, time])]);
-        return null;
+        bool hasOnlyMeasures = columns.All(column => HoldsNumbers(sheet, column) && !LooksLikeTime(sheet, column));
+        return hasOnlyMeasures ? AsSeries(sheet, null, columns) : null;
     }
+
+    private static PanelColumns? AsSeries(Sheet sheet, string? time, int[] rest)
+    {
+        string[] measures =
+        [
+            .. rest.Where(column => HoldsNumbers(sheet, column) && !IsFlag(sheet, column))
+                .Select(column => sheet.Headers[column])
+                .OrderByDescending(OutcomeName().IsMatch),
+        ];
+        bool SwitchesOnOnce(int column) =>
+            IsFlag(sheet, column)
+            && sheet.Columns[column].Coded is { Values: [var first, _], Codes: var codes }
+            && TreatmentReader.Flag(first) == false
+            && codes.Order().SequenceEqual(codes);
+        return measures.Length == 0
+            ? null
+            : PanelColumns.OfSeries(time, measures[0]) with
+            {
+                Treated = rest.Where(SwitchesOnOnce).Select(column => sheet.Headers[column]).FirstOrDefault(),
+                Controls = measures[1..],
+            };
+    }
+
+    private static bool IsFlag(Sheet sheet, int column) =>
+        All(sheet, column, text => TreatmentReader.Flag(text) is not null);
+
+    private static bool IsTime(Sheet sheet, int column) =>
+        LooksLikeTime(sheet, column) && All(sheet, column, Spelling.Recognises);
 
     private static PanelColumns? WithRoles(Sheet sheet, int unit, int time, int[] rest)
     {
         int units = sheet.Columns[unit].Coded.Values.Length;
         bool MovesWithinUnits(int column) => Pairs(sheet, unit, column) > units;
-        bool IsFlag(int column) => All(sheet, column, text => TreatmentReader.Flag(text) is not null);
         string? Header(IEnumerable<int> candidates) =>
             candidates.Select(column => sheet.Headers[column]).FirstOrDefault();
         bool IsNamedAsTreatment(int column) => TreatmentName().IsMatch(sheet.Headers[column]);
 
-        string? treated = Header(rest.Where(IsFlag).Where(MovesWithinUnits).OrderByDescending(IsNamedAsTreatment));
+        string? treated = Header(
+            rest.Where(column => IsFlag(sheet, column)).Where(MovesWithinUnits).OrderByDescending(IsNamedAsTreatment)
+        );
         string? adoption = Header(
-            rest.Where(column => IsNamedAsTreatment(column) && !IsFlag(column) && !MovesWithinUnits(column))
+            rest.Where(column => IsNamedAsTreatment(column) && !IsFlag(sheet, column) && !MovesWithinUnits(column))
         );
         IEnumerable<int> measures = rest.Where(column =>
-            HoldsNumbers(sheet, column) && !IsFlag(column) && MovesWithinUnits(column)
+            HoldsNumbers(sheet, column) && !IsFlag(sheet, column) && MovesWithinUnits(column)
         );
         string? outcome = Header(measures.OrderByDescending(column => OutcomeName().IsMatch(sheet.Headers[column])));
         return outcome is null

@@ -45,8 +45,8 @@ internal sealed class AdoptionAxis(AnalysisResult result)
         Period[] periods = estimate.Grid.Periods;
         int adoption = estimate.Grid.Adoption(estimate.Layout.TreatedUnits[0]);
         Plot plot = isStaggered
-            ? Style.Canvas("Periods since adoption", y).WholeNumbers()
-            : Style.Canvas("Period", y).Timed(periods);
+            ? Style.Canvas($"{Style.TimeLabel(estimate.Panel)}s since adoption", y).WholeNumbers()
+            : Style.Canvas(Style.TimeLabel(estimate.Panel), y).Timed(periods);
         plot.Upright(
             isStaggered ? -0.5 : (periods[Math.Max(0, adoption - 1)].Position + periods[adoption].Position) / 2
         );

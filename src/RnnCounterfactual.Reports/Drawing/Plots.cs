@@ -30,28 +30,21 @@ public static class Plots
     {
         Panel panel = result.Analysis.Estimate.Panel;
         IReadOnlyList<TotalEffect> totals = result.RunningTotals;
-        double[] x = [.. totals.Select(total => total.Through.Position)];
         Plot plot = Style
-            .Canvas("Period", $"Total effect on {panel.LevelName}")
+            .Canvas(Style.TimeLabel(panel), $"Total effect on {panel.LevelName}")
             .Timed([.. totals.Select(total => total.Through)]);
-        string interval = $"{EstimateText.Level(result.Alpha)} confidence interval";
-        plot.Band(
-            x,
-            [.. totals.Select(total => total.Lower)],
-            [.. totals.Select(total => total.Upper)],
-            Style.Blue.WithAlpha(0.2),
-            interval
-        );
-        plot.Across(0);
-        plot.Line(x, totals.Select(total => total.Value), Style.Blue, "Running total");
+        DrawTotals(plot, totals, $"{EstimateText.Level(result.Alpha)} confidence interval", "Running total");
         string caption =
             $"The effects summed over all treated units and the periods so far{(panel.WeightName is null ? "" : ", without weights")}. "
             + $"The last point is the total effect, {new Headline(result).TotalText.Number(result.Total.Value)}.";
         return new Figure("running-total", caption, plot.Keyed()) { Height = Style.HistogramHeight };
     }
 
-    internal static Figure Counterfactual(AnalysisResult result)
+    /// <summary>Outcomes against counterfactuals. One series gets three panels, with the gap and its running sum.</summary>
+    public static Figure Counterfactual(AnalysisResult result)
     {
+        if (result.Analysis.Estimate.Panel.IsSeries)
+            return SeriesPlot.Of(result);
         Estimate estimate = result.Analysis.Estimate;
         var axis = new AdoptionAxis(result);
         MeanPaths.Point[] points = axis.Paths;
@@ -189,6 +182,20 @@ public static class Plots
             $"The outcome at horizon {result.Jumps[0].Horizon} around the cutoff. The fits span the bandwidth.",
             plot.Keyed()
         );
+    }
+
+    internal static void DrawTotals(Plot plot, IReadOnlyList<TotalEffect> totals, string bandLegend, string lineLegend)
+    {
+        double[] x = [.. totals.Select(total => total.Through.Position)];
+        plot.Band(
+            x,
+            [.. totals.Select(total => total.Lower)],
+            [.. totals.Select(total => total.Upper)],
+            Style.Blue.WithAlpha(0.2),
+            bandLegend
+        );
+        plot.Across(0);
+        plot.Line(x, totals.Select(total => total.Value), Style.Blue, lineLegend);
     }
 
     /// <summary>

@@ -52,6 +52,9 @@ internal static class Style
 
     public static Color Nth(int k) => Cycle[k % Cycle.Length];
 
+    /// <summary>"Week", where the calendar tells, and otherwise "Period".</summary>
+    public static string TimeLabel(Panel panel) => char.ToUpperInvariant(panel.PeriodNoun[0]) + panel.PeriodNoun[1..];
+
     public static string EffectLabel(Panel panel) => $"Effect on {panel.OutcomeLabel}";
 
     /// <summary>A label that fits beside an axis.</summary>

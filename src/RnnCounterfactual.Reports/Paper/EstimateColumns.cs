@@ -36,9 +36,14 @@ internal sealed class EstimateColumns(AnalysisResult[] results)
         [
             Row("Pre-trend test, p-value", own => own.PreTrendPValue is { } p ? EstimateText.PValue(p) : ""),
             Count("Observations", own => own.Sample.Observations),
-            Count("Treated units", own => own.Sample.TreatedUnits),
-            Count("Never-treated units", own => own.Sample.ControlUnits),
-            Count("Clusters", own => own.Sample.Clusters),
+            .. results.All(own => own.Analysis.Estimate.Panel.IsSeries)
+                ? (PaperRow[])[Count("Control series", own => own.Sample.ControlUnits)]
+                :
+                [
+                    Count("Treated units", own => own.Sample.TreatedUnits),
+                    Count("Never-treated units", own => own.Sample.ControlUnits),
+                    Count("Clusters", own => own.Sample.Clusters),
+                ],
         ];
         PaperRow[][] sections =
         [
@@ -84,12 +89,13 @@ internal sealed class EstimateColumns(AnalysisResult[] results)
     private string Notes() =>
         PaperLayout.NotesOf(
             Array.ConvertAll(results, own => own.Analysis),
-            own => $"The ATT is the average effect on the treated per unit and period, {Unit(own.Estimate.Panel)}.",
+            own =>
+                $"The ATT is the average effect on the treated {new Headline(own.Result).PerPeriod}, {Unit(own.Estimate.Panel)}.",
             own => double.IsFinite(own.Result.StandardError) ? "Standard errors are in parentheses." : null,
             own =>
                 $"The sample runs from {Period.Span(own.Estimate.Panel.Periods[0], own.Estimate.Panel.Periods[^1])}.",
             own => $"Untreated outcomes are predicted by {Citations.Of(own.Estimate.Method).Fit}.",
-            own => $"The controls are {MethodsParagraph.Controls(own.Estimate)}.",
+            own => MethodsParagraph.Controls(own.Estimate),
             own =>
                 MethodsParagraph.Covariates(own.Estimate) is { } covariates
                     ? $"The fit adjusts for {covariates}."
@@ -104,9 +110,9 @@ internal sealed class EstimateColumns(AnalysisResult[] results)
                     : null,
             own => own.Inference?.SelectionBias is null ? null : AllowsForBias,
             own =>
-                own.Estimate.Panel.ClusterName is { } name
-                    ? $"Clusters are the groups of {name}."
-                    : "Clusters are the units."
+                own.Estimate.Panel.IsSeries ? null
+                : own.Estimate.Panel.ClusterName is { } name ? $"Clusters are the groups of {name}."
+                : "Clusters are the units."
         );
 
     private static string Unit(Panel panel) =>

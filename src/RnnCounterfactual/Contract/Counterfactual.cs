@@ -1,6 +1,7 @@
 using RnnCounterfactual.Adjustment;
 using RnnCounterfactual.Gaps;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.StateSpace;
 using RnnCounterfactual.Weighting;
 
 namespace RnnCounterfactual;
@@ -46,6 +47,9 @@ public sealed record Counterfactual
 
     /// <summary>Why a network was not trained on this panel; null if it was, and for other methods.</summary>
     internal string? WhyNotTrained { get; init; }
+
+    /// <summary>The models behind a structural forecast of one unit, which spare its inference a second fit.</summary>
+    internal ModelAverage? Forecast { get; init; }
 
     /// <summary>The gaps that were filled for the fit; null if there were none.</summary>
     internal FilledCells? Filled { get; init; }

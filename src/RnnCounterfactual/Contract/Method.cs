@@ -41,6 +41,9 @@ public abstract record Method
     /// <summary>Whether the treated units' own untreated periods help to fit the period effects.</summary>
     internal virtual bool PoolsAllUnits => false;
 
+    /// <summary>Whether the method has nothing to predict from without a control.</summary>
+    internal virtual bool NeedsControls => true;
+
     /// <summary>Whether a fit costs in proportion to the number of units, however many of them are treated.</summary>
     internal virtual bool ScalesLinearly => false;
 
@@ -73,6 +76,7 @@ public abstract record Method
     internal Estimate Run(Panel usable, Work work)
     {
         Setting.Check(this);
+        RequireControls(usable.Grid);
         return new Estimate(this, usable, Predict(usable.Grid, work));
     }
 
@@ -84,6 +88,7 @@ public abstract record Method
     {
         try
         {
+            RequireControls(panel.Grid);
             CheckDesign(panel);
             return null;
         }
@@ -117,4 +122,11 @@ public abstract record Method
     }
 
     internal abstract Counterfactual Predict(Grid grid, Work work);
+
+    internal void RequireControls(Grid grid) =>
+        InputException.Unless(
+            !NeedsControls || !grid.IsSeries || grid.UnitCount > 1,
+            $"{Name} needs a control series. Name some, or use the method structural.",
+            "controls"
+        );
 }

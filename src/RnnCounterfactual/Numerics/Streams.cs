@@ -26,4 +26,5 @@ internal static class Streams
     public const int Training = 200;
     public const int PublishedTraining = 300;
     public const int Episodes = 1000;
+    public const int Forecasts = 1_000_000;
 }

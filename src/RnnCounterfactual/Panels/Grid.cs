@@ -49,6 +49,12 @@ internal sealed record Grid(
     /// </summary>
     public string? LikelyCluster { get; init; }
 
+    /// <summary>When each period starts, in years, where the source has dates.</summary>
+    public double[]? Years { get; init; }
+
+    /// <summary>Whether this is one treated series, whose controls are other series in units of their own.</summary>
+    public bool IsSeries { get; init; }
+
     /// <summary>What was left out or combined on the way from the source, as sentences for a paper.</summary>
     public string[] Preparation { get; init; } = [];
 
@@ -74,6 +80,9 @@ internal sealed record Grid(
         int first = Array.IndexOf(Treated[unit], true);
         return first >= 0 ? first : PeriodCount;
     }
+
+    /// <summary>The periods' dates, or else their positions, which are years if they are dates at all.</summary>
+    public double[] TimesInYears() => Years ?? Array.ConvertAll(Periods, period => period.Position);
 
     public bool IsControl(int unit) => Adoption(unit) == PeriodCount;
 
@@ -188,6 +197,7 @@ internal sealed record Grid(
         this with
         {
             Periods = Periods.Pick(periods),
+            Years = Years?.Pick(periods),
             Places = Rise(periods) ? Places?.Pick(periods) : null,
             UnseenTreated = Rise(periods) ? UnseenTreated : null,
             LaterAdoptions = null,

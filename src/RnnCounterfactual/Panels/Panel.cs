@@ -47,6 +47,12 @@ public sealed class Panel
 
     internal Grid Grid { get; }
 
+    /// <summary>Whether this is one series, with any controls in units of their own.</summary>
+    public bool IsSeries => Grid.IsSeries;
+
+    /// <summary>What a period is called: a day, a week or a month where the calendar tells.</summary>
+    internal string PeriodNoun => Cadence.Of(Grid).Noun;
+
     /// <summary>The outcome as it is fitted, for an axis or a heading.</summary>
     internal string OutcomeLabel =>
         IsLog && !(Grid.ComesInLogs && LogNames.Suggests(OutcomeName)) ? $"log {OutcomeName}" : OutcomeName;
@@ -84,6 +90,73 @@ public sealed class Panel
         var spacing = new Spacing([.. periods.Select(period => period.Position)]);
         var grid = new Grid([.. units], [.. periods], values, Vec.Of(units.Count, ScheduleOf), [], outcomeName);
         return new Panel(grid with { Places = spacing.IsRegular && spacing.FirstGap >= 0 ? spacing.Places : null });
+    }
+
+    /// <summary>
+    /// Builds a panel of one series, which is treated from a period on. Periods whose positions are times in years, such
+    /// as 2005.25, give it its seasons.
+    /// </summary>
+    /// <param name="name">What the outcome is called.</param>
+    /// <param name="periods">The periods, in order.</param>
+    /// <param name="outcomes">The series. NaN marks a gap.</param>
+    /// <param name="firstTreated">The position of the first treated period.</param>
+    public static Panel FromSeries(
+        string name,
+        IReadOnlyList<Period> periods,
+        IReadOnlyList<double> outcomes,
+        int firstTreated
+    )
+    {
+        bool[,] treated = new bool[1, periods.Count];
+        for (int t = Math.Max(0, firstTreated); t < periods.Count; t++)
+            treated[0, t] = true;
+        Panel panel = FromArrays(
+            [name],
+            periods,
+            Matrix
+                .OfRows([
+                    [.. outcomes],
+                ])
+                .ToArray(),
+            treated,
+            name
+        );
+        return panel.With(panel.Grid with { IsSeries = true });
+    }
+
+    /// <summary>Adds a control to one series. It may be in any units, and the treatment must not move it.</summary>
+    public Panel WithControl(string name, IReadOnlyList<double> values)
+    {
+        InputException.Unless(
+            Grid is { IsSeries: true, Covariates: [], Weights: null },
+            "Only one series, without covariates or weights, takes controls in units of their own."
+        );
+        InputException.Unless(
+            !Units.Contains(name),
+            name == OutcomeName
+                ? $"The outcome '{name}' cannot also be a control."
+                : $"The control '{name}' is given twice."
+        );
+        Matrix control = Checked(
+            name,
+            Matrix
+                .OfRows([
+                    [.. values],
+                ])
+                .ToArray(),
+            [name],
+            Periods
+        );
+        return With(
+            Grid with
+            {
+                Units = [.. Units, name],
+                Outcomes = new Matrix(Units.Count + 1, Periods.Count, [.. Grid.Outcomes.Data, .. control.Data]),
+                Treated = [.. Grid.Treated, new bool[Periods.Count]],
+                UnseenTreated = Grid.UnseenTreated is null ? null : [.. Grid.UnseenTreated, 0],
+                LaterAdoptions = null,
+            }
+        );
     }
 
     /// <summary>An outcome, by position; NaN if it is missing.</summary>
@@ -171,12 +244,18 @@ public sealed class Panel
     /// <summary>The panel with the natural log of the outcome.</summary>
     public Panel Log()
     {
-        int fault = Array.FindIndex(Grid.Outcomes.Data, y => y <= 0);
+        // A series' controls are in units of their own, and stay so.
+        bool IsOutcome(int unit) => !Grid.IsSeries || Units[unit] == OutcomeName;
+        Matrix levels = Matrix.Of(Units.Count, Periods.Count, (i, t) => IsOutcome(i) ? Grid.Outcomes[i, t] : 1);
+        int fault = Array.FindIndex(levels.Data, y => y <= 0);
         if (fault >= 0)
         {
-            int inPeriod = Grid.Outcomes.Column(fault % Periods.Count).Count(y => y <= 0);
+            int inPeriod = levels.Column(fault % Periods.Count).Count(y => y <= 0);
+            bool blamesPeriod = Grid.IsSeries || 2 * inPeriod > Units.Count;
             string culprit =
-                2 * inPeriod > Units.Count ? $"period, in which {inPeriod} units have no positive value" : "unit";
+                Grid.IsSeries ? "period"
+                : blamesPeriod ? $"period, in which {inPeriod} units have no positive value"
+                : "unit";
             throw new InputException(
                 $"Cannot take the log of {Wording.Short(Grid.Outcomes.Data[fault])}, the value of "
                     + $"'{OutcomeName}' for {Grid.Describe(fault)}. The log needs positive values: "
@@ -184,10 +263,13 @@ public sealed class Panel
                     + "percent of the counterfactual (percent_effect)."
             )
             {
-                Setting = culprit == "unit" ? "exclude-units" : "exclude-periods",
+                Setting = blamesPeriod ? "exclude-periods" : "exclude-units",
             };
         }
-        return new Panel(Grid with { Outcomes = Grid.Outcomes.Map(Math.Log) }, Warnings, isLog: true);
+        Matrix logs = Matrix.Of(Units.Count, Periods.Count, (i, t) =>
+            IsOutcome(i) ? Math.Log(levels[i, t]) : Grid.Outcomes[i, t]
+        );
+        return new Panel(Grid with { Outcomes = logs }, Warnings, isLog: true);
     }
 
     /// <summary>
@@ -232,7 +314,7 @@ public sealed class Panel
     /// The units that have an untreated observation, in an order that their data decide. The warnings name the others.
     /// </summary>
     /// <exception cref="InputException">No unit is treated, or none can be compared with a treated one.</exception>
-    public Panel Usable() => UsableUnits.Of(this);
+    public Panel Usable() => UsableUnits.Of(Grid.IsSeries ? SeriesControls.Standardised(this) : this);
 
     /// <summary>What an estimator may see: the usable units, with their treated outcomes erased.</summary>
     public UntreatedPanel Untreated() => new(Usable().Grid);

@@ -17,7 +17,7 @@ public sealed record SampleSize(int Observations, int TreatedUnits, int ControlU
 
     internal static SampleSize Of(Grid grid) =>
         new(
-            grid.Outcomes.Data.Count(double.IsFinite),
+            (grid.IsSeries ? grid.Outcomes.PickRows(grid.TreatedUnits()) : grid.Outcomes).Data.Count(double.IsFinite),
             grid.TreatedUnits().Length,
             grid.Controls().Length,
             grid.PeriodCount,

@@ -31,9 +31,9 @@ internal static class UsableUnits
         string noEffect = "No treated unit is observed both untreated and treated, so there is no effect to estimate.";
         InputException.Unless(treatedPeriods.Length > 0, string.Join(' ', warnings.Prepend(noEffect)));
         InputException.Unless(
-            treatedPeriods.Any(HasUntreatedObservation),
+            grid.IsSeries || treatedPeriods.Any(HasUntreatedObservation),
             "There is no control unit: no unit is untreated and observed in a period in which another is "
-                + "treated. Add units that were not treated."
+                + "treated. Add units that were not treated. For one series, name no unit column."
         );
         return panel.With(
             grid.PickUnits(kept).Noting(LeftOut(grid, faults, "We leave out", MostNamedInAPaper)),

@@ -17,6 +17,13 @@ public sealed record DesignCandidate(IReadOnlyList<string> Units, int Duration, 
     public double DetectablePercent { get; internal init; }
 
     /// <summary>
+    /// The detectable effect that its rank implies. Its own rests on a few windows, so the best of several is mostly luck.
+    /// This is in proportion to its error in the search, and has the same geometric mean among the candidates of its size
+    /// and duration.
+    /// </summary>
+    public double ExpectedDetectable { get; internal init; }
+
+    /// <summary>
     /// The root mean square of the effects that were found in the searched windows, where there were none.
     /// </summary>
     public double SearchError { get; internal init; }

@@ -21,6 +21,9 @@ public sealed record DesignPlanner(Method Method, IReadOnlyList<int> TreatedCoun
     /// <summary>Seeds the search and the placebos.</summary>
     public int Seed { get; init; } = 1;
 
+    /// <summary>How many of the last periods are set aside, where an earlier plan has settled that.</summary>
+    internal int? UnseenPeriods { get; init; }
+
     /// <summary>Where the fits are kept, if anywhere.</summary>
     internal IPlaceboKeeper? Keeper { get; init; }
 

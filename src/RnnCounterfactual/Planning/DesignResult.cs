@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 using RnnCounterfactual.Planning;
 
 namespace RnnCounterfactual;
@@ -24,6 +25,7 @@ public sealed class DesignResult
         FirstUnseen = history.Grid.Periods[history.SearchEnd];
         OutcomeName = history.Grid.OutcomeName;
         IsLog = history.IsLog;
+        PeriodNoun = Cadence.Of(history.Grid).Noun;
     }
 
     /// <summary>The candidates by rank, or for given units by duration.</summary>
@@ -51,11 +53,20 @@ public sealed class DesignResult
                 ? Wording.Short(best.Detectable)
                 : $"{Wording.Short(best.Detectable)} ({percent})";
             string cost = double.IsNaN(best.Cost) ? "" : $", at a cost of {Wording.Short(best.Cost)}";
-            return $"Treat {Wording.List(best.Units, 12)} for {Wording.Count(best.Duration, "period")}: "
+            return $"Treat {Wording.List(best.Units, 12)} for {Wording.Count(best.Duration, PeriodNoun)}: "
                 + $"{Planner.Method.Name} then has 80% power for "
                 + $"an effect of {(IsLog ? percent : inUnits)} on {OutcomeName}{cost}.";
         }
     }
+
+    /// <summary>Why the candidates stand in this order; null where the units were given.</summary>
+    public string? Ranking =>
+        double.IsNaN(Candidates[0].SearchError)
+            ? null
+            : $"Sets are ranked by their forecast error before {FirstUnseen}, which 'expected' turns into a detectable effect; "
+                + "'detectable' rests on the few windows since, so picking its best value would pick luck.";
+
+    internal string PeriodNoun { get; }
 
     internal DesignPlanner Planner { get; }
 
@@ -67,7 +78,7 @@ public sealed class DesignResult
     public Table Designs()
     {
         const string Columns =
-            "rank,units,treated_count,duration,detectable,detectable_percent,search_error,unseen_error,false_positive_rate,windows,share,cost";
+            "rank,units,treated_count,duration,detectable,detectable_percent,search_error,unseen_error,false_positive_rate,windows,share,cost,expected_detectable";
         static object?[] Row(DesignCandidate own) =>
             [
                 own.Rank,
@@ -82,6 +93,7 @@ public sealed class DesignResult
                 own.Windows,
                 own.Share,
                 own.Cost,
+                own.ExpectedDetectable,
             ];
         return Table.Of("designs", Columns, Candidates, Row);
     }
@@ -110,28 +122,10 @@ public sealed class DesignResult
     /// </summary>
     public Table Donors()
     {
-        static IEnumerable<object?[]> Rows(DesignCandidate own)
-        {
-            if (
-                own.LastWindow!.Value.Tables.FirstOrDefault(table => table.Name is "weights" or "donor-weights")
-                is not { } weights
-            )
-                return [];
-
-            // A method may have weights for each unit and horizon. Their mean is the set's.
-            string[] horizons = weights.Columns.Contains("first_horizon")
-                ? weights.Texts("first_horizon")
-                : weights.Texts("unit");
-            int fits = weights.Texts("unit").Zip(horizons).Distinct().Count();
-            return weights
-                .Texts("donor")
-                .Zip(weights.Numbers("weight"), (donor, weight) => (Donor: donor, Weight: weight / fits))
-                .Where(row => row.Donor != "(intercept)")
-                .GroupBy(row => row.Donor, row => row.Weight)
-                .OrderByDescending(donor => Math.Abs(donor.Sum()))
+        static IEnumerable<object?[]> Rows(DesignCandidate own) =>
+            own.LastWindow!.Value.DonorWeights()
                 .Take(MostDonors)
-                .Select(donor => (object?[])[own.Rank, donor.Key, donor.Sum()]);
-        }
+                .Select(donor => (object?[])[own.Rank, donor.Donor, donor.Weight]);
         return new Table("design-donors", ["rank", "donor", "weight"], Candidates.SelectMany(Rows));
     }
 }

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Uncertainty;
 
@@ -15,6 +16,8 @@ internal sealed class DesignTrials
 
     // The share of the real method's record in a set's rank. It has fewer windows than the quick forecasts have.
     private const double ConfirmedShare = 0.5;
+
+    private const double RareChance = 0.05;
 
     private readonly PlanningHistory history;
     private readonly SetRules rules;
@@ -65,7 +68,8 @@ internal sealed class DesignTrials
         if (planner.Keeper?.IsPartial == true)
             return new DesignResult(planner, history, [], []);
 
-        DesignCandidate[] all = [.. proposals.OrderBy(Score).Select(Assess)];
+        Proposal[] ranked = [.. proposals.OrderBy(Score)];
+        DesignCandidate[] all = WithExpected(ranked, Array.ConvertAll(ranked, Assess));
         InputException.Unless(
             all.Any(own => double.IsFinite(own.Detectable)),
             $"{planner.Method.Name} could not be fitted in the unseen windows, or the outcome does not vary there."
@@ -91,6 +95,12 @@ internal sealed class DesignTrials
                 $"Left out {Wording.Count(all.Length - affordable.Length, "design")} over the budget, "
                     + "or without a detectable effect."
             );
+        if (HasTooManyFalsePositives(affordable[0]))
+            warnings.Add(
+                $"The plan's test would have found an effect in {affordable[0].FalsePositives} of {affordable[0].Windows} past windows in which "
+                    + $"there was none, against the {Wording.Percent(planner.Alpha)} that it should. Its p-value may not be trusted: "
+                    + "try a longer history, another method, or more units."
+            );
         return new DesignResult(
             planner,
             history,
@@ -100,6 +110,23 @@ internal sealed class DesignTrials
     }
 
     private static (int Count, int Duration) KindOf(Proposal proposal) => (proposal.Blocks.Length, proposal.Duration);
+
+    /// <summary>So many would come by chance in fewer than one plan of twenty.</summary>
+    private bool HasTooManyFalsePositives(DesignCandidate plan) =>
+        plan.FalsePositives > 0 && 1 - Binomial.CDF(planner.Alpha, plan.Windows, plan.FalsePositives - 1) < RareChance;
+
+    private DesignCandidate[] WithExpected(Proposal[] ranked, DesignCandidate[] candidates)
+    {
+        double Expected(int k)
+        {
+            int[] alike = Vec.Where(ranked.Length, j =>
+                KindOf(ranked[j]) == KindOf(ranked[k]) && candidates[j].Detectable > 0
+            );
+            double logRatio = Stats.Mean(alike.Select(j => Math.Log(candidates[j].Detectable / Score(ranked[j]))));
+            return double.IsFinite(logRatio) ? Score(ranked[k]) * Math.Exp(logRatio) : candidates[k].Detectable;
+        }
+        return Vec.Of(ranked.Length, k => candidates[k] with { ExpectedDetectable = Expected(k) });
+    }
 
     private PretendedTest[] Placebos((int Count, int Duration) kind)
     {

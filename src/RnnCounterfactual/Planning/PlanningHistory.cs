@@ -54,7 +54,8 @@ internal sealed class PlanningHistory
                         : ""
                 )
         );
-        Unseen = Math.Max(longest + SpareUnseen, Math.Min(EnoughUnseen, (int)(UnseenShare * all.PeriodCount)));
+        int wanted = planner.UnseenPeriods ?? Math.Min(EnoughUnseen, (int)(UnseenShare * all.PeriodCount));
+        Unseen = Math.Clamp(wanted, longest + SpareUnseen, all.PeriodCount - longest - ShortestFit - SpareSearched);
         SearchEnd = all.PeriodCount - Unseen;
 
         // The order rests on the searched periods alone, so that nothing in the later ones can break a tie.

@@ -18,6 +18,9 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// <summary>The first and last time since adoption in the event study; by default it has all.</summary>
     public (int From, int To)? Horizons { get; init; }
 
+    /// <summary>What the treatment cost in all, for the return on that spend.</summary>
+    public double? Spend { get; init; }
+
     /// <summary>The series of a hierarchy that it belongs to.</summary>
     public string? Group { get; init; }
 
@@ -52,8 +55,8 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// <summary>The estimates of methods that nobody asked for, for the checklist.</summary>
     internal IReadOnlyList<Estimate> SecondOpinions { get; init; } = [];
 
-    /// <summary>What the plan asked for, and could not do for this method.</summary>
-    internal IReadOnlyList<string> Omissions { get; init; } = [];
+    /// <summary>Warnings of the analysis as a whole, such as a check that does not apply to its method.</summary>
+    internal IReadOnlyList<string> Notes { get; init; } = [];
 
     /// <summary>Further results of the method, which its fit cannot hold since they rest on treated outcomes.</summary>
     internal IReadOnlyList<Table> Summaries { get; init; } = [];
@@ -74,7 +77,7 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
             .. Inference?.Warnings ?? [],
             .. Bounds?.Warnings ?? [],
             .. Sensitivity?.Warnings ?? [],
-            .. Omissions,
+            .. Notes,
             .. PreTrendWarnings(),
         ];
 

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Planning;
 using RnnCounterfactual.Uncertainty;
 
 namespace RnnCounterfactual;
@@ -24,6 +25,9 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
 
     /// <inheritdoc cref="Analysis.Horizons"/>
     public (int From, int To)? Horizons { get; init; }
+
+    /// <inheritdoc cref="Analysis.Spend"/>
+    public double? Spend { get; init; }
 
     /// <summary>The further checks.</summary>
     public IReadOnlyList<AnalysisCheck> Checks { get; init; } = [];
@@ -77,7 +81,11 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         [
             .. Methods.Zip(prepared, (method, usable) => Analyse(method.Run(usable, work), progress, cancellation)),
         ];
-        if (CheapChecks && analyses is [{ Inference: not null, Estimate.Method: Estimator } first, ..])
+        if (
+            CheapChecks
+            && !panel.IsSeries
+            && analyses is [{ Inference: not null, Estimate.Method: Estimator } first, ..]
+        )
             analyses[0] = WithCheapChecks(first, progress, cancellation);
         return SideBySide(analyses);
     }
@@ -134,7 +142,13 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     private Analysis[] SideBySide(IReadOnlyList<Analysis> analyses) =>
         [
             .. analyses.Select(
-                (own, k) => own with { Horizons = Horizons, Beside = [.. analyses.Take(k), .. analyses.Skip(k + 1)] }
+                (own, k) =>
+                    own with
+                    {
+                        Horizons = Horizons,
+                        Spend = Spend,
+                        Beside = [.. analyses.Take(k), .. analyses.Skip(k + 1)],
+                    }
             ),
         ];
 
@@ -161,7 +175,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     /// <summary>
     /// A check that nobody asked for must not stop the run. The checklist then says that it was not run.
     /// </summary>
-    private static T? IfPossible<T>(Func<T> check)
+    private static T? IfPossible<T>(Func<T?> check)
         where T : class
     {
         try
@@ -182,9 +196,10 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             "The check 'bounds' needs an inference with draws, and not 'none'.",
             "inference"
         );
+        AnalysisResult.CheckSpend(Spend);
         Panel usable = method.Prepare(panel);
-        var design = new UntreatedPanel(usable.Grid);
-        method.CheckDesign(design);
+        method.RequireControls(usable.Grid);
+        method.CheckDesign(new UntreatedPanel(usable.Grid));
         inference?.CheckDesign(method, usable.Grid);
         return usable;
     }
@@ -219,6 +234,11 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             Checks = tables,
             Bounds = bounds,
             HeldOut = heldOut,
+            Notes =
+                InferenceFor(estimate.Method) is RandomizationTest test
+                && IfPossible(() => PlanCheck.Warning(estimate, inference!, test, work)) is { } shortfall
+                    ? [shortfall]
+                    : [],
             PathInference = PathInference(estimate, inference, work),
             Summaries = [.. Summaries(estimate, inference, work)],
         };
@@ -227,7 +247,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         return SensitivityAnalysis.Objection(estimate.Method) is { } objection
             ? analysis with
             {
-                Omissions = [objection],
+                Notes = [.. analysis.Notes, objection],
             }
             : analysis with
             {
@@ -261,7 +281,8 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     /// </summary>
     private Table? HeldOutHistory(Estimate estimate, Work work)
     {
-        bool isWanted = estimate.Method is Did || HoldOutHistory;
+        // One series has its placebo dates.
+        bool isWanted = !estimate.Panel.IsSeries && (estimate.Method is Did || HoldOutHistory);
         if (!isWanted || estimate.Method is not Estimator || InferenceFor(estimate.Method) is not { } inference)
             return null;
 

@@ -15,6 +15,7 @@ public sealed class AnalysisResult
 
     internal AnalysisResult(Analysis analysis)
     {
+        CheckSpend(analysis.Spend);
         Analysis = analysis;
         Estimate estimate = analysis.Estimate;
         Percent = PercentEffect.Of(estimate, Interval);
@@ -49,6 +50,9 @@ public sealed class AnalysisResult
     /// <summary>The total up to each treated period.</summary>
     public IReadOnlyList<TotalEffect> RunningTotals => totals.Value.Running;
 
+    /// <summary>The total against <see cref="Analysis.Spend"/>; null if none was given.</summary>
+    public ReturnOnSpend? Return => Analysis.Spend is { } spend ? new(spend, Total) : null;
+
     /// <summary>The numbers of observations, units and clusters.</summary>
     public SampleSize Sample { get; }
 
@@ -76,11 +80,32 @@ public sealed class AnalysisResult
 
     internal MeanPaths Paths => paths.Value;
 
+    /// <summary>Each mean outcome with the counterfactual's pointwise confidence limits, which mirror the event study's.</summary>
+    internal (MeanPaths.Point Point, double Lower, double Upper)[] BandedPaths()
+    {
+        Dictionary<int, Interval?> gaps = EventStudy.Points.ToDictionary(
+            point => point.EventTime,
+            point => point.Interval
+        );
+        return Array.ConvertAll(Paths.Points, point =>
+            gaps.GetValueOrDefault(point.EventTime) is { } gap
+                ? (point, point.Observed - gap.Upper, point.Observed - gap.Lower)
+                : (point, double.NaN, double.NaN)
+        );
+    }
+
     /// <summary>The lines that the terminal shows: the estimates with their units, the sample, and each doubtful check.</summary>
     public IReadOnlyList<string> Lines() => [.. new Headline(this).Lines()];
 
     /// <summary>The same lines, as one text.</summary>
     public override string ToString() => string.Join('\n', Lines());
+
+    internal static void CheckSpend(double? spend) =>
+        InputException.Unless(
+            spend is null or (> 0 and < double.PositiveInfinity),
+            $"The spend must be above zero, and is {Wording.Short(spend ?? 0)}.",
+            "spend"
+        );
 
     private IEnumerable<string> TotalWarnings()
     {

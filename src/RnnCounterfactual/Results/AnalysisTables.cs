@@ -76,7 +76,7 @@ public static class AnalysisTables
         yield return Table.Stack([.. analyses.Select(Counterfactuals)]);
         yield return Stacked(analyses, analysis => InferenceResult.TableOf(analysis.Effects));
         yield return Stacked(analyses, analysis => analysis.Result.EventStudy.ToTable());
-        yield return Stacked(analyses, analysis => analysis.Result.Paths.ToTable());
+        yield return Stacked(analyses, MeanPaths);
         yield return Stacked(analyses, RunningTotals);
         if (Stacked(analyses, DonorWeights) is { Rows.Count: > 0 } weights)
             yield return weights;
@@ -100,6 +100,22 @@ public static class AnalysisTables
         Table.Stack([
             .. analyses.Select(own => WithGroup(own, table(own)).Prepend("method", own.Estimate.Method.Name)),
         ]);
+
+    private static Table MeanPaths(Analysis analysis) =>
+        Table.Of(
+            "mean-paths",
+            "event_time,time,observed,counterfactual,lower,upper",
+            analysis.Result.BandedPaths(),
+            own =>
+                [
+                    own.Point.EventTime,
+                    own.Point.Period?.Label,
+                    own.Point.Observed,
+                    own.Point.Counterfactual,
+                    own.Lower,
+                    own.Upper,
+                ]
+        );
 
     private static Table RunningTotals(Analysis analysis) =>
         Table.Of("running-total", "time,total,lower,upper", analysis.Result.RunningTotals, total =>

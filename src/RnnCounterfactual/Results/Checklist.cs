@@ -31,7 +31,7 @@ public sealed record ChecklistLine(string Check, Verdict Verdict, string Evidenc
 }
 
 /// <summary>
-/// Six questions that a reader will ask of an estimate. They are rules of thumb, and passing proves nothing.
+/// The questions that a reader will ask of an estimate. They are rules of thumb, and passing proves nothing.
 /// </summary>
 public static class Checklist
 {
@@ -44,6 +44,13 @@ public static class Checklist
     public static IReadOnlyList<ChecklistLine> Of(IReadOnlyList<Analysis> analyses)
     {
         Analysis main = analyses[0];
+        if (main.Estimate.Panel.IsSeries)
+            return
+            [
+                Fit(main),
+                AtPlaceboDates(main),
+                .. analyses.Count > 1 ? (ChecklistLine[])[Agreement(analyses)] : [],
+            ];
         return [Fit(main), PreTrend(main), Overlap(main), OneDonor(main), Clusters(main.Estimate), Agreement(analyses)];
     }
 
@@ -115,6 +122,26 @@ public static class Checklist
             passes,
             evidence,
             "Try the setting 'anticipation', or bound the bias with callaway-santanna and the setting 'check' = sensitivity."
+        );
+    }
+
+    /// <summary>The windows overlap, so one shock makes several of them wrong. More than a quarter is more than that.</summary>
+    private static ChecklistLine AtPlaceboDates(Analysis main)
+    {
+        const string Check = "Placebo dates";
+        const int WrongShare = 4;
+        if ((main.Inference?.PlaceboDates ?? main.PathInference?.PlaceboDates) is not { Count: > 0 } dates)
+            return new(
+                Check,
+                Verdict.NotRun,
+                "It needs the default inference, and a longer history.",
+                "Add earlier periods."
+            );
+        return Judged(
+            Check,
+            WrongShare * dates.Wrong <= dates.Count,
+            Headline.Record(dates),
+            "Take the confidence interval as too narrow, or add controls that share the series' shocks."
         );
     }
 

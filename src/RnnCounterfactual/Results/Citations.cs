@@ -20,6 +20,11 @@ internal static class Citations
     {
         ["encoder-decoder"] = new("Encoder-decoder", Network, LikeControls),
         ["lstm"] = new("LSTM", Network, LikeControls),
+        ["structural"] = new(
+            "Structural",
+            "an average of structural time-series models with a level, a trend, seasons and a regression on the controls (Harvey 1989), each weighted by its one-step forecasts",
+            "the series would have kept its own dynamics and its relation to the controls"
+        ),
         ["did"] = new(
             "Imputation DID",
             "unit and period effects fitted to the untreated observations (Borusyak, Jaravel and Spiess 2024)",
@@ -76,6 +81,7 @@ internal static class Citations
         ["conformal"] = "conformal inference (Chernozhukov, Wüthrich and Zhu 2021)",
         ["t-test"] =
             "a cross-fitted t-test (Chernozhukov, Wüthrich and Zhu 2018), centred on its own debiased estimate",
+        ["forecast"] = "the simulated errors of a structural time-series forecast",
         ["bootstrap"] = "a bootstrap over whole series",
         ["jackknife"] = "a jackknife over whole series",
         ["parametric"] = "a parametric bootstrap (Xu 2017)",
@@ -92,7 +98,7 @@ internal static class Citations
         if (test.Placebos is null)
         {
             string name = Procedures.GetValueOrDefault(test.Procedure, $"the procedure '{test.Procedure}'");
-            return test is { Procedure: "bootstrap" or "parametric", Errors.Rows: var draws }
+            return test is { Procedure: "bootstrap" or "parametric" or "forecast", Errors.Rows: var draws }
                 ? $"{name}, with {Wording.Count(draws, "draw")}"
                 : name;
         }

@@ -103,7 +103,12 @@ public sealed class EventStudy
             return Array.ConvertAll(points, own => own.Point);
 
         Matrix draws = Matrix.OfRows(Array.ConvertAll(varying, own => own.Draws!)).Transpose();
-        Func<double, double> critical = PathBand.Critical(draws, source.Alpha, source.Placebos is not null, rng);
+        Func<double, double> critical = PathBand.Critical(
+            draws,
+            source.Alpha,
+            source.Placebos is not null || source.PlaceboDates is not null,
+            rng
+        );
         double HalfWidth(DrawnPoint own) =>
             own.Draws is null ? double.NaN : critical(Degrees(source, own.Point)) * Stats.Rms(own.Draws);
         return Array.ConvertAll(points, own => InBand(own.Point, HalfWidth(own)));
@@ -150,7 +155,9 @@ public sealed class EventStudy
     private double Degrees(InferenceResult source, EventStudyPoint point)
     {
         int ofDraws = Math.Min(source.IndependentDraws, source.Errors!.Rows);
-        int ofTreated = source.Placebos is null ? Math.Min(point.Units, estimate.Layout.Entries[0].Blocks) : ofDraws;
+        int ofTreated = source is { Placebos: null, PlaceboDates: null }
+            ? Math.Min(point.Units, estimate.Layout.Entries[0].Blocks)
+            : ofDraws;
         return Math.Max(1, Math.Min(ofDraws, ofTreated) - 1);
     }
 

@@ -47,7 +47,7 @@ internal sealed class Headline(AnalysisResult result)
     public IEnumerable<string> Details()
     {
         string weighted = panel.WeightName is { } weights ? $", weighted by {weights}" : "";
-        yield return $"The ATT is in {(panel.IsLog ? "log points" : $"units of {panel.OutcomeName}")}, per unit and period{weighted}.";
+        yield return $"The ATT is in {(panel.IsLog ? "log points" : $"units of {panel.OutcomeName}")}, {PerPeriod}{weighted}.";
 
         if (result.Percent is var (percent, limits))
             yield return $"In percent of the counterfactual: {PercentText.Number(percent)}%"
@@ -56,14 +56,26 @@ internal sealed class Headline(AnalysisResult result)
             yield return $"If '{panel.OutcomeName}' is a natural log, the setting 'transform' = logged gives the effect in percent.";
 
         var (_, total, lower, upper) = result.Total;
-        yield return $"Total effect on {panel.LevelName}, over {Wording.Count(estimate.Effects[0].Cells, "treated unit-period")}: "
+        yield return $"Total effect on {panel.LevelName}, over {TreatedSpan}: "
             + TotalText.Number(total)
             + (double.IsFinite(lower + upper) ? $", {Level} CI {TotalText.Limits(lower, upper)}" : "");
+
+        if (result.Return is { } spend)
+        {
+            yield return $"Return on a spend of {EstimateText.For(spend.Spend, 0, null).Number(spend.Spend)}: {Return(spend)}";
+            yield return $"Cost of one extra unit of {panel.LevelName}: {Cost(spend)}";
+        }
 
         string clusters = panel.ClusterName is { } name
             ? $", {Wording.Count(result.Sample.Clusters, "cluster")} of {name}"
             : "";
-        yield return $"{result.Sample}{clusters}; inference: {Procedure}";
+        string sample = panel.IsSeries
+            ? $"{Wording.Count(result.Sample.Observations, "observation")}, {Wording.Count(result.Sample.ControlUnits, "control")}"
+            : $"{result.Sample}{clusters}";
+        yield return $"{sample}; inference: {Procedure}";
+
+        if (result.Analysis.Inference?.PlaceboDates is { } dates)
+            yield return Record(dates);
 
         if (result.Analysis.Inference?.SelectionBias is { } bias && Math.Abs(bias) > result.StandardError)
             yield return $"The interval also allows for a bias of {AttText.Number(bias)}, which {result.Method} shows on controls that resemble the treated units.";
@@ -78,9 +90,9 @@ internal sealed class Headline(AnalysisResult result)
     {
         int[] treated = estimate.Layout.Entries[0].Units;
         string who =
-            treated.Length == 1
-                ? Named(panel.Units[treated[0]])
-                : $"the {Wording.Count(treated.Length, "treated unit")}";
+            panel.IsSeries ? $"the {Wording.Count(estimate.Effects[0].Cells, $"treated {panel.PeriodNoun}")}"
+            : treated.Length == 1 ? Named(panel.Units[treated[0]])
+            : $"the {Wording.Count(treated.Length, "treated unit")}";
         string outcome = result.Analysis.Group is { } group ? $"{panel.OutcomeName}, {group}" : panel.OutcomeName;
         string size = panel.IsLog
             ? $"{PercentText.Number(Math.Abs(result.Percent!.Value))}%"
@@ -96,6 +108,70 @@ internal sealed class Headline(AnalysisResult result)
             + $"than {result.Method} predicts without treatment{verdict}.";
     }
 
+    /// <summary>What a manager asks: the lift, the total, the return, and how sure they are.</summary>
+    public IEnumerable<KeyFigure> KeyFigures()
+    {
+        string Range(EstimateText text, double? lower, double? upper, string unit = "") =>
+            lower + upper is { } sum && double.IsFinite(sum)
+                ? $"{Level} CI {text.Limits(lower!.Value, upper!.Value, unit)}"
+                : "no confidence interval";
+        yield return result.Percent is var (percent, limits)
+            ? new("Lift", $"{PercentText.Number(percent)}%", Range(PercentText, limits?.Lower, limits?.Upper, "%"))
+            : new(
+                $"Lift {PerPeriod}",
+                AttText.Number(result.Att),
+                Range(AttText, result.Interval?.Lower, result.Interval?.Upper)
+            );
+
+        var (_, total, lower, upper) = result.Total;
+        string span = Wording.Count(result.RunningTotals.Count, panel.PeriodNoun);
+        yield return new($"Total over {span}", TotalText.Number(total), Range(TotalText, lower, upper));
+        if (result.Return is { } spend)
+            yield return new(
+                "Return on spend",
+                ReturnText(spend).Number(spend.Value),
+                Range(ReturnText(spend), spend.Lower, spend.Upper)
+            );
+        if (result.Interval is { } interval)
+            yield return new(
+                "How sure",
+                interval.Contains(0) ? "Could be chance" : "Unlikely to be chance",
+                EstimateText.PEquals(interval.PValue)
+            );
+    }
+
+    /// <summary>"per unit and week", or for one series "per week".</summary>
+    public string PerPeriod => panel.IsSeries ? $"per {panel.PeriodNoun}" : $"per unit and {panel.PeriodNoun}";
+
+    /// <summary>"42 treated unit-days", or for one series "14 treated days".</summary>
+    public string TreatedSpan =>
+        Wording.Count(estimate.Effects[0].Cells, $"treated {(panel.IsSeries ? "" : "unit-")}{panel.PeriodNoun}");
+
+    public static string Record(PlaceboDates dates) =>
+        dates.Count == 0
+            ? "The history is too short to try the forecast at earlier placebo dates."
+            : $"The forecast's confidence interval wrongly excluded zero at {dates.Wrong} of {Wording.Count(dates.Count, "earlier placebo date")}.";
+
+    private static EstimateText ReturnText(ReturnOnSpend spend) =>
+        EstimateText.For(spend.Value, (spend.Upper - spend.Lower) / 4, null);
+
+    private string Return(ReturnOnSpend spend) =>
+        ReturnText(spend).Number(spend.Value)
+        + (
+            double.IsFinite(spend.Lower + spend.Upper)
+                ? $", {Level} CI {ReturnText(spend).Limits(spend.Lower, spend.Upper)}"
+                : ""
+        );
+
+    private string Cost(ReturnOnSpend spend)
+    {
+        EstimateText text = EstimateText.For(double.IsFinite(spend.CostLower) ? spend.CostLower : spend.Cost, 0, null);
+        string cost = double.IsFinite(spend.Cost) ? text.Number(spend.Cost) : "none, since the total is no gain";
+        return !double.IsFinite(spend.CostLower) ? cost
+            : double.IsFinite(spend.CostUpper) ? $"{cost}, {Level} CI {text.Limits(spend.CostLower, spend.CostUpper)}"
+            : $"{cost}; at least {text.Number(spend.CostLower)} at the {Level} level, with no upper limit, since the effect may be zero";
+    }
+
     private string Level => EstimateText.Level(result.Alpha);
 
     private string Procedure =>
@@ -109,3 +185,6 @@ internal sealed class Headline(AnalysisResult result)
     /// <summary>A place goes by its name, and a code needs a noun.</summary>
     private static string Named(string unit) => unit.Length > 2 && !unit.Any(char.IsDigit) ? unit : $"unit {unit}";
 }
+
+/// <summary>One of the numbers that a report opens with.</summary>
+internal sealed record KeyFigure(string Label, string Value, string Uncertainty);

@@ -55,11 +55,6 @@ internal sealed class MeanPaths
 
     public Point[] Points { get; }
 
-    public Table ToTable() =>
-        Table.Of("mean-paths", "event_time,time,observed,counterfactual", Points, point =>
-            [point.EventTime, point.Period?.Label, point.Observed, point.Counterfactual]
-        );
-
     /// <summary>The cells that have a prediction too, if any has.</summary>
     private Cell[] Comparable(Cell[] cells) =>
         Array.FindAll(cells, cell => double.IsFinite(estimate.Gap(cell.Unit, cell.Period))) is { Length: > 0 } predicted

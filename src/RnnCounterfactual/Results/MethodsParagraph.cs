@@ -1,3 +1,4 @@
+using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Results;
@@ -13,7 +14,7 @@ internal static class MethodsParagraph
         string version = typeof(Panel).Assembly.GetName().Version!.ToString(3);
         string?[] sentences =
         [
-            $"We observe {Outcome(result)} in {Wording.Count(grid.UnitCount, "unit")} from {grid.Periods[0]} to "
+            $"We observe {Outcome(result)}{(grid.IsSeries ? "" : $" in {Wording.Count(grid.UnitCount, "unit")}")} from {grid.Periods[0]} to "
                 + $"{grid.Periods[^1]} ({Wording.Count(result.Sample.Observations, "observation")}).",
             .. grid.Preparation.Distinct(),
             Design(estimate),
@@ -22,7 +23,8 @@ internal static class MethodsParagraph
             result.WhyNotTrained is { } why
                 ? $"The network did not train on this panel, and has the weights that it came with. {why}"
                 : null,
-            $"The controls are {Controls(estimate)}.",
+            Controls(estimate),
+            Seasons(estimate),
             Covariates(estimate) is { } covariates ? $"We adjust for {covariates}." : null,
             CovariateGaps(estimate),
             Predictors(method),
@@ -35,11 +37,13 @@ internal static class MethodsParagraph
                 ? null
                 : "We reconcile the counterfactuals with any sums among the series.",
             "The average treatment effect on the treated (ATT) is the mean gap between observed and predicted outcomes over "
-                + $"{Wording.Count(estimate.Effects[0].Cells, "treated unit-period")}{Weights(estimate)}.",
+                + $"{new Headline(result).TreatedSpan}{Weights(estimate)}.",
             test is null
                 ? null
                 : $"The {Wording.Percent(1 - test.Alpha)} confidence interval comes from {Citations.Of(test)}.",
             test is null ? null
+            : test.PlaceboDates is { } dates ? Headline.Record(dates)
+            : grid.IsSeries ? null
             : grid.Clusters is { } clusters
                 ? $"It treats the {result.Sample.Clusters} clusters of {clusters.Name} as independent."
             : "It treats the units as independent.",
@@ -50,17 +54,24 @@ internal static class MethodsParagraph
         return string.Join(' ', sentences.OfType<string>());
     }
 
-    /// <summary>Who the treated units are compared with.</summary>
+    /// <summary>A sentence on who the treated units are compared with.</summary>
     public static string Controls(Estimate estimate)
     {
         int never = estimate.ControlCount;
+        Grid grid = estimate.Grid;
+        if (grid.IsSeries)
+            return never == 0
+                ? "There is no control series."
+                : $"The control series {(never == 1 ? "is" : "are")} {Wording.And(grid.Units.Pick(grid.Controls()).InLabelOrder(name => name))}, standardised before adoption.";
         bool usesLaterAdopters =
             Fitted(estimate) is { PoolsAllUnits: true } or CallawaySantanna { NeverTreated: false }
             && estimate.Layout.TreatedUnits.DistinctBy(estimate.Grid.Adoption).Count() > 1;
         string neverTreated = $"the {Wording.Count(never, "never-treated unit")}";
-        return never == 0 ? "the not-yet-treated units"
+        string controls =
+            never == 0 ? "the not-yet-treated units"
             : usesLaterAdopters ? $"{neverTreated} and the not-yet-treated"
             : neverTreated;
+        return $"The controls are {controls}.";
     }
 
     /// <summary>The covariates, and how they enter; null if the fit has none.</summary>
@@ -113,10 +124,18 @@ internal static class MethodsParagraph
         string dates = first == last ? $"in {first}" : $"between {first} and {last}";
         int counted = estimate.Layout.Entries[0].Units.Length;
         string entering = counted < treated.Length ? $", and {counted} of them enter the estimate" : "";
-        return treated.Length == 1
-            ? $"The treated unit, {grid.Units[treated[0]]}, adopts {dates}."
+        return grid.IsSeries ? $"The treatment begins {dates}."
+            : treated.Length == 1 ? $"The treated unit, {grid.Units[treated[0]]}, adopts {dates}."
             : $"The {treated.Length} treated units adopt {dates}{entering}.";
     }
+
+    private static string? Seasons(Estimate estimate) =>
+        estimate.Fit.Forecast?.Seasons switch
+        {
+            null => null,
+            [] => "The calendar gives no season.",
+            var names => $"The seasonal effects are by {Wording.And(names)}.",
+        };
 
     private static string? CovariateGaps(Estimate estimate)
     {
@@ -155,7 +174,9 @@ internal static class MethodsParagraph
     private static string? Gaps(AnalysisResult result)
     {
         Estimate estimate = result.Analysis.Estimate;
-        int missing = estimate.Grid.Outcomes.Data.Length - result.Sample.Observations;
+        int missing =
+            (estimate.Grid.IsSeries ? estimate.Grid.PeriodCount : estimate.Grid.Outcomes.Data.Length)
+            - result.Sample.Observations;
         if (estimate.Fit.Filled is not { } filled)
             return missing > 0 ? $"We leave out {Wording.Count(missing, "missing outcome")}." : null;
         string others = missing > filled.Count ? $", and leave out {missing - filled.Count} in treated periods" : "";

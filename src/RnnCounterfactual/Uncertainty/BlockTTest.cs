@@ -18,6 +18,8 @@ public sealed record BlockTTest : Inference
     [Setting("The number of held-out blocks of the history.", 2, 100)]
     public int Blocks { get; init; } = 3;
 
+    internal override bool SuitsOneSeries => true;
+
     internal override void CheckDesign(Method method, int treated, int controls)
     {
         base.CheckDesign(method, treated, controls);

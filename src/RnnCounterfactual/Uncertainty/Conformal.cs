@@ -25,6 +25,8 @@ public sealed record Conformal : Inference
     /// <inheritdoc/>
     public override string Name => "conformal";
 
+    internal override bool SuitsOneSeries => true;
+
     internal override void CheckDesign(Method method, int treated, int controls)
     {
         base.CheckDesign(method, treated, controls);

@@ -42,6 +42,9 @@ public abstract record Inference
     /// <summary>Whether the procedure keeps clusters whole.</summary>
     internal virtual bool TakesClusters => false;
 
+    /// <summary>Whether the procedure rests on the treated unit's own past, and not on the controls as stand-ins.</summary>
+    internal virtual bool SuitsOneSeries => false;
+
     /// <inheritdoc cref="Method.Revision"/>
     internal virtual int Revision => 0;
 
@@ -52,6 +55,11 @@ public abstract record Inference
             TakesClusters || grid.Clusters is null,
             $"The inference '{Name}' takes units as independent, so it cannot keep the clusters whole. "
                 + "Use 'randomization', 'bootstrap' or 'jackknife'."
+        );
+        InputException.Unless(
+            !grid.IsSeries || SuitsOneSeries,
+            $"The inference '{Name}' takes the controls for units like the treated one, and a series' controls are not. Use 'forecast'.",
+            "inference"
         );
         CheckDesign(method, grid.TreatedBlocks().Length, grid.ControlBlocks().Length);
     }

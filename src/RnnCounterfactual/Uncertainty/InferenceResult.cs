@@ -57,6 +57,9 @@ public sealed class InferenceResult
     /// </summary>
     public PlaceboFits? Placebos { get; internal init; }
 
+    /// <summary>The forecast's record at earlier dates; null for a procedure other than <see cref="ForecastInference"/>.</summary>
+    public PlaceboDates? PlaceboDates { get; internal init; }
+
     /// <summary>One less the level of the intervals.</summary>
     public double Alpha { get; }
 

@@ -27,6 +27,7 @@ def estimate(
     first_treated: str | None = None,
     treated_units: object = None,
     from_: object = None,
+    controls: "Names | None" = None,
     method: "Names | None" = None,
     transform: Transform | None = None,
     covariates: "Names | pd.DataFrame | None" = None,
@@ -39,6 +40,7 @@ def estimate(
     draws: int | None = None,
     horizons: tuple[int, int] | str | None = None,
     check: "Names | None" = None,
+    spend: float | None = None,
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
     **options: object,
@@ -54,6 +56,7 @@ def estimate(
         first_treated: A column of adoption periods, in which a missing value or 0 means never.
         treated_units: The labels of the treated units.
         from_: Their first treated period.
+        controls: For one series, which has no ``unit``: the columns of series that the policy did not touch.
         method: One method or several, such as "did", "callaway-santanna", "sdid" or "scm". By default the network.
         transform: "log" fits the outcome's natural log, and "logged" says that it is one already.
         covariates: Columns to adjust for, or a table with a row for each unit.
@@ -66,6 +69,7 @@ def estimate(
         draws: The number of placebo or bootstrap draws.
         horizons: The first and last time since adoption in the event study, such as (-5, 8).
         check: Further checks, such as "in-time" or "sensitivity".
+        spend: What the treatment cost. Gives the return on it, and the cost of one extra unit of the outcome.
         seed: Seeds every random choice; 1 by default.
         out: A folder in which the results also stay.
         options: Any other option of ``rnncf.flags("estimate")``.

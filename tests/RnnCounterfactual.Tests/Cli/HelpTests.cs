@@ -63,6 +63,7 @@ public class HelpTests
 
     [Theory]
     [InlineData("data/guns.csv", "--unit state --time year --outcome violent --treated law")]
+    [InlineData("data/seatbelts.csv", "--time month --outcome drivers --treated law --controls rear,kms")]
     [InlineData("data/cigar.csv", "--unit name --time year --outcome sales --treated treated")]
     [InlineData(
         "tests/RnnCounterfactual.Tests/Fixtures/cases/inputs/school-years.csv",
@@ -84,6 +85,7 @@ public class HelpTests
         InlineData("turnout", "9 treated units"),
         InlineData("cigar", "in California was"),
         InlineData("guns", "Pre-trend"),
+        InlineData("seatbelts", "23 treated months"),
         InlineData("plan", "--unseen-periods")
     ]
     public void EveryDemoRuns(string data, string words)

@@ -102,7 +102,10 @@ public class Laws
         Check.Warns(estimate.Warnings, "no observation before treatment: u2");
         Check.Warns(estimate.Warnings, "1 have no observed outcome");
         Assert.Equal(11, estimate.Effects[0].Cells);
-        if (name is not ("did" or "callaway-santanna" or "mc-nnm" or "ife" or "trop" or "auto"))
+        // The Kalman filter skips the treated unit's own gap.
+        if (name is "structural")
+            Check.Warns(estimate.Warnings, "Filled 1 missing outcome of the controls");
+        else if (name is not ("did" or "callaway-santanna" or "mc-nnm" or "ife" or "trop" or "auto"))
             Check.Warns(estimate.Warnings, "Filled 2 missing outcomes");
     }
 

@@ -39,6 +39,20 @@ public class TotalTests(ITestOutputHelper log)
         Assert.InRange(share, 0.92, 0.995);
     }
 
+    [Fact]
+    public void TheCostOfAUnitHasNoUpperLimitWhereTheEffectMayBeZero()
+    {
+        var sure = new ReturnOnSpend(100, new TotalEffect(default, 50, 20, 80));
+        Assert.Equal((0.5, 0.2, 0.8), (sure.Value, sure.Lower, sure.Upper));
+        Assert.Equal((2, 1.25, 5), (sure.Cost, sure.CostLower, sure.CostUpper));
+
+        Estimate estimate = new Did().Estimate(Make.Factors(24).Treat(2, 15).Panel());
+        var analysis = new Analysis(estimate, RandomizationTest.Usual.Run(estimate)) { Spend = 100 };
+        Assert.Equal(double.PositiveInfinity, analysis.Result.Return!.CostUpper);
+        Assert.Contains("no upper limit", analysis.ToString(), StringComparison.Ordinal);
+        Check.Refuses(() => _ = (analysis with { Spend = 0 }).Result, "above zero");
+    }
+
     [Theory]
     [InlineData("log_wage", true), InlineData("ln(gdp)", true), InlineData("logGDP", true), InlineData("lnprice", true)]
     [InlineData("l_homicide", true), InlineData("lemp", true), InlineData("Sales Log", true)]

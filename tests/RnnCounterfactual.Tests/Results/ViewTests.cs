@@ -99,7 +99,7 @@ public sealed class ViewTests : IDisposable
         );
         Assert.Equal(1754, scratch.First.Number("total_effect"), 0.5);
         Assert.InRange(1784, scratch.First.Number("total_lower"), scratch.First.Number("total_upper"));
-        Assert.Contains("over 42 treated unit-periods: 1,754", printed, StringComparison.Ordinal);
+        Assert.Contains("over 42 treated unit-days: 1,754", printed, StringComparison.Ordinal);
         Assert.Equal([-3, -2, -1, 0, 1, 2], Read("event-study").Numbers("event_time"));
     }
 

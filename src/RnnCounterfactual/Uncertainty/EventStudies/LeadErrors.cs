@@ -15,6 +15,9 @@ internal sealed record LeadErrors(double[] StandardErrors, Matrix Draws)
     // Forecasts from a short history miss by far more than the rest, so their errors are drawn from Student's t.
     private const int TailDegrees = 4;
 
+    // A long series needs millions of those, so they are picked from this many.
+    private const int PoolSize = 20_000;
+
     /// <summary>From refits on other sets of units. A lead of one block has no error, since no refit sees its noise.</summary>
     public static LeadErrors OfResamples(Estimate estimate, Matrix deviations)
     {
@@ -82,7 +85,11 @@ internal sealed record LeadErrors(double[] StandardErrors, Matrix Draws)
         double[] errors = Vec.Of(real.Means.Length, ErrorOf);
         double HeavyTailed() =>
             rng.Normal() * Math.Sqrt((TailDegrees - 2) / Vec.SumOfSquares(rng.Normals(TailDegrees)));
-        return new LeadErrors(errors, Matrix.Of(draws, errors.Length, (_, lead) => errors[lead] * HeavyTailed()));
+        double[] pool = Vec.Of(PoolSize, _ => HeavyTailed());
+        return new LeadErrors(
+            errors,
+            Matrix.Of(draws, errors.Length, (_, lead) => errors[lead] * pool[rng.Below(pool.Length)])
+        );
     }
 
     private static double Shrunk(double measured, double observations, double usual) =>

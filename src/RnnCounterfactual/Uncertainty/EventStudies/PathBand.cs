@@ -9,7 +9,7 @@ namespace RnnCounterfactual.Uncertainty.EventStudies;
 /// </summary>
 internal static class PathBand
 {
-    // Enough for the critical value to within 2%.
+    // Enough for the critical value to within 2%. Half as many draws of the real kind need no simulation.
     private const int Simulations = 2000;
 
     /// <summary>
@@ -27,6 +27,12 @@ internal static class PathBand
             Vec.Norm(filled.Column(k)) is > 0 and var norm ? 1 / norm : 0
         );
         Matrix unitColumns = filled.ScaleColumns(inverseNorms);
+
+        if (draws.Rows >= Simulations / 2 && arePlacebos)
+        {
+            double critical = AmongDraws(draws, unitColumns, alpha);
+            return _ => critical;
+        }
 
         var multipliers = new Matrix(Simulations, draws.Rows, rng.Normals(Simulations * draws.Rows));
         Matrix paths = multipliers.Times(unitColumns);

@@ -58,6 +58,8 @@ public sealed record RandomizationTest : Inference
 
     internal override bool TakesClusters => true;
 
+    internal override bool SuitsOneSeries => Rule == PlaceboRule.Automatic;
+
     internal override int Revision => 1;
 
     internal override void CheckDesign(Method method, Grid grid)
@@ -81,6 +83,22 @@ public sealed record RandomizationTest : Inference
     }
 
     private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)
+    {
+        // A series' controls are no stand-ins for it, and one or two control units are too few.
+        const int TooFewControls = 2;
+        Grid grid = estimate.Grid;
+        var forecast = new ForecastInference { Seed = Seed, Draws = Math.Max(Draws, new ForecastInference().Draws) };
+        if (Rule == PlaceboRule.Automatic && grid.IsSeries)
+            return forecast.Run(estimate, alpha, work);
+
+        InferenceResult result = ByPlacebos(estimate, alpha, work);
+        bool lacksControls = !result.Interval.IsBounded && grid.ControlBlocks().Length is > 0 and <= TooFewControls;
+        return Rule == PlaceboRule.Automatic && lacksControls && ForecastInference.Suits(grid)
+            ? forecast.Run(estimate, alpha, work)
+            : result;
+    }
+
+    private InferenceResult ByPlacebos(Estimate estimate, double alpha, Work work)
     {
         PlaceboDraws draws = PlaceboDraws.Of(estimate, this, work);
         Table[] tables = draws.Plan.HasOneTreatedUnit ? new PlaceboRatios(estimate, draws, null).Tables() : [];
