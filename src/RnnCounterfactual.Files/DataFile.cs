@@ -10,6 +10,8 @@ namespace RnnCounterfactual;
 /// </summary>
 public sealed class DataFile
 {
+    private PanelColumns? guess;
+
     internal DataFile(Sheet sheet) => Sheet = sheet;
 
     /// <summary>The file's name, as messages give it.</summary>
@@ -54,7 +56,7 @@ public sealed class DataFile
     /// <summary>
     /// A guess at the columns' roles, to show to a user; null if the table does not look like a panel.
     /// </summary>
-    public PanelColumns? GuessColumns() => ColumnGuess.Of(Sheet);
+    public PanelColumns? GuessColumns() => guess ??= ColumnGuess.Of(Sheet);
 
     /// <summary>The labels in two columns, row by row.</summary>
     public IEnumerable<(string First, string Second)> ToPairs(string first, string second) =>

@@ -16,6 +16,7 @@ public sealed class PanelSource
     private readonly CellIndex index;
     private readonly double[] outcomes;
     private readonly Treatment treatment;
+    private readonly int[] allRows;
 
     /// <summary>Finds the units, periods and treatment in a table.</summary>
     /// <exception cref="InputException">
@@ -45,15 +46,12 @@ public sealed class PanelSource
         );
 
         Sheet all = WithoutExcluded(JoinedTime.Add(WideLayout.ToLong(chosen, columns), columns.Time));
+        all.Encode(columns.Unit, columns.Time, columns.Treated ?? columns.FirstTreated);
         var time = new TimeColumn(all, columns.Time);
-        bool[] isInRange = time.RowsBetween(columns.Start, columns.End);
+        Func<Extent, bool> isInRange = time.Between(columns.Start, columns.End);
         excluded = new ExcludedPeriods(time, columns.ExcludePeriods);
-        int[] rows = Vec.Where(all.RowCount, row => isInRange[row] && !excluded.Has(time.OfRow(row)));
-        int leftOut = Vec.Range(all.RowCount)
-            .Where(row => isInRange[row])
-            .Select(time.OfRow)
-            .Distinct()
-            .Count(excluded.Has);
+        int[] rows = time.RowsIn(period => isInRange(period) && !excluded.Has(period));
+        int leftOut = time.Axis.Labels.Select(label => label.Extent).Where(isInRange).Distinct().Count(excluded.Has);
         if (leftOut > 0)
             all.Warn(
                 $"Left out {Wording.Count(leftOut, "excluded period")}. The time since adoption still counts such periods."
@@ -62,6 +60,7 @@ public sealed class PanelSource
             all.Warn($"No row lies in these excluded periods: {Wording.List(excluded.Idle)}.");
         InputException.Unless(rows.Length > 0, NoRowLeft(all));
         sheet = rows.Length < all.RowCount ? all.Pick(rows) : all;
+        allRows = rows.Length < all.RowCount ? Vec.Range(rows.Length) : rows;
         string?[] roles = [columns.Unit, columns.Time, columns.Outcome, columns.Treated ?? columns.FirstTreated];
         int[] positions = [.. roles.OfType<string>().Select(sheet.Column)];
         InputException.Unless(
@@ -111,18 +110,19 @@ public sealed class PanelSource
         CellIndex.Resolve(typed, index.Units.ToHashSet());
 
     /// <summary>The panel.</summary>
-    public Panel Build() => Build(Vec.Range(sheet.RowCount));
+    public Panel Build() => Build(allRows);
 
     /// <summary>A panel for each value of a column, all on the same units, periods and treatment.</summary>
     public IReadOnlyDictionary<string, Panel> BuildGroups(string column)
     {
         InputException.Unless(!isSeries, "Groups are for a panel. Name its column of units with the setting 'unit'.");
         string[] labels = sheet.Labels(column);
+        int cellCount = index.Units.Length * index.Periods.Length;
         var groups = Vec.Range(labels.Length).GroupBy(row => labels[row]).ToArray();
         InputException.Unless(
-            (long)groups.Length * treatment.Cells.Length <= Limits.PanelCells,
+            (long)groups.Length * cellCount <= Limits.PanelCells,
             $"{Wording.Count(groups.Length, "group")} in '{column}', each of "
-                + $"{Wording.Count(treatment.Cells.Length, "cell")}, exceed the limit of 50 million cells. "
+                + $"{Wording.Count(cellCount, "cell")}, exceed the limit of 50 million cells. "
                 + "Check that the setting 'group' names the right column."
         );
         return groups.ToDictionary(rows => rows.Key, rows => Build([.. rows]));
@@ -143,7 +143,7 @@ public sealed class PanelSource
     {
         var cells = new CellValues(sheet, index, columns, outcomes, rows);
         UnitFile? unitFile = columns.CovariatesFile is null ? null : new UnitFile(columns);
-        Panel panel = Panel.FromArrays(
+        Panel panel = Panel.Of(
             index.Units,
             index.Periods,
             cells.Outcomes(),
@@ -208,13 +208,13 @@ public sealed class PanelSource
                 CovariateColumn.Read(sheet, column, columns.Categorical)
             )
         )
-            panel = panel.WithCovariate(name, cells.Means(values), category);
+            panel = panel.WithCovariate(name, cells.Means(values).ToArray(), category);
         foreach (var (name, values, category) in unitFile?.Covariates.SelectMany(unitFile.Read) ?? [])
             panel = panel.WithCovariate(name, unitFile!.Spread(name, values, index), category);
         foreach (string name in columns.Predictors.Except(panel.Covariates, StringComparer.OrdinalIgnoreCase))
         {
             double[,] values =
-                unitFile?.Has(name) == true ? unitFile.Column(name, index) : cells.Means(sheet.Numbers(name));
+                unitFile?.Has(name) == true ? unitFile.Column(name, index) : cells.Means(sheet.Numbers(name)).ToArray();
             panel = panel.WithPredictor(sheet.Header(name), values);
         }
         return panel;
@@ -224,7 +224,7 @@ public sealed class PanelSource
     private Panel WithControls(Panel series, CellValues cells)
     {
         foreach (string name in columns.Controls)
-            series = series.WithControl(sheet.Header(name), Matrix.Of(cells.Combined(sheet.Numbers(name))).Data);
+            series = series.WithControl(sheet.Header(name), cells.Combined(sheet.Numbers(name)).Data);
         return series;
     }
 

@@ -56,7 +56,7 @@ internal static class EstimateReport
             .Add(Plots.Counterfactual(main.Result));
         report
             .Heading("Can it be trusted?")
-            .Add(Checklist.Of(analyses))
+            .Add(analyses[0].Beside.Count == analyses.Count - 1 ? analyses[0].Result.Checks : Checklist.Of(analyses))
             .Warnings([.. AnalysisTables.Warnings(analyses), .. warnings]);
         AddEffects(report, main);
         AddComparison(report, analyses);

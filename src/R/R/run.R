@@ -1,7 +1,7 @@
 # One run of a command, from a frame and options to its results.
 
-# How frames are written, so that the tool has nothing to guess.
-frame_format <- list(separator = ",", decimal = "point", encoding = "utf-8")
+# How numbers in text are written, so that the tool has nothing to guess.
+frame_format <- list(decimal = "point")
 
 run_command <- function(command, data, options, class = NULL) {
   if (length(options) > 0L && (is.null(names(options)) || !all(nzchar(names(options))))) {
@@ -18,7 +18,7 @@ run_command <- function(command, data, options, class = NULL) {
     options[["categorical"]] <- categorical(data, options)
   }
   for (name in names(Filter(is.data.frame, options))) {
-    file <- tempfile("table-", scratch, ".csv")
+    file <- tempfile("table-", scratch)
     write_frame(options[[name]], file)
     options[[name]] <- file
   }
@@ -27,7 +27,7 @@ run_command <- function(command, data, options, class = NULL) {
   originals <- list()
   if (is.data.frame(data)) {
     input <- file.path(scratch, "data")
-    write_frame(data, input)
+    write_frame(needed_columns(data, options), input)
     originals <- originals_of(data, options)
     options <- c(frame_format[setdiff(intersect(names(frame_format), names(known)), names(options))], options)
     data <- "-"

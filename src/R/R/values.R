@@ -1,9 +1,12 @@
-# Turns frames and options into the tool's text, and its tables back into frames, without loss.
+# Turns options into the tool's text, and its tables back into frames, without loss.
 
 # Columns of results that hold the user's labels, whatever those look like.
 label_columns <- c(
   "unit", "units", "donor", "time", "label", "group", "series", "level", "regime", "covariate", "variable"
 )
+
+# Columns of results that hold only numbers, and may be long.
+measure_columns <- c("observed", "counterfactual", "effect", "lower", "upper", "p_value", "se")
 
 # Values as the tool reads them.
 text_of <- function(values) {
@@ -12,6 +15,8 @@ text_of <- function(values) {
     format(values, if (is_midnight) "%Y-%m-%d" else "%Y-%m-%d %H:%M:%S%z")
   } else if (is.logical(values)) {
     tolower(values)
+  } else if (is.integer(values) && !is.object(values)) {
+    as.character(values)
   } else if (is.numeric(values) && !inherits(values, "integer64")) {
     number_text(without_declared_missing(values))
   } else {
@@ -57,19 +62,6 @@ parse_numbers <- function(text) {
   as.double(jsonlite::parse_json(paste0("[", paste(text, collapse = ","), "]"), simplifyVector = TRUE))
 }
 
-# A column that is a list or a wide matrix has no one value for each row. It is an error only where it is used.
-write_frame <- function(frame, path) {
-  quoted <- function(text) paste0("\"", gsub("\"", "\"\"", text, fixed = TRUE, useBytes = TRUE), "\"")
-  cells <- function(values) {
-    if (NCOL(values) > 1L || (is.list(values) && !inherits(values, "POSIXlt"))) {
-      return(rep("(several values)", nrow(frame)))
-    }
-    if (is.numeric(values)) text_of(values) else quoted(text_of(values))
-  }
-  rows <- do.call(paste, c(unname(lapply(frame, cells)), sep = ","))
-  writeLines(c(paste(quoted(enc2utf8(names(frame))), collapse = ","), rows), path, useBytes = TRUE)
-}
-
 # The options as flags. The tool itself refuses an unknown one, and names the nearest.
 arguments_of <- function(options, known) {
   one_flag <- function(value, name) {
@@ -93,6 +85,13 @@ arguments_of <- function(options, known) {
 # One of the tool's tables, with the user's own values for the labels of units and periods.
 read_table <- function(path, originals) {
   parsed <- function(cells, name) {
+    if (name %in% measure_columns && !any(grepl("[^-+.0-9E]", cells, perl = TRUE))) {
+      return(parse_numbers(cells))
+    }
+    distinct <- unique(cells)
+    restored(distinct, name)[match(cells, distinct)]
+  }
+  restored <- function(cells, name) {
     values <- originals[[name]]
     is_whole_key <- name %in% c("unit", "donor", "time") && all(grepl("^(0|-?[1-9][0-9]{0,14})$", cells))
     may_be_number <- is.null(values) && (is_whole_key || !name %in% label_columns)

@@ -84,6 +84,7 @@ internal static class EstimateCommand
         if (call.Get(InferenceFlags.TemporaryUntil) is { } end)
             plan = plan with { TemporaryUntil = source.LastPosition(end, "--temporary-until") };
         Panel panel = PanelFlags.Build(call, source);
+        PanelFlags.FreeFile(panel);
         foreach (
             string note in plan.Methods.Select(method => method.CostNote(panel, call.Cancellation)).OfType<string>()
         )

@@ -72,8 +72,9 @@ internal static class EstimateOutput
             fields["placebo_dates"] = dates;
             fields["placebo_dates_wrong"] = wrong;
         }
-        fields["pre_rmse"] = estimate.HistoryFit.Rmse;
-        fields["pre_rmse_out_of_sample"] = estimate.HistoryFit.IsOutOfSample;
+        HistoryFit history = estimate.HistoryFit;
+        fields["pre_rmse"] = history.Rmse;
+        fields["pre_rmse_out_of_sample"] = history.IsOutOfSample;
         fields["bias_correction"] = estimate.BiasCorrection?.Shift;
         fields["effective_controls"] = estimate.BiasCorrection?.EffectiveControls;
         fields["trained_on_panel"] = estimate.Method is RecurrentEstimator or RecurrentModel

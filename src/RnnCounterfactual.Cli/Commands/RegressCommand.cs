@@ -80,14 +80,8 @@ internal static class RegressCommand
             call,
             needsTreatment: kinds is not [Kind.TwoStage or Kind.Stationarity]
         );
-        PanelSource source = PanelFlags.Open(
-            call,
-            columns with
-            {
-                Covariates = [.. columns.Covariates.Union(measures, StringComparer.OrdinalIgnoreCase)],
-            }
-        );
-        Panel panel = PanelFlags.Build(call, source);
+        Panel panel = Read(call, columns, measures);
+        PanelFlags.FreeFile(panel);
         if (kinds is [Kind.Bacon])
         {
             Write(new BaconDecomposition(panel), results);
@@ -99,17 +93,21 @@ internal static class RegressCommand
             {
                 Kind.TwoWay => PanelRegression.TwoWay(panel, call.Alpha),
                 Kind.FirstDifferences => PanelRegression.FirstDifferences(panel, call.Alpha),
-                Kind.TwoStage => PanelRegression.TwoStage(
-                    panel,
-                    source.Rows.Header(measures[0]),
-                    source.Rows.Header(measures[1]),
-                    call.Alpha
-                ),
+                Kind.TwoStage => PanelRegression.TwoStage(panel, measures[0], measures[1], call.Alpha),
                 Kind.EventStudy => EventStudyRegression.TwoWay(panel, call.Get(Leads), call.Get(Lags), call.Alpha),
                 Kind.SunAbraham => EventStudyRegression.SunAbraham(panel, call.Alpha),
                 _ => PanelRegression.Stationarity(panel, call.Get(Factors) ?? 0, call.Alpha),
             };
         Write(kinds, Array.ConvertAll(kinds, Fit), panel, call, results);
+    }
+
+    /// <summary>Respells the further covariates as the file has them. The file's rows are not kept.</summary>
+    private static Panel Read(Call call, PanelColumns columns, string[] further)
+    {
+        string[] covariates = [.. columns.Covariates.Union(further, StringComparer.OrdinalIgnoreCase)];
+        PanelSource source = PanelFlags.Open(call, columns with { Covariates = covariates });
+        Array.ConvertAll(further, source.Rows.Header).CopyTo(further, 0);
+        return PanelFlags.Build(call, source);
     }
 
     private static string NameOf(Kind kind) => Wording.Kebab(kind.ToString());

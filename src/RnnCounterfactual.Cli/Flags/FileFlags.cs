@@ -40,6 +40,7 @@ internal static class FileFlags
     /// <summary>The file's rows that --where keeps.</summary>
     public static DataFile Read(Call call, params string[] expected)
     {
+        call.Progress?.Report(new ProgressStep("reading", 0, 1));
         FileFormat format = Format(call);
         DataFile file = call.BuiltIn is { } data
             ? DataFile.Read(data, "the sample", format, expected)

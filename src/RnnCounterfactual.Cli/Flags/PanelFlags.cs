@@ -207,13 +207,25 @@ internal static class PanelFlags
         );
 
     /// <summary>The panel, transformed.</summary>
-    public static Panel Build(Call call, PanelSource source) =>
-        call.Get(Transform) switch
+    public static Panel Build(Call call, PanelSource source)
+    {
+        Panel panel = source.Build();
+        call.Progress?.Report(new ProgressStep("fitting", 0, 1));
+        return call.Get(Transform) switch
         {
-            Scale.Log => source.Build().Log(),
-            Scale.Logged => source.Build().AsLog(),
-            _ => source.Build(),
+            Scale.Log => panel.Log(),
+            Scale.Logged => panel.AsLog(),
+            _ => panel,
         };
+    }
+
+    /// <summary>A large file takes more room than its panel, and the collector would not free it before the fit needs that.</summary>
+    public static void FreeFile(Panel panel)
+    {
+        const int LargePanel = 5_000_000;
+        if ((long)panel.Units.Count * panel.Periods.Count >= LargePanel)
+            GC.Collect();
+    }
 
     private static string WeightColumn(string text)
     {

@@ -41,14 +41,17 @@ internal sealed class FileSwap : IDisposable
     public static bool IsUnfinishedIn(string root) => Directory.Exists(StageIn(root));
 
     /// <summary>Takes the old files away and puts the new ones in place. Names are relative to the folder.</summary>
-    public void Exchange(string[] old, IReadOnlyDictionary<string, byte[]> files)
+    public void Exchange(string[] old, IReadOnlyDictionary<string, Action<Stream>> files)
     {
         var plan = new Plan(PlanFormat, old, [.. files.Keys]);
         try
         {
             Directory.CreateDirectory(Stage);
             foreach (var (k, name) in plan.New.Index())
-                File.WriteAllBytes(Staged("new", k), files[name]);
+            {
+                using FileStream file = File.Create(Staged("new", k));
+                files[name](file);
+            }
             File.WriteAllText(PlanFile + ".partial", JsonSerializer.Serialize(plan));
             File.Move(PlanFile + ".partial", PlanFile);
 

@@ -11,7 +11,7 @@ internal sealed class OutputFolder
     private const string Listing = ".rnncf-files";
     private const string ListingHeader = "format 1";
 
-    private readonly Dictionary<string, byte[]> files = [];
+    private readonly Dictionary<string, Action<Stream>> files = [];
     private readonly string[] inputs;
     private readonly string root;
 
@@ -28,7 +28,10 @@ internal sealed class OutputFolder
 
     public string Location { get; }
 
-    public void Add(string name, byte[] content) => files[name] = content;
+    /// <summary>Adds a file whose content is made only as it is written.</summary>
+    public void Add(string name, Action<Stream> write) => files[name] = write;
+
+    public void Add(string name, byte[] content) => Add(name, file => file.Write(content));
 
     public void Add(string name, string content) => Add(name, Encoding.UTF8.GetBytes(content));
 

@@ -36,7 +36,7 @@ internal sealed class ResultFiles
     public void Add(params IEnumerable<Table> tables)
     {
         foreach (Table table in tables)
-            folder.Add($"{table.Name}.csv", table.ToCsv());
+            folder.Add($"{table.Name}.csv", file => table.WriteCsv(file, call.Cancellation));
     }
 
     public void Add(string name, byte[] content) => folder.Add(name, content);
@@ -58,6 +58,7 @@ internal sealed class ResultFiles
         };
         folder.Add("summary.json", JsonText.Of(new JsonFields(common.Concat(Summary))));
         call.Cancellation.ThrowIfCancellationRequested();
+        call.Progress?.Report(new ProgressStep("writing", 0, 1));
         folder.Commit();
 
         call.Screen.Warn(Warnings);

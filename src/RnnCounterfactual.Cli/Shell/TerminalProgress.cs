@@ -5,8 +5,9 @@ namespace RnnCounterfactual.Cli.Shell;
 /// <summary>A progress bar with the time that is left. It appears only once a run has taken a while.</summary>
 internal sealed class TerminalProgress(TextWriter terminal) : IProgress<ProgressStep>
 {
-    private const int QuietMilliseconds = 200;
+    private const int QuietMilliseconds = 500;
     private const int RefreshMilliseconds = 100;
+    private const int Tick = 5;
 
     private readonly Lock gate = new();
     private readonly long firstShown = Environment.TickCount64 + QuietMilliseconds;
@@ -19,7 +20,7 @@ internal sealed class TerminalProgress(TextWriter terminal) : IProgress<Progress
         lock (gate)
         {
             latest = value;
-            if (drawing is not null || Environment.TickCount64 < firstShown)
+            if (drawing is not null)
                 return;
             drawing = new Thread(Draw) { IsBackground = true };
             drawing.Start();
@@ -37,6 +38,12 @@ internal sealed class TerminalProgress(TextWriter terminal) : IProgress<Progress
 
     private void Draw()
     {
+        // A stage may report only its start, so the wait is here.
+        while (!isClearing && Environment.TickCount64 < firstShown)
+            Thread.Sleep(Tick);
+        if (isClearing)
+            return;
+
         IAnsiConsole console = AnsiConsole.Create(
             new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal), Interactive = InteractionSupport.Yes }
         );

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Cells;
@@ -19,12 +20,16 @@ internal abstract class CellColumn
 
     public abstract CellColumn Pick(int[] rows);
 
-    /// <summary>The cell's number, if it can be had without making a string.</summary>
-    public virtual double? PlainNumber(int row, char decimalMark) => this[row] as double?;
+    /// <summary>A new array of the numbers that can be had without making a string, with NaN for the other cells.</summary>
+    public virtual double[] PlainNumbers(char decimalMark) => Vec.Of(Count, row => this[row] as double? ?? double.NaN);
 
-    /// <summary>The cell's text, if it has a point or a comma.</summary>
-    public virtual string? Punctuated(int row) =>
-        this[row] is string text && text.AsSpan().ContainsAny('.', ',') ? text : null;
+    /// <summary>The first row from this one on whose text has a point or a comma; the count if there is none.</summary>
+    public virtual int NextPunctuated(int row)
+    {
+        while (row < Count && !(this[row] is string text && text.AsSpan().ContainsAny('.', ',')))
+            row++;
+        return row;
+    }
 
     protected virtual Coded Encode()
     {
@@ -54,7 +59,43 @@ internal sealed class DoubleColumn(double[] numbers) : CellColumn
 
     public override CellColumn Pick(int[] rows) => new DoubleColumn(numbers.Pick(rows));
 
-    public override double? PlainNumber(int row, char decimalMark) => numbers[row];
+    public override double[] PlainNumbers(char decimalMark) => [.. numbers];
 
-    public override string? Punctuated(int row) => null;
+    public override int NextPunctuated(int row) => Count;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override Coded Encode()
+    {
+        Dictionary<double, int> seen = [];
+        List<object?> values = [];
+        int[] codes = new int[Count];
+        for (int row = 0; row < codes.Length; row++)
+        {
+            if (row > 0 && numbers[row] == numbers[row - 1])
+                codes[row] = codes[row - 1];
+            else if (!seen.TryGetValue(numbers[row], out codes[row]))
+            {
+                seen[numbers[row]] = codes[row] = values.Count;
+                values.Add(this[row]);
+            }
+        }
+        return new Coded([.. values], codes);
+    }
+}
+
+/// <summary>A few cells that rows repeat, and each row's place among them.</summary>
+internal sealed class LevelColumn(object?[] levels, int[] places) : CellColumn
+{
+    public override int Count => places.Length;
+
+    public override object? this[int row] => levels[places[row]];
+
+    public override CellColumn Pick(int[] rows) => new LevelColumn(levels, places.Pick(rows));
+
+    protected override Coded Encode()
+    {
+        var book = new CodeBook();
+        int?[] codes = new int?[levels.Length];
+        return book.Finish(Array.ConvertAll(places, place => codes[place] ??= book.CodeOf(levels[place])));
+    }
 }

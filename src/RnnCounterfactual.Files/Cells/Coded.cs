@@ -1,3 +1,6 @@
+using System.Runtime.InteropServices;
+using RnnCounterfactual.Numerics;
+
 namespace RnnCounterfactual.Files.Cells;
 
 /// <summary>
@@ -8,23 +11,27 @@ internal sealed record Coded(object?[] Values, int[] Codes)
     public int FirstRow(int code) => Array.IndexOf(Codes, code);
 
     /// <summary>Gives each row what its cell has.</summary>
-    public T[] Spread<T>(T[] byCode) => Array.ConvertAll(Codes, code => byCode[code]);
+    public T[] Spread<T>(T[] byCode) => byCode.Pick(Codes);
 }
 
 /// <summary>Numbers the distinct cells of a column as they come.</summary>
 internal sealed class CodeBook
 {
     private readonly Dictionary<object, int> codes = [];
+    private readonly Dictionary<string, int> ofTexts = [];
     private readonly List<object?> values = [];
 
     public int CodeOf(object? cell)
     {
-        object key = cell ?? DBNull.Value;
-        if (codes.TryGetValue(key, out int code))
-            return code;
-        codes[key] = values.Count;
-        values.Add(cell);
-        return values.Count - 1;
+        ref int code = ref cell is string text
+            ? ref CollectionsMarshal.GetValueRefOrAddDefault(ofTexts, text, out bool isKnown)
+            : ref CollectionsMarshal.GetValueRefOrAddDefault(codes, cell ?? DBNull.Value, out isKnown);
+        if (!isKnown)
+        {
+            code = values.Count;
+            values.Add(cell);
+        }
+        return code;
     }
 
     public Coded Finish(int[] byRow) => new([.. values], byRow);

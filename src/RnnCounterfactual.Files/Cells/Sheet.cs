@@ -56,6 +56,8 @@ internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns
             _ => Wording.Exact(value),
         };
 
+    public static bool FitsDouble(long? whole) => whole is null or (>= -(long)LargestExact and <= (long)LargestExact);
+
     public static string TextOf(object? cell) =>
         cell switch
         {
@@ -99,6 +101,13 @@ internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns
             throw new InputException($"{Name}: {Wording.Unknown("column", name, Headers)}");
         int row = Columns[column].FirstUnreadable;
         return row < 0 ? column : throw Fault(row, column, ((Unreadable)Columns[column][row]!).Problem);
+    }
+
+    /// <summary>Finds the distinct cells of some columns side by side, ahead of their use. A wrong name is left to that.</summary>
+    public void Encode(params string?[] names)
+    {
+        int[] known = [.. names.OfType<string>().Select(Find).Where(column => column >= 0).Distinct()];
+        Work.None.Map(known.Length, k => Columns[known[k]].Coded);
     }
 
     /// <summary>A column's name as the file spells it.</summary>

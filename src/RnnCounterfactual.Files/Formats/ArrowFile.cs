@@ -42,7 +42,7 @@ internal static class ArrowFile
             ? new ArrowFileReader(stream, memory, codecs)
             : new ArrowStreamReader(stream, memory, codecs, leaveOpen: false);
         Field[] fields = [.. reader.Schema.FieldsList];
-        List<object?>[] columns = Array.ConvertAll(fields, _ => new List<object?>());
+        List<CellColumn>[] columns = Array.ConvertAll(fields, _ => new List<CellColumn>());
         long rows = 0;
         while (reader.ReadNextRecordBatch() is { } batch)
         {
@@ -52,20 +52,40 @@ internal static class ArrowFile
                 Limits.CheckTable(name, rows, fields.Length);
                 Limits.CheckExpansion(name, bytes.Length, rows * fields.Length);
                 foreach (var (k, field) in fields.Index())
-                    columns[k].AddRange(Vec.Of(batch.Length, CellsOf(batch.Column(k), ArrowFields.ScaleOf(field))));
+                    columns[k].Add(ColumnOf(batch.Column(k), ArrowFields.ScaleOf(field)));
             }
         }
-        return Sheet.OfColumns(
+        return new Sheet(
             name,
             Array.ConvertAll(fields, field => field.Name),
-            [.. columns.Select(cells => cells.ToArray())],
-            (int)rows
-        ) with
+            Array.ConvertAll(columns, Joined),
+            Vec.Of((int)rows, row => row + 1)
+        )
         {
             Description = "Arrow",
             Categories = ArrowFields.Categories(fields),
         };
     }
+
+    /// <summary>The usual types of number are not boxed.</summary>
+    private static CellColumn ColumnOf(IArrowArray array, DateScale? scale)
+    {
+        DoubleColumn Numbers(Func<int, double?> value) => new(Vec.Of(array.Length, row => value(row) ?? double.NaN));
+        return array switch
+        {
+            DoubleArray numbers => Numbers(numbers.GetValue),
+            Int32Array numbers => Numbers(row => numbers.GetValue(row)),
+            Int64Array numbers when scale is null && numbers.All(Sheet.FitsDouble) => Numbers(row =>
+                numbers.GetValue(row)
+            ),
+            _ => new ValueColumn(Array.ConvertAll(Vec.Of(array.Length, CellsOf(array, scale)), Sheet.Clean)),
+        };
+    }
+
+    private static CellColumn Joined(List<CellColumn> batches) =>
+        batches.TrueForAll(batch => batch is DoubleColumn)
+            ? new DoubleColumn([.. batches.SelectMany(batch => batch.PlainNumbers('.'))])
+            : new ValueColumn([.. batches.SelectMany(batch => Vec.Of(batch.Count, row => batch[row]))]);
 
     private static Func<int, object?> CellsOf(IArrowArray array, DateScale? scale)
     {

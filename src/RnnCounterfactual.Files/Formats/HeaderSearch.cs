@@ -104,7 +104,8 @@ internal static class HeaderSearch
     /// <summary>Refuses a row with cells beyond the header, and warns of rows that end early.</summary>
     private static string[] CheckWidths(RawRows rows, int[] data, string[] headers, string name)
     {
-        foreach (int row in data.Where(row => rows.Width(row) > headers.Length))
+        int[] uneven = Array.FindAll(data, row => rows.Width(row) != headers.Length);
+        foreach (int row in uneven.Where(row => rows.Width(row) > headers.Length))
         {
             if (rows.Cells(row).Skip(headers.Length).Any(cell => cell is not null))
             {
@@ -116,7 +117,7 @@ internal static class HeaderSearch
             }
         }
 
-        int[] brief = Array.FindAll(data, row => rows.Width(row) < headers.Length);
+        int[] brief = Array.FindAll(uneven, row => rows.Width(row) < headers.Length);
         if (brief.Length == 0 || headers[^1] == "")
             return [];
         return

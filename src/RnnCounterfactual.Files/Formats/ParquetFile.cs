@@ -164,14 +164,32 @@ internal static class ParquetFile
                 columnReader.HasNext && total <= Limits.TableCells && columnReader.ReadBatch(batch) is var count and > 0
             )
             {
-                for (int k = 0; k < count; k++)
-                    Add(Cell(batch[k]));
+                if (cells is not null || scale is not null || !AddNumbers(batch, count))
+                {
+                    for (int k = 0; k < count; k++)
+                        Add(Cell(batch[k]));
+                }
                 total += count;
             }
             return total;
         }
 
         public CellColumn Column() => cells is null ? new DoubleColumn([.. numbers]) : new ValueColumn([.. cells]);
+
+        /// <summary>Adds a batch of one of the usual types of number without boxing; false for any other.</summary>
+        private bool AddNumbers(Array batch, int count)
+        {
+            double[]? values = batch switch
+            {
+                double[] own => own[..count],
+                double?[] own => Vec.Of(count, k => own[k] ?? double.NaN),
+                int?[] own => Vec.Of(count, k => own[k] ?? double.NaN),
+                long?[] own when own.Take(count).All(Sheet.FitsDouble) => Vec.Of(count, k => own[k] ?? double.NaN),
+                _ => null,
+            };
+            numbers.AddRange(values ?? []);
+            return values is not null;
+        }
 
         private void Add(object? cell)
         {

@@ -73,7 +73,9 @@ internal static class SheetReader
     {
         string name = sheet.Name;
         InputException.Unless(
-            sheet.Format.Separator is not null || format.Separator is null,
+            sheet.Format.Separator is not null
+                || format.Separator is null
+                || sheet.Description == FrameFile.Description,
             $"The setting 'separator' applies to text files, and '{name}' is not one."
         );
         InputException.Unless(sheet.RowCount > 0 && sheet.Headers.Length > 0, $"'{name}' has no rows of data.");
@@ -125,6 +127,8 @@ internal static class SheetReader
     private static Sheet FromContent(byte[] content, string name, FileFormat format, string[] expected)
     {
         ReadOnlySpan<byte> start = content;
+        if (FrameFile.Recognises(start))
+            return new FrameFile(content, name).Read();
         bool isWorkbook = IsZip(start) || start.StartsWith(OldWorkbook);
         bool isParquet = start.StartsWith("PAR1"u8);
         OtherFormats.Refuse(start, name);

@@ -1,43 +1,49 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Formats;
 
 /// <summary>
-/// Delimited UTF-8 text, split into rows and fields by RFC 4180. Only the fields' ends are kept, so a large file takes
-/// four bytes a cell beyond its own size, and no string is made for a number.
+/// Delimited UTF-8 text as rows and fields. Only the fields' ends are kept, so a large file takes four bytes a cell
+/// beyond its own size, and no string is made for a number.
 /// </summary>
 internal sealed class TextRows : RawRows
 {
-    private const byte Quote = (byte)'"';
+    // A stretch of this many bytes is worth a thread.
+    private const int StretchLength = 1 << 20;
 
-    private readonly ReadOnlyMemory<byte> text;
+    private readonly ArraySegment<byte> text;
     private readonly byte separator;
     private readonly string name;
-    private readonly List<int> fieldEnds = [];
-    private readonly List<Row> rows = [];
-    private int position;
-    private int line = 1;
+    private int[] fieldEnds = [];
+    private TextRow[] rows = [];
+    private int rowCount;
 
-    public TextRows(ReadOnlyMemory<byte> text, byte separator, string name)
+    public TextRows(ReadOnlyMemory<byte> content, byte separator, string name, int stretchLength = StretchLength)
     {
-        this.text = text;
+        text = MemoryMarshal.TryGetArray(content, out ArraySegment<byte> array) ? array : content.ToArray();
         this.separator = separator;
         this.name = name;
-        while (position < text.Length)
-            ReadRow(text.Span);
+        int[] cuts = Cuts(stretchLength);
+        try
+        {
+            Split(cuts);
+        }
+        catch (InputException) when (cuts.Length > 2)
+        {
+            // A cut within quotes leaves one unclosed. And a true fault's row is known only from the start.
+            Split([0, text.Count]);
+        }
     }
 
-    public override int Count => rows.Count;
-
-    /// <summary>Spaces and tabs around a field are not part of it.</summary>
-    private static ReadOnlySpan<byte> Padding => " \t"u8;
+    public override int Count => rowCount;
 
     public override int Line(int row) => rows[row].Line;
 
-    public override int Width(int row) =>
-        (row + 1 < rows.Count ? rows[row + 1].FirstField : fieldEnds.Count) - rows[row].FirstField;
+    public override int Width(int row) => rows[row + 1].FirstField - rows[row].FirstField;
 
     public override object? Cell(int row, int column)
     {
@@ -50,13 +56,15 @@ internal sealed class TextRows : RawRows
     public override CellColumn Column(int column, int[] rows) => new TextColumn(this, column, rows);
 
     /// <summary>A field's bytes, with its quotes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Field(int row, int column)
     {
         if (column >= Width(row))
             return [];
         int field = rows[row].FirstField + column;
         int start = column == 0 ? rows[row].Start : fieldEnds[field - 1] + 1;
-        return text.Span[start..fieldEnds[field]].Trim(Padding);
+        var bytes = new ReadOnlySpan<byte>(text.Array, text.Offset + start, fieldEnds[field] - start);
+        return bytes is [> (byte)' ', ..] and [.., > (byte)' '] ? bytes : bytes.Trim(TextSplitter.Padding);
     }
 
     private static string Unquoted(string field)
@@ -67,78 +75,61 @@ internal sealed class TextRows : RawRows
         return field[1..Math.Max(close, 1)].Replace("\"\"", "\"", StringComparison.Ordinal) + field[(close + 1)..];
     }
 
-    private void ReadRow(ReadOnlySpan<byte> bytes)
+    /// <summary>The start, the end, and the starts of some lines between them.</summary>
+    private int[] Cuts(int length)
     {
-        var row = new Row(position, fieldEnds.Count, line);
-        bool isBlank = true;
-        while (true)
+        List<int> cuts = [0];
+        while (
+            cuts[^1] + length < text.Count && text.AsSpan(cuts[^1] + length).IndexOf((byte)'\n') is >= 0 and var rest
+        )
+            cuts.Add(cuts[^1] + length + rest + 1);
+        return [.. cuts, text.Count];
+    }
+
+    /// <summary>Splits the stretches side by side, each into its own part of the arrays, and then closes the gaps.</summary>
+    private void Split(int[] cuts)
+    {
+        int count = cuts.Length - 1;
+        (int Fields, int Rows)[] rooms = Work.None.Map(count, k => Room(text.AsSpan()[cuts[k]..cuts[k + 1]]));
+        if (rooms.Sum(room => (long)room.Fields) > Limits.TableCells)
+            throw Limits.TooLarge(name, rooms.Sum(room => room.Rows), rooms[0].Fields / rooms[0].Rows);
+        fieldEnds = GC.AllocateUninitializedArray<int>(rooms.Sum(room => room.Fields));
+        rows = GC.AllocateUninitializedArray<TextRow>(rooms.Sum(room => room.Rows) + 1);
+
+        // Each thread makes its own splitter, so that no two share a cache line.
+        TextSplitter Read(int k)
         {
-            SkipPadding(bytes);
-
-            // Where spaces separate, those at the end of a line open no further field.
-            if (separator == ' ' && IsAtLineEnd(bytes))
-                break;
-            int start = position;
-            SkipField(bytes, row.Line);
-            isBlank &= position == start || bytes[start..position].SequenceEqual("\"\""u8);
-            fieldEnds.Add(position);
-            if (fieldEnds.Count - row.FirstField > Limits.Columns || fieldEnds.Count > Limits.TableCells)
-                throw Limits.TooLarge(name, rows.Count + 1, fieldEnds.Count - row.FirstField);
-            if (IsAtLineEnd(bytes))
-                break;
-            position++;
+            var ends = new ArraySegment<int>(fieldEnds, rooms.Take(k).Sum(room => room.Fields), rooms[k].Fields);
+            var starts = new ArraySegment<TextRow>(rows, rooms.Take(k).Sum(room => room.Rows), rooms[k].Rows);
+            var splitter = new TextSplitter(separator, name, ends, starts);
+            splitter.Read(text.AsSpan(0, cuts[k + 1]), cuts[k]);
+            return splitter;
         }
-
-        position += bytes[position..].StartsWith("\r\n"u8) ? 2 : 1;
-        line++;
-        if (isBlank)
-            CollectionsMarshal.SetCount(fieldEnds, row.FirstField);
-        else
-            rows.Add(row);
+        Join(Work.None.Map(count, Read));
     }
 
-    private bool IsAtLineEnd(ReadOnlySpan<byte> bytes) =>
-        position == bytes.Length || bytes[position] is (byte)'\r' or (byte)'\n';
-
-    private void SkipPadding(ReadOnlySpan<byte> bytes)
+    /// <summary>At most how many fields and rows a stretch has.</summary>
+    private (int Fields, int Rows) Room(ReadOnlySpan<byte> stretch)
     {
-        while (position < bytes.Length && (bytes[position] == ' ' || (bytes[position] == '\t' && separator != '\t')))
-            position++;
+        int lines = 1 + stretch.Count((byte)'\n');
+        if (stretch.Contains((byte)'\r'))
+            lines += stretch.Count((byte)'\r') - stretch.Count("\r\n"u8);
+        return (lines + stretch.Count(separator), lines);
     }
 
-    private void SkipField(ReadOnlySpan<byte> bytes, int firstLine)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Join(TextSplitter[] splitters)
     {
-        int linesBefore = line;
-        if (position < bytes.Length && bytes[position] == Quote)
-            SkipQuoted(bytes, firstLine);
-
-        int restStart = position;
-        while (!IsAtLineEnd(bytes) && bytes[position] != separator)
-            position++;
-
-        // A stray quote inside a field is harmless. One that swallows a line break is not.
-        if (line > linesBefore && !bytes[restStart..position].Trim(Padding).IsEmpty)
-            throw Unclosed(firstLine);
-    }
-
-    private void SkipQuoted(ReadOnlySpan<byte> bytes, int firstLine)
-    {
-        // A doubled quote closes the field and opens it again.
-        while (position < bytes.Length && bytes[position] == Quote)
+        int fields = 0;
+        int lines = 0;
+        foreach (TextSplitter part in splitters)
         {
-            int length = bytes[(position + 1)..].IndexOf(Quote);
-            if (length < 0)
-                throw Unclosed(firstLine);
-            ReadOnlySpan<byte> inside = bytes.Slice(position + 1, length);
-            line += Math.Max(inside.Count((byte)'\n'), inside.Count((byte)'\r'));
-            position += length + 2;
+            foreach (var (start, firstField, line) in part.Rows)
+                rows[rowCount++] = new TextRow(start, fields + firstField, lines + line);
+            part.FieldEnds.CopyTo(fieldEnds.AsSpan(fields));
+            fields += part.FieldEnds.Length;
+            lines += part.Lines;
         }
+        rows[rowCount] = new TextRow(text.Count, fields, lines + 1);
     }
-
-    private InputException Unclosed(int firstLine) =>
-        new(
-            $"{name}, row {firstLine}: a quote is opened and not closed. Close it, or double the quotes inside a field."
-        );
-
-    private readonly record struct Row(int Start, int FirstField, int Line);
 }

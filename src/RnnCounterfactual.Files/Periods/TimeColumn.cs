@@ -54,28 +54,37 @@ internal sealed class TimeColumn
             Setting = setting,
         };
 
-    /// <summary>
-    /// Whether each row's period overlaps the time from a start to an end, either of which may be absent.
-    /// </summary>
-    public bool[] RowsBetween(string? start, string? end)
+    /// <summary>Whether a period overlaps the time from a start to an end, either of which may be absent.</summary>
+    public Func<Extent, bool> Between(string? start, string? end)
     {
         double first = start is null ? double.NegativeInfinity : Required(start, "The start", "start").Start;
         double last = end is null ? double.PositiveInfinity : Required(end, "The end", "end").End;
-        return cells.Spread(
-            Array.ConvertAll(Axis.Labels, label => label.Extent.End > first && label.Extent.Start < last)
-        );
+        return period => period.End > first && period.Start < last;
+    }
+
+    /// <summary>The same for each row.</summary>
+    public bool[] RowsBetween(string? start, string? end) =>
+        cells.Spread([.. Axis.Labels.Select(label => label.Extent).Select(Between(start, end))]);
+
+    public int[] RowsIn(Func<Extent, bool> isWanted)
+    {
+        bool[] byCode = Array.ConvertAll(Axis.Labels, label => isWanted(label.Extent));
+        int count = cells.Codes.Length;
+        return byCode.Contains(false) ? Vec.Where(count, row => byCode[cells.Codes[row]]) : Vec.Range(count);
     }
 
     /// <summary>The calendar of some rows, and each of those rows' period in it.</summary>
     public (Calendar Calendar, int[] PeriodOf) CalendarOf(int[] rows)
     {
-        int[] rowCodes = cells.Codes.Pick(rows);
+        int[] rowCodes = rows.Length == cells.Codes.Length ? cells.Codes : cells.Codes.Pick(rows);
+        bool[] isUsed = new bool[labels.Length];
+        foreach (int code in rowCodes)
+            isUsed[code] = true;
 
         // One spelling stands for each period, whatever the order of the rows.
         int[][] synonyms =
         [
-            .. rowCodes
-                .Distinct()
+            .. Vec.Where(labels.Length, code => isUsed[code])
                 .OrderBy(code => labels[code], StringComparer.Ordinal)
                 .GroupBy(code => Axis.Labels[code].Extent.Start)
                 .OrderBy(codes => codes.Key)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Periods;
 using RnnCounterfactual.Numerics;
@@ -24,11 +25,11 @@ internal sealed class CellIndex
         int column = sheet.Column(unit);
         Coded codes = sheet.Filled(column);
         string[] labels = sheet.DistinctLabels(column);
-        Dictionary<string, int> units = [];
-        foreach (string label in labels)
-            units.TryAdd(label, units.Count);
-        UnitOf = codes.Spread(Array.ConvertAll(labels, label => units[label]));
-        Units = [.. units.Keys];
+        // Distinct texts stay distinct. A number and a text may be spelt alike.
+        bool areTexts = Array.TrueForAll(codes.Values, cell => cell is string);
+        Coded units = areTexts ? codes : new LevelColumn([.. labels], codes.Codes).Coded;
+        UnitOf = units.Codes;
+        Units = Array.ConvertAll(units.Values, label => (string)label!);
         Time = time;
         (Calendar, PeriodOf) = time.CalendarOf(rows);
         if (complete?.Invoke(Calendar) is { } whole)
@@ -88,7 +89,7 @@ internal sealed class CellIndex
     }
 
     /// <summary>Whether each cell, unit after unit, has one of some rows.</summary>
-    public bool[] HasRow(IEnumerable<int> rows)
+    public bool[] HasRow(int[] rows)
     {
         bool[] hasRow = new bool[Units.Length * Periods.Length];
         foreach (int row in rows)
@@ -116,25 +117,28 @@ internal sealed class CellIndex
     }
 
     /// <summary>Lays some rows' values out as units by periods, with NaN where there is no row.</summary>
-    public double[,] Spread(double[] values, IEnumerable<int> rows)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Matrix Spread(double[] values, int[] rows)
     {
         var cells = Matrix.Filled(Units.Length, Periods.Length, double.NaN);
-        int[] line = new int[cells.Data.Length];
+        bool[] isFilled = new bool[cells.Data.Length];
+        int FirstLine(int row) =>
+            sheet.Lines[rows.First(own => UnitOf[own] == UnitOf[row] && PeriodOf[own] == PeriodOf[row])];
         foreach (int r in rows)
         {
             int k = UnitOf[r] * Periods.Length + PeriodOf[r];
-            if (line[k] != 0)
+            if (isFilled[k])
             {
                 throw new InputException(
                     $"{sheet.Name}: unit '{Units[UnitOf[r]]}' has duplicate rows for period "
-                        + $"{Periods[PeriodOf[r]]} (rows {line[k]} and {sheet.Lines[r]}). "
+                        + $"{Periods[PeriodOf[r]]} (rows {FirstLine(r)} and {sheet.Lines[r]}). "
                         + "If they are people or transactions, combine them with the setting 'aggregate' = mean or the setting 'aggregate' = sum. "
                         + "If the file holds several series, choose with the setting 'where' = COL=VALUE or use the setting 'group'."
                 );
             }
-            line[k] = sheet.Lines[r];
+            isFilled[k] = true;
             cells.Data[k] = values[r];
         }
-        return cells.ToArray();
+        return cells;
     }
 }

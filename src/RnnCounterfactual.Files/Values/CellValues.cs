@@ -15,7 +15,7 @@ internal sealed class CellValues
     private readonly int[] rows;
 
     /// <summary>How much each row counts within its cell.</summary>
-    private readonly double[] rowWeights;
+    private readonly double[] rowWeights = [];
 
     public CellValues(Sheet sheet, CellIndex index, PanelColumns columns, double[] outcomes, int[] rows)
     {
@@ -28,7 +28,8 @@ internal sealed class CellValues
             columns is { Aggregate: not null, Weights: not null }
             && !WeightsAreCounts
             && sheet.Find(columns.Weights) >= 0;
-        rowWeights = weighsRows ? CheckedWeights(columns.Weights!) : Vec.Ones(outcomes.Length);
+        if (columns.Aggregate is not null)
+            rowWeights = weighsRows ? CheckedWeights(columns.Weights!) : Vec.Ones(outcomes.Length);
     }
 
     private bool WeightsAreCounts =>
@@ -36,28 +37,27 @@ internal sealed class CellValues
         && Count.Equals(columns.Weights, StringComparison.OrdinalIgnoreCase)
         && sheet.Find(Count) < 0;
 
-    public double[,] Outcomes()
+    public Matrix Outcomes()
     {
-        Matrix cells = Matrix.Of(Combined(outcomes));
+        Matrix cells = Combined(outcomes);
         foreach (int row in BlankTerms())
             cells[index.UnitOf[row], index.PeriodOf[row]] = double.NaN;
         foreach (int cell in ZeroCells())
             cells.Data[cell] = 0;
-        return cells.ToArray();
+        return cells;
     }
 
     /// <summary>Each cell's sum or mean, as the columns ask.</summary>
-    public double[,] Combined(double[] values) =>
-        columns.Aggregate == Aggregation.Sum ? Totals(values).ToArray() : Means(values);
+    public Matrix Combined(double[] values) => columns.Aggregate == Aggregation.Sum ? Totals(values) : Means(values);
 
     /// <summary>Each cell's weighted mean; NaN where it has no value.</summary>
-    public double[,] Means(double[] values)
+    public Matrix Means(double[] values)
     {
         if (columns.Aggregate is null)
             return index.Spread(values, rows);
         Matrix totals = Totals(Vec.Times(values, rowWeights));
         Matrix weights = Totals(WherePresent(rowWeights, values));
-        return Matrix.Of(totals.Rows, totals.Columns, (i, t) => totals[i, t] / weights[i, t]).ToArray();
+        return Matrix.Of(totals.Rows, totals.Columns, (i, t) => totals[i, t] / weights[i, t]);
     }
 
     /// <summary>A cell that is zero for want of a row has the mean weight of its unit.</summary>
@@ -76,7 +76,7 @@ internal sealed class CellValues
         if (WeightsAreCounts)
             return (Count, Counts().ToArray());
         if (columns.Aggregate is null)
-            return (sheet.Header(column), index.Spread(sheet.Numbers(column), rows));
+            return (sheet.Header(column), index.Spread(sheet.Numbers(column), rows).ToArray());
 
         Matrix totals = Totals(WherePresent(rowWeights, outcomes));
         Matrix divisors =

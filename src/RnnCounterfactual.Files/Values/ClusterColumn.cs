@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
@@ -13,7 +14,7 @@ internal static class ClusterColumn
     public static Dictionary<string, string> Read(Sheet sheet, string column, string role, CellIndex index)
     {
         int position = sheet.Column(column);
-        var (labels, conflict) = ByUnit(sheet, position, index);
+        var (labels, conflict) = ByUnit(sheet.Columns[position], index);
         if (conflict is { } row)
         {
             int unit = index.UnitOf[row];
@@ -57,11 +58,21 @@ internal static class ClusterColumn
 
     private static bool LooksLikeClusters(Sheet sheet, int column, CellIndex index, Grid grid)
     {
-        var (labels, conflict) = ByUnit(sheet, column, index);
+        // Most unused columns change within the first few units, and need not be read whole.
+        const int FirstRows = 1000;
+        if (
+            ByUnit(sheet.Columns[column].Pick(Vec.Range(Math.Min(FirstRows, sheet.RowCount))), index).Conflict
+            is not null
+        )
+            return false;
+        var (labels, conflict) = ByUnit(sheet.Columns[column], index);
         if (conflict is not null || labels.Contains(null))
             return false;
-        int[][] groups = [.. Vec.Range(labels.Length).GroupBy(unit => labels[unit]).Select(units => units.ToArray())];
-        bool adoptTogether = groups.All(units => units.DistinctBy(grid.Adoption).Count() == 1);
+
+        int[][] groups = Vec.Groups(labels!);
+        bool adoptTogether = groups.All(units =>
+            Array.TrueForAll(units, unit => grid.Adoption(unit) == grid.Adoption(units[0]))
+        );
 
         // A column with one group for each date only restates the treatment, and a few ties among numbers are chance.
         bool saysMore = groups.Length > Vec.Range(grid.UnitCount).DistinctBy(grid.Adoption).Count();
@@ -72,15 +83,15 @@ internal static class ClusterColumn
     }
 
     /// <summary>Each unit's text in a column, and the first row that contradicts an earlier one.</summary>
-    private static (string?[] Labels, int? Conflict) ByUnit(Sheet sheet, int column, CellIndex index)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (string?[] Labels, int? Conflict) ByUnit(CellColumn column, CellIndex index)
     {
+        var (values, codes) = column.Coded;
+        string?[] texts = Array.ConvertAll(values, cell => cell is null ? null : Sheet.TextOf(cell));
         string?[] labels = new string?[index.Units.Length];
-        for (int row = 0; row < sheet.RowCount; row++)
+        for (int row = 0; row < codes.Length; row++)
         {
-            if (sheet.Columns[column][row] is not { } cell)
-                continue;
-            string text = Sheet.TextOf(cell);
-            if ((labels[index.UnitOf[row]] ??= text) != text)
+            if (texts[codes[row]] is { } text && (labels[index.UnitOf[row]] ??= text) != text)
                 return (labels, row);
         }
         return (labels, null);

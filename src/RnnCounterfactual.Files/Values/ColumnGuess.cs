@@ -11,6 +11,9 @@ internal static partial class ColumnGuess
     // Looking at more columns would cost time, and the roles nearly always come early.
     private const int MostColumns = 60;
 
+    // So many distinct values tell a column's kind.
+    private const int ValuesTested = 2000;
+
     /// <summary>Null if the table looks neither like a panel nor like one series.</summary>
     public static PanelColumns? Of(Sheet sheet)
     {
@@ -77,8 +80,7 @@ internal static partial class ColumnGuess
 
     private static PanelColumns? WithRoles(Sheet sheet, int unit, int time, int[] rest)
     {
-        int units = sheet.Columns[unit].Coded.Values.Length;
-        bool MovesWithinUnits(int column) => Pairs(sheet, unit, column) > units;
+        bool MovesWithinUnits(int column) => MovesWithin(sheet.Columns[unit].Coded, sheet.Columns[column].Coded);
         string? Header(IEnumerable<int> candidates) =>
             candidates.Select(column => sheet.Headers[column]).FirstOrDefault();
         bool IsNamedAsTreatment(int column) => TreatmentName().IsMatch(sheet.Headers[column]);
@@ -106,6 +108,7 @@ internal static partial class ColumnGuess
         sheet
             .Columns[column]
             .Coded.Values.Where(cell => !MissingMarks.IsMissing(cell))
+            .Take(ValuesTested)
             .Select(Sheet.TextOf)
             .DefaultIfEmpty("?")
             .All(holds);
@@ -119,10 +122,22 @@ internal static partial class ColumnGuess
             Spelling.Guess(text) is { } period && NumberedPeriods.IsLikelyYear(period.Start.Year)
         );
 
-    private static int Pairs(Sheet sheet, int one, int other) =>
-        sheet.Columns[one].Coded.Codes.Zip(sheet.Columns[other].Coded.Codes).Distinct().Count();
+    private static bool MovesWithin(Coded units, Coded cells)
+    {
+        int?[] first = new int?[units.Values.Length];
+        return Enumerable
+            .Range(0, cells.Codes.Length)
+            .Any(row => (first[units.Codes[row]] ??= cells.Codes[row]) != cells.Codes[row]);
+    }
 
-    private static bool TellRowsApart(Sheet sheet, int unit, int time) => Pairs(sheet, unit, time) == sheet.RowCount;
+    private static bool TellRowsApart(Sheet sheet, int unit, int time)
+    {
+        var (units, periods) = (sheet.Columns[unit].Coded, sheet.Columns[time].Coded);
+        bool[] hasRow = new bool[units.Values.Length * periods.Values.Length];
+        for (int row = 0; row < sheet.RowCount; row++)
+            hasRow[units.Codes[row] * periods.Values.Length + periods.Codes[row]] = true;
+        return hasRow.AsSpan().Count(true) == sheet.RowCount;
+    }
 
     [GeneratedRegex("^t$|time|year|date|period|month|quarter|week|wave|day", RegexOptions.IgnoreCase)]
     private static partial Regex TimeName();

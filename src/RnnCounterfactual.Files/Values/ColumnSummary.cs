@@ -26,16 +26,12 @@ internal static class ColumnSummary
                 sheet.Headers[column],
                 Kind([.. distinct.Take(ValuesTested)]),
                 distinct.Length,
-                cells.Codes.Count(code => isMissing[code]),
+                cells.Spread(isMissing).AsSpan().Count(true),
                 examples,
             ];
         }
-        return Table.Of(
-            "columns",
-            "column,kind,distinct,missing,examples",
-            Vec.Range(sheet.Headers.Length).Take(MostColumns),
-            Row
-        );
+        object?[][] rows = Work.None.Map(Math.Min(sheet.Headers.Length, MostColumns), Row);
+        return Table.Of("columns", "column,kind,distinct,missing,examples", rows, row => row);
     }
 
     private static string Kind(object?[] values)

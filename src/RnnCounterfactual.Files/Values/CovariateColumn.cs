@@ -1,4 +1,5 @@
 using RnnCounterfactual.Files.Cells;
+using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Files.Values;
@@ -14,12 +15,13 @@ internal static class CovariateColumn
     {
         int position = sheet.Column(column);
         string header = sheet.Headers[position];
+        bool isDeclared = declared.Contains(column.Trim(), StringComparer.OrdinalIgnoreCase);
+        if (!isDeclared && !sheet.Categories.Contains(header) && HoldsMeasures(sheet.Columns[position]))
+            return [new RowVariable(header, sheet.Numbers(column), null)];
+
         Coded coded = sheet.Columns[position].Coded;
         object?[] values = Array.ConvertAll(coded.Values, cell => MissingMarks.IsMissing(cell) ? null : cell);
-        bool isCategory =
-            declared.Contains(column.Trim(), StringComparer.OrdinalIgnoreCase)
-            || IsText(coded.Spread(values))
-            || IsCoded(sheet, header, [.. values.OfType<object>()]);
+        bool isCategory = isDeclared || IsText(values, coded) || IsCoded(sheet, header, [.. values.OfType<object>()]);
         if (!isCategory)
             return [new RowVariable(header, sheet.Numbers(column), null)];
 
@@ -30,14 +32,25 @@ internal static class CovariateColumn
             .Select(level => new RowVariable(level.Name, level.Values, level.Category));
     }
 
+    /// <summary>Plain numbers with fractions are no codes, and may be too many to list.</summary>
+    private static bool HoldsMeasures(CellColumn cells)
+    {
+        double[] numbers = cells.PlainNumbers('.');
+        return Array.Exists(numbers, number => number % 1 is > 0 or < 0)
+            && Vec.Where(numbers.Length, row => double.IsNaN(numbers[row]))
+                .All(row => MissingMarks.IsMissing(cells[row]));
+    }
+
     /// <summary>A few words among numbers are typing errors, which the reader of numbers names.</summary>
-    private static bool IsText(object?[] cells)
+    private static bool IsText(object?[] values, Coded rows)
     {
         static bool IsWord(object cell) =>
             cell is Dated
             || (cell is string text && NumberText.Of(text) is null && !MissingMarks.StandsForNumber(text));
-        object[] filled = [.. cells.OfType<object>()];
-        return 2 * filled.Count(IsWord) > filled.Length;
+        int[] votes = Array.ConvertAll(values, cell => cell is null ? 0
+            : IsWord(cell) ? 1
+            : -1);
+        return rows.Spread(votes).Sum() > 0;
     }
 
     /// <summary>Whether the file says that its numbers are codes: as a factor, by value labels, or by leading zeros.</summary>

@@ -13,9 +13,9 @@ internal static class DecimalMark
 
     private static IEnumerable<(int Row, NumberText Number)> Punctuated(CellColumn cells)
     {
-        for (int row = 0; row < cells.Count; row++)
+        for (int row = cells.NextPunctuated(0); row < cells.Count; row = cells.NextPunctuated(row + 1))
         {
-            if (cells.Punctuated(row) is { } text && NumberText.Split(text) is { } number)
+            if (cells[row] is string text && NumberText.Split(text) is { } number)
                 yield return (row, number);
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
 
@@ -28,7 +29,12 @@ internal sealed class NumberColumn
     {
         var reader = new NumberColumn(sheet, column);
         CellColumn cells = sheet.Columns[column];
-        double[] values = Vec.Of(cells.Count, row => cells.PlainNumber(row, reader.mark) ?? reader.Number(row));
+        double[] values = cells.PlainNumbers(reader.mark);
+        for (int row = 0; row < values.Length; row++)
+        {
+            if (double.IsNaN(values[row]))
+                values[row] = reader.Number(row);
+        }
         reader.WarnOfMarks();
         reader.WarnOfCodes(values);
         return values;
@@ -106,7 +112,11 @@ internal sealed class NumberColumn
     /// </summary>
     private void WarnOfCodes(double[] values)
     {
-        foreach (double code in MissingCodes.Where(code => values.AsSpan().Contains(code)))
+        foreach (
+            double code in MissingCodes.Where(code =>
+                MemoryMarshal.Cast<double, long>(values).Contains(BitConverter.DoubleToInt64Bits(code))
+            )
+        )
         {
             double[] others = Array.FindAll(values, value => value != code && !double.IsNaN(value));
             if (others.Length == 0)

@@ -16,15 +16,17 @@ internal static partial class TotalRows
     public static IEnumerable<string> Warnings(Grid grid)
     {
         double[] sums = new double[grid.PeriodCount];
-        foreach (var (unit, period) in grid.Cells().Where(cell => grid.IsObserved(cell.Unit, cell.Period)))
-            sums[period] += grid.Outcomes[unit, period];
-
+        for (int unit = 0; unit < grid.UnitCount; unit++)
+        {
+            for (int t = 0; t < sums.Length; t++)
+                sums[t] += grid.IsObserved(unit, t) ? grid.Outcomes[unit, t] : 0;
+        }
         bool IsSumIn(int unit, int t) => Math.Abs(2 * grid.Outcomes[unit, t] - sums[t]) < Rounding * Math.Abs(sums[t]);
         bool IsSum(int unit) =>
             Math.Min(grid.UnitCount, grid.PeriodCount) >= FewestToCompare
             && IsSumIn(unit, 0)
             && Vec.Range(sums.Length).All(t => IsSumIn(unit, t));
-        int[] totals = Vec.Where(grid.UnitCount, unit => NameOfTotal().IsMatch(grid.Units[unit]) || IsSum(unit));
+        int[] totals = Vec.Where(grid.UnitCount, unit => IsNamedAsTotal(grid.Units[unit]) || IsSum(unit));
         if (totals.Length > 0)
         {
             yield return "These units look like totals of the others, and count as units: "
@@ -32,6 +34,8 @@ internal static partial class TotalRows
                 + "If they are totals, leave them out with the setting 'exclude-units'.";
         }
     }
+
+    private static bool IsNamedAsTotal(string label) => !Wording.IsDigits(label) && NameOfTotal().IsMatch(label);
 
     [GeneratedRegex(
         @"\b((sub)?total[es]?|totaal|totalt|sum|summe|(ins)?gesamt|ensemble|ogółem)\b|^(all( \w+)?|world|average)$|^(eu|ea)-?\d\d",

@@ -1,6 +1,8 @@
+using System.Runtime.CompilerServices;
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Periods;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Files.Values;
 
@@ -45,16 +47,14 @@ internal static class TreatmentReader
     /// <summary>
     /// The adoptions that a column of flags shows in rows after the panel's end, as <see cref="Treatment.Later"/> has them.
     /// </summary>
-    public static int?[] LaterFlags(Sheet all, PanelColumns columns, CellIndex index, bool[,] treated)
+    public static int?[] LaterFlags(Sheet all, PanelColumns columns, CellIndex index, bool[][] treated)
     {
         Coded cells = all.Columns[all.Column(columns.Treated!)].Coded;
         bool?[] flags = cells.Spread(Array.ConvertAll(cells.Values, Flag));
         string[] units = all.Texts(columns.Unit);
         ILookup<string, int?> later = Vec.Where(all.RowCount, row => flags[row] == true)
             .ToLookup(row => units[row], row => index.Calendar.PeriodsUntil(index.Time.OfRow(row).Start));
-        return Vec.Of(index.Units.Length, unit =>
-            treated[unit, index.Periods.Length - 1] ? null : later[index.Units[unit]].Min()
-        );
+        return Vec.Of(index.Units.Length, unit => treated[unit][^1] ? null : later[index.Units[unit]].Min());
     }
 
     /// <summary>A label that says yes or no decides, whatever its code.</summary>
@@ -136,9 +136,11 @@ internal static class TreatmentReader
             );
     }
 
-    private static bool[,] FromFlags(Sheet sheet, int column, CellIndex index, double[] outcomes)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool[][] FromFlags(Sheet sheet, int column, CellIndex index, double[] outcomes)
     {
-        bool?[][] known = Vec.Of(index.Units.Length, _ => new bool?[index.Periods.Length]);
+        int periods = index.Periods.Length;
+        bool?[] known = new bool?[index.Units.Length * periods];
         Coded cells = sheet.Columns[column].Coded;
         bool?[] flags = Array.ConvertAll(cells.Values, Flag);
         for (int r = 0; r < sheet.RowCount; r++)
@@ -156,7 +158,7 @@ internal static class TreatmentReader
                         : $"'{Sheet.TextOf(cell)}' is not 0/1, true/false or yes/no. "
                             + "For a column of adoption periods, use the setting 'first-treated'."
                 );
-            ref bool? slot = ref known[index.UnitOf[r]][index.PeriodOf[r]];
+            ref bool? slot = ref known[index.UnitOf[r] * periods + index.PeriodOf[r]];
             if (slot == !flag)
                 throw sheet.Fault(
                     r,
@@ -166,20 +168,25 @@ internal static class TreatmentReader
                 );
             slot = flag;
         }
-        WarnOfOpenDates(sheet, index, known);
+        if (Array.Exists(known, flag => flag is null))
+            WarnOfOpenDates(sheet, index, [.. known.Chunk(periods)]);
+        return Grid.Schedules(index.Units.Length, periods, (unit, schedule) =>
+            Carry(known.AsSpan(unit * periods, periods), schedule)
+        );
+    }
 
-        // A period without a row keeps the state of the one before it, and those before the first row take that row's.
-        bool[,] treated = new bool[index.Units.Length, index.Periods.Length];
-        for (int i = 0; i < known.Length; i++)
+    /// <summary>A period without a row keeps the state of the one before it, and those before the first row take that row's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Carry(ReadOnlySpan<bool?> known, bool[] schedule)
+    {
+        bool? state = null;
+        for (int t = 0; state is null && t < known.Length; t++)
+            state = known[t];
+        for (int t = 0; t < known.Length; t++)
         {
-            bool state = Array.Find(known[i], k => k.HasValue) ?? false;
-            for (int t = 0; t < known[i].Length; t++)
-            {
-                state = known[i][t] ?? state;
-                treated[i, t] = state;
-            }
+            state = known[t] ?? state;
+            schedule[t] = state ?? false;
         }
-        return treated;
     }
 
     /// <summary>A period that is treated in part counts as treated, so that no fit learns from it.</summary>
@@ -217,12 +224,11 @@ internal static class TreatmentReader
                     + "The next one is the first treated."
             );
 
-        bool[,] treated = new bool[adoptions.Length, index.Periods.Length];
-        for (int unit = 0; unit < adoptions.Length; unit++)
-        {
-            for (int t = firstTreated[adoptions[unit].Time.Start]; t < index.Periods.Length; t++)
-                treated[unit, t] = true;
-        }
+        var schedules = firstTreated.ToDictionary(
+            own => own.Key,
+            own => Grid.Schedule(index.Periods.Length, own.Value)
+        );
+        bool[][] treated = Array.ConvertAll(adoptions, adoption => schedules[adoption.Time.Start]);
         int[]? unseen = calendar.HasAbsentPeriods
             ? Array.ConvertAll(adoptions, adoption => calendar.AbsentSince(adoption.Time.Start))
             : null;
@@ -238,4 +244,4 @@ internal static class TreatmentReader
 /// <param name="Cells">The treated cells.</param>
 /// <param name="Unseen">How many absent periods each unit was treated in before its first treated one.</param>
 /// <param name="Later">For each unit that adopts after the panel's end, how many untreated periods lie between.</param>
-internal sealed record Treatment(bool[,] Cells, int[]? Unseen, int?[]? Later);
+internal sealed record Treatment(bool[][] Cells, int[]? Unseen, int?[]? Later);

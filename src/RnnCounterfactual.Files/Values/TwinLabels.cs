@@ -9,7 +9,7 @@ internal static class TwinLabels
     {
         List<string> twins = [];
         Dictionary<string, string> byLetters = new(StringComparer.OrdinalIgnoreCase);
-        foreach (string unit in index.Units)
+        foreach (string unit in index.Units.Where(unit => !Wording.IsDigits(unit)))
         {
             if (!byLetters.TryAdd(unit, unit))
                 twins.Add(Pair(byLetters[unit], unit));
@@ -58,7 +58,7 @@ internal static class TwinLabels
             .ToDictionary(units => units.Key, units => units.Single());
 
         // Numbers are seldom misspelt, and among many with gaps some pair is bound to fit. But one may succeed another.
-        static bool IsName(string unit) => !unit.All(char.IsAsciiDigit);
+        static bool IsName(string unit) => !Wording.IsDigits(unit);
         static bool IsHandover(string pattern) =>
             pattern.Zip(pattern[1..]).Count(pair => pair.First != pair.Second) == 1;
         foreach (var (pattern, unit) in alone)

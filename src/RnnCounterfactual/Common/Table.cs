@@ -109,9 +109,10 @@ public sealed class Table
 
     private IEnumerable<object?[]> RowsUnder(string[] columns)
     {
+        if (columns.SequenceEqual(Columns))
+            return Unkept.Cast<object?[]>();
         int[] positions = Array.ConvertAll(columns, Columns.ToList().IndexOf);
-        foreach (IReadOnlyList<object?> row in Unkept)
-            yield return Array.ConvertAll(positions, c => c < 0 ? null : row[c]);
+        return Unkept.Select(row => Array.ConvertAll(positions, c => c < 0 ? null : row[c]));
     }
 
     private IEnumerable<object?> Cells(string column)

@@ -85,8 +85,16 @@ public static class Wording
     /// <summary>Orders labels as people do: whole numbers by value, then text.</summary>
     public static IEnumerable<T> InLabelOrder<T>(this IEnumerable<T> items, Func<T, string> label)
     {
-        int DigitCount(T item) => label(item).All(char.IsAsciiDigit) ? label(item).Length : int.MaxValue;
+        int DigitCount(T item) => IsDigits(label(item)) ? label(item).Length : int.MaxValue;
         return items.OrderBy(DigitCount).ThenBy(label, StringComparer.Ordinal);
+    }
+
+    internal static bool IsDigits(string label)
+    {
+        int length = 0;
+        while (length < label.Length && char.IsAsciiDigit(label[length]))
+            length++;
+        return length == label.Length;
     }
 
     /// <summary>Levenshtein's distance, ignoring case.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
@@ -38,9 +39,9 @@ internal sealed class EffectLayout
         Clock = new EventClock(grid);
         TreatedUnits = grid.TreatedUnits();
         RealAssignment = Array.ConvertAll(TreatedUnits, unit => new StandIn(unit, unit));
-        ILookup<bool, TimedCell> isTreated = UsableCells(predictions).ToLookup(cell => cell.EventTime >= 0);
-        TimedCell[] cells = [.. isTreated[true]];
-        TimedCell[] anticipating = cells.Length > 0 ? [.. isTreated[false]] : [];
+        TimedCell[] usable = [.. UsableCells(predictions)];
+        TimedCell[] cells = Array.FindAll(usable, cell => cell.EventTime >= 0);
+        TimedCell[] anticipating = cells.Length > 0 ? Array.FindAll(usable, cell => cell.EventTime < 0) : [];
 
         AddEntries(EffectKind.Overall, cells, _ => 0, _ => "");
         AddEntries(EffectKind.MeanOfPeriods, cells, _ => 0, _ => "");
@@ -58,8 +59,12 @@ internal sealed class EffectLayout
                 ? new Member(cell.Period, null, byLead[cell.EventTime])
                 : new Member(cell.Period, byPeriod[cell.Period], byEventTime[cell.EventTime]);
         members = Vec.Of<Member[]>(grid.UnitCount, _ => []);
-        foreach (IGrouping<int, TimedCell> own in cells.Concat(anticipating).GroupBy(cell => cell.Unit))
-            members[own.Key] = [.. own.Select(MemberOf)];
+        for (int start = 0, end = 1; start < usable.Length && cells.Length > 0; start = end++)
+        {
+            while (end < usable.Length && usable[end].Unit == usable[start].Unit)
+                end++;
+            members[usable[start].Unit] = Array.ConvertAll(usable[start..end], MemberOf);
+        }
     }
 
     public EventClock Clock { get; }
@@ -204,13 +209,17 @@ internal sealed class EffectLayout
         Func<int, string> label
     )
     {
-        ILookup<int, int> unitsByKey = cells.ToLookup(keyOf, cell => cell.Unit);
-        IEnumerable<int> keys = unitsByKey.Select(group => group.Key).Order();
+        Dictionary<int, List<int>> unitsByKey = [];
+        foreach (TimedCell cell in cells)
+            (CollectionsMarshal.GetValueRefOrAddDefault(unitsByKey, keyOf(cell), out _) ??= []).Add(cell.Unit);
+        IEnumerable<int> keys = unitsByKey.Keys.Order();
         Dictionary<int, int> positions = [];
         foreach (int key in kind == EffectKind.Unit ? keys.InLabelOrder(label) : keys)
         {
             positions[key] = entries.Count;
-            entries.Add(NewEntry(kind, label(key), unitsByKey[key].Count(), unitsByKey[key], key));
+            entries.Add(
+                NewEntry(kind, label(key), unitsByKey[key].Count, CollectionsMarshal.AsSpan(unitsByKey[key]), key)
+            );
         }
         return positions;
     }
@@ -267,12 +276,15 @@ internal sealed class EffectLayout
         }
     }
 
-    private Entry NewEntry(EffectKind kind, string label, int cells, IEnumerable<int> units, int index)
+    private Entry NewEntry(EffectKind kind, string label, int cells, ReadOnlySpan<int> units, int index)
     {
         // Cells come unit by unit, so a unit's repeats stand together.
         List<int> rows = [];
-        foreach (int unit in units.Where(unit => rows.Count == 0 || rows[^1] != unit))
-            rows.Add(unit);
+        foreach (int unit in units)
+        {
+            if (rows.Count == 0 || rows[^1] != unit)
+                rows.Add(unit);
+        }
         int[] distinct = [.. rows];
         int blocks = grid.Clusters?.Labels.Pick(distinct).Distinct().Count() ?? distinct.Length;
         return new Entry(kind, label, cells, distinct, blocks, index);

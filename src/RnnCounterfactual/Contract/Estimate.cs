@@ -67,17 +67,7 @@ public sealed class Estimate
     public IReadOnlyList<Table> Tables => Fit.Tables;
 
     /// <summary>The fit before adoption.</summary>
-    public HistoryFit HistoryFit
-    {
-        get
-        {
-            IEnumerable<double> gaps =
-                from unit in Layout.TreatedUnits
-                from period in Enumerable.Range(0, Grid.FirstWithheld(unit))
-                select ShownGap(unit, period);
-            return new HistoryFit(Stats.Rms(gaps), Fit.Rolling is not null);
-        }
-    }
+    public HistoryFit HistoryFit => new(Stats.Rms(Layout.TreatedUnits.SelectMany(GapsBefore)), Fit.Rolling is not null);
 
     /// <summary>The networks' correction by the controls' errors; null where none was made.</summary>
     public BiasCorrection? BiasCorrection =>
@@ -154,8 +144,22 @@ public sealed class Estimate
     internal FitInput Input(Work work) => ((Estimator)Method).InputFrom(new UntreatedPanel(Grid), work);
 
     /// <summary>The mean of some values over the cells behind <see cref="Att"/>.</summary>
-    internal double MeanOverTreatedCells(Matrix values) =>
-        Layout.Summarise(values, new Matrix(values.Rows, values.Columns), Layout.TreatedUnits)[0];
+    internal double MeanOverTreatedCells(Matrix values) => MeanOverTreatedCells((unit, period) => values[unit, period]);
+
+    /// <inheritdoc cref="MeanOverTreatedCells(Matrix)"/>
+    internal double MeanOverTreatedCells(Func<int, int, double> value)
+    {
+        double sum = 0;
+        double total = 0;
+        foreach (var (unit, period) in Grid.TreatedCells())
+        {
+            if (!double.IsFinite(Gap(unit, period) + value(unit, period)))
+                continue;
+            sum += Grid.Weight(unit, period) * value(unit, period);
+            total += Grid.Weight(unit, period);
+        }
+        return sum / total;
+    }
 
     /// <summary>The prediction that users see: a rolling forecast before adoption, where the method has one.</summary>
     internal double Shown(int unit, int period)
@@ -165,6 +169,9 @@ public sealed class Estimate
     }
 
     internal double ShownGap(int unit, int period) => Grid.Outcomes[unit, period] - Shown(unit, period);
+
+    /// <summary>A unit's gaps before adoption, as users see them.</summary>
+    internal double[] GapsBefore(int unit) => Vec.Of(Grid.FirstWithheld(unit), period => ShownGap(unit, period));
 
     /// <summary>Observed less predicted.</summary>
     internal double Gap(int unit, int period) => Grid.Outcomes[unit, period] - Fit.Predictions[unit, period];

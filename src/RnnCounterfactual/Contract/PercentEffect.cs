@@ -37,9 +37,9 @@ public sealed record PercentEffect(double Value, Interval? Interval)
         double counterfactual = estimate.MeanOverTreatedCells(estimate.Fit.Predictions);
         double observed = counterfactual + estimate.Att;
         Grid grid = estimate.Grid;
-        double[] ownHistory = grid.Erased().PickRows(estimate.Layout.TreatedUnits).Data;
+        double[] ownHistory = grid.PickUnits(estimate.Layout.TreatedUnits).Erased().Data;
         double size = Math.Max(
-            estimate.MeanOverTreatedCells(estimate.Fit.Predictions.Map(Math.Abs)),
+            estimate.MeanOverTreatedCells((unit, period) => Math.Abs(estimate.Fit.Predictions[unit, period])),
             Stats.Median(ownHistory.Select(Math.Abs))
         );
 

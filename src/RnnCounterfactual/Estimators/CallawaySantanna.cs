@@ -63,12 +63,14 @@ public sealed record CallawaySantanna : Estimator
         if (basePeriod < 0)
             return null;
 
-        bool HasBase(int unit) => !double.IsNaN(panel.Y[unit, basePeriod]);
+        double[] before = panel.InPeriod(basePeriod);
+        double[] after = panel.InPeriod(period);
+        bool HasBase(int unit) => !double.IsNaN(before[unit]);
         bool IsControl(int unit) =>
             (NeverTreated ? panel.IsNeverTreated(unit) : panel.Adoptions[unit] > Math.Max(period, basePeriod))
             && panel.Adoptions[unit] != cohort.Adoption
             && HasBase(unit)
-            && !double.IsNaN(panel.Y[unit, period]);
+            && !double.IsNaN(after[unit]);
         int[] members = Array.FindAll(cohort.Units, HasBase);
         int[] controls = Vec.Where(panel.UnitCount, IsControl);
         return members.Length > 0 && controls.Length > 0

@@ -47,8 +47,11 @@ internal sealed class CohortComparison
         this.basePeriod = basePeriod;
         this.period = period;
         Members = members;
-        controlWeights = Array.ConvertAll(controls, unit => panel.Weight(unit, period));
-        double[] changes = Array.ConvertAll(controls, unit => panel.Y[unit, period] - panel.Y[unit, basePeriod]);
+        controlWeights = panel.Grid.Weights is null
+            ? Vec.Ones(controls.Length)
+            : Array.ConvertAll(controls, unit => panel.Weight(unit, period));
+        var (before, after) = (panel.InPeriod(basePeriod), panel.InPeriod(period));
+        double[] changes = Array.ConvertAll(controls, unit => after[unit] - before[unit]);
 
         bool hasCovariates = panel.Grid.Covariates.Length > 0;
         bool regresses = hasCovariates && settings.Form != CovariateForm.Ipw;
@@ -56,8 +59,8 @@ internal sealed class CohortComparison
         Matrix ofControls = OfControls(regressors);
         Matrix weighted = ofControls.ScaleColumns(controlWeights);
         normal = new Cholesky(regresses ? weighted.TimesTransposed(ofControls) : new Matrix(0, 0));
-        fitted = regressors.Combine(normal.Solve(weighted.Times(changes)));
-        residuals = Vec.Minus(changes, fitted.AsSpan(members.Length));
+        fitted = regresses ? regressors.Combine(normal.Solve(weighted.Times(changes))) : new double[members.Length];
+        residuals = regresses ? Vec.Minus(changes, fitted.AsSpan(members.Length)) : changes;
 
         propensity = hasCovariates && settings.Form != CovariateForm.Regression ? FitPropensity() : null;
         shares = propensity is null
@@ -83,11 +86,14 @@ internal sealed class CohortComparison
         double[] surprises = Vec.Of(controls.Length, k => shares[k] * (residuals[k] - meanResidual));
         double[] influence = Vec.Scatter(panel.UnitCount, controls, surprises);
 
-        // The slopes matter as far as the members' regressors differ from the weighted controls'.
-        double[] imbalance = regressors.Times([.. memberShares, .. shares.Select(share => -share)]);
-        double[] leverage = regressors.Combine(normal.Solve(imbalance));
-        for (int k = 0; k < controls.Length; k++)
-            influence[controls[k]] += controlWeights[k] * residuals[k] * leverage[Members.Length + k];
+        if (regressors.Rows > 0)
+        {
+            // The slopes matter as far as the members' regressors differ from the weighted controls'.
+            double[] imbalance = regressors.Times([.. memberShares, .. shares.Select(share => -share)]);
+            double[] leverage = regressors.Combine(normal.Solve(imbalance));
+            for (int k = 0; k < controls.Length; k++)
+                influence[controls[k]] += controlWeights[k] * residuals[k] * leverage[Members.Length + k];
+        }
 
         if (propensity is var (terms, weights, scores))
         {

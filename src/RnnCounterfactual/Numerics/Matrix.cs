@@ -36,12 +36,8 @@ internal sealed class Matrix(int rows, int columns, double[]? data = null)
         return m;
     }
 
-    public static Matrix Filled(int rows, int columns, double value)
-    {
-        var m = new Matrix(rows, columns);
-        Array.Fill(m.Data, value);
-        return m;
-    }
+    public static Matrix Filled(int rows, int columns, double value) =>
+        new(rows, columns, Vec.Filled(checked(rows * columns), value));
 
     public static Matrix Identity(int n) => new Matrix(n, n).AddToDiagonal(1);
 
@@ -81,10 +77,11 @@ internal sealed class Matrix(int rows, int columns, double[]? data = null)
 
     public double[] Diagonal() => Vec.Of(Rows, i => this[i, i]);
 
-    public Matrix PickRows(IReadOnlyList<int> rows)
+    public Matrix PickRows(IReadOnlyList<int> picked)
     {
-        var m = new Matrix(rows.Count, Columns);
-        for (int i = 0; i < rows.Count; i++)
+        int[] rows = picked as int[] ?? [.. picked];
+        var m = new Matrix(rows.Length, Columns);
+        for (int i = 0; i < rows.Length; i++)
             this[rows[i]].CopyTo(m[i]);
         return m;
     }

@@ -15,7 +15,17 @@ internal static class Stats
     // A spread below this share of the mean is rounding.
     private const double Rounding = 1e-14;
 
-    public static double[] Observed(IEnumerable<double> x) => [.. x.Where(v => !double.IsNaN(v))];
+    public static double[] Observed(IEnumerable<double> x)
+    {
+        double[] values = x is double[] array ? (double[])array.Clone() : x.ToArray();
+        int count = 0;
+        foreach (double value in values)
+        {
+            if (!double.IsNaN(value))
+                values[count++] = value;
+        }
+        return count == values.Length ? values : values[..count];
+    }
 
     public static double Mean(IEnumerable<double> x) => Vec.Mean(Observed(x));
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -170,7 +171,13 @@ internal static class Vec
     }
 
     /// <summary>The product, element by element.</summary>
-    public static double[] Times(double[] a, double[] b) => Of(a.Length, i => a[i] * b[i]);
+    public static double[] Times(double[] a, double[] b)
+    {
+        double[] product = GC.AllocateUninitializedArray<double>(a.Length);
+        for (int i = 0; i < product.Length; i++)
+            product[i] = a[i] * b[i];
+        return product;
+    }
 
     public static double SquaredDistance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => SumOfSquares(Minus(a, b));
 
@@ -179,7 +186,12 @@ internal static class Vec
     /// <summary>Adds a constant in place.</summary>
     public static void Shift(Span<double> x, double constant) => Scale(x, 1, constant);
 
-    public static double[] Filled(int count, double value) => Of(count, _ => value);
+    public static double[] Filled(int count, double value)
+    {
+        double[] values = GC.AllocateUninitializedArray<double>(count);
+        Array.Fill(values, value);
+        return values;
+    }
 
     public static double[] Ones(int count) => Filled(count, 1);
 
@@ -195,7 +207,6 @@ internal static class Vec
     /// <summary>Where each number stands in a permutation.</summary>
     public static int[] InversePermutation(int[] order) => [.. Range(order.Length).OrderBy(k => order[k])];
 
-    /// <summary>The numbers below the count, but for one.</summary>
     /// <summary>At most so many of the numbers below a count, each from the middle of an equal stretch.</summary>
     public static int[] EvenlySpaced(int count, int most)
     {
@@ -203,6 +214,7 @@ internal static class Vec
         return Of(taken, k => (int)((k + 0.5) * count / taken));
     }
 
+    /// <summary>The numbers below the count, but for one.</summary>
     public static int[] RangeWithout(int count, int left) => Where(count, i => i != left);
 
     public static T[] Of<T>(int count, Func<int, T> element)
@@ -215,7 +227,31 @@ internal static class Vec
 
     public static int[] Range(int count) => [.. Enumerable.Range(0, count)];
 
-    public static int[] Where(int count, Func<int, bool> keep) => [.. Enumerable.Range(0, count).Where(keep)];
+    public static int[] Where(int count, Func<int, bool> keep)
+    {
+        int[] kept = ArrayPool<int>.Shared.Rent(count);
+        int length = 0;
+        for (int i = 0; i < count; i++)
+        {
+            if (keep(i))
+                kept[length++] = i;
+        }
+        int[] result = kept[..length];
+        ArrayPool<int>.Shared.Return(kept);
+        return result;
+    }
+
+    /// <summary>The positions of each label, in the order in which the labels first appear.</summary>
+    public static int[][] Groups(string[] labels) =>
+        [.. Range(labels.Length).GroupBy(position => labels[position]).Select(positions => positions.ToArray())];
+
+    public static T[] Pick<T>(this T[] source, int[] indices)
+    {
+        var picked = new T[indices.Length];
+        for (int i = 0; i < picked.Length; i++)
+            picked[i] = source[indices[i]];
+        return picked;
+    }
 
     public static T[] Pick<T>(this IReadOnlyList<T> source, IReadOnlyList<int> indices) =>
         Of(indices.Count, i => source[indices[i]]);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Panels;
@@ -9,5 +10,11 @@ namespace RnnCounterfactual.Panels;
 /// <param name="Labels">Each unit's group.</param>
 internal sealed record Clusters(string Name, string[] Labels)
 {
-    public Clusters Pick(IReadOnlyList<int> units) => this with { Labels = Labels.Pick(units) };
+    // A field would be copied by "with", and outlive the labels that it came from.
+    private static readonly ConditionalWeakTable<string[], int[][]> Grouped = [];
+
+    /// <summary>The units of each group. Nothing writes to them.</summary>
+    public int[][] Members => Grouped.GetValue(Labels, Vec.Groups);
+
+    public Clusters Pick(int[] units) => this with { Labels = Labels.Pick(units) };
 }

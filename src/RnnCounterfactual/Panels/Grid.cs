@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Panels;
@@ -68,6 +69,25 @@ internal sealed record Grid(
     /// <summary>Lasting treatment from one period on.</summary>
     public static bool[] Schedule(int periods, int adoption) => Vec.Of(periods, t => t >= adoption);
 
+    /// <summary>Each unit's treatment. Units with the same share one array, which keeps a wide panel small and fast.</summary>
+    /// <param name="units">The number of units.</param>
+    /// <param name="periods">The number of periods.</param>
+    /// <param name="fill">Writes a unit's treatment into every place of an array.</param>
+    public static bool[][] Schedules(int units, int periods, Action<int, bool[]> fill)
+    {
+        Dictionary<int, bool[]> byAdoption = [];
+        bool[] schedule = new bool[periods];
+        bool[] Shared(int unit)
+        {
+            fill(unit, schedule);
+            int adoption = schedule.AsSpan().IndexOf(true);
+            if (!byAdoption.TryGetValue(adoption, out bool[]? known) || !known.AsSpan().SequenceEqual(schedule))
+                byAdoption[adoption] = known = [.. schedule];
+            return known;
+        }
+        return Vec.Of(units, Shared);
+    }
+
     /// <summary>The k-th of some adoption dates that are spread evenly from the first up to the end.</summary>
     public static int Staggered(int k, int count, int first, int end) => first + k * (end - first) / count;
 
@@ -77,7 +97,7 @@ internal sealed record Grid(
     /// <summary>The first treated period, or the number of periods for a unit that is never treated.</summary>
     public int Adoption(int unit)
     {
-        int first = Array.IndexOf(Treated[unit], true);
+        int first = MemoryMarshal.AsBytes(Treated[unit].AsSpan()).IndexOf((byte)1);
         return first >= 0 ? first : PeriodCount;
     }
 
@@ -102,7 +122,25 @@ internal sealed record Grid(
         }
     }
 
-    public IEnumerable<Cell> TreatedCells() => Cells().Where(cell => Treated[cell.Unit][cell.Period]);
+    public IEnumerable<Cell> TreatedCells()
+    {
+        for (int i = 0; i < UnitCount; i++)
+        {
+            for (int t = Adoption(i); t < PeriodCount; t++)
+            {
+                if (Treated[i][t])
+                    yield return new Cell(i, t);
+            }
+        }
+    }
+
+    public int ObservedCount()
+    {
+        int count = 0;
+        foreach (double outcome in Outcomes.Data)
+            count += double.IsNaN(outcome) ? 0 : 1;
+        return count;
+    }
 
     /// <summary>For messages: the cell at a position in a matrix's data.</summary>
     public string Describe(int position) =>
@@ -149,22 +187,33 @@ internal sealed record Grid(
     public double Weight(int unit) => Weights is null ? 1 : Vec.Mean(Weights.Values[unit]);
 
     /// <summary>The units that are assigned together: the members of each cluster, or else each unit alone.</summary>
-    public int[][] Blocks() =>
-        Clusters is null
-            ? Vec.Of(UnitCount, unit => new[] { unit })
-            : [.. Vec.Range(UnitCount).GroupBy(unit => Clusters.Labels[unit]).Select(units => units.ToArray())];
+    public int[][] Blocks() => Clusters is null ? Alone(Vec.Range(UnitCount)) : Clusters.Members;
+
+    public int BlockCount => Clusters?.Members.Length ?? UnitCount;
+
+    /// <summary>Each unit's place among the blocks.</summary>
+    public int[] BlockNumbers()
+    {
+        int[] numbers = Vec.Range(UnitCount);
+        foreach (var (block, units) in (Clusters?.Members ?? []).Index())
+            Array.ForEach(units, unit => numbers[unit] = block);
+        return numbers;
+    }
 
     /// <summary>The label of a unit's block.</summary>
     public string BlockOf(int unit) => (Clusters?.Labels ?? Units)[unit];
 
     /// <summary>The blocks in which no unit is ever treated.</summary>
-    public int[][] ControlBlocks() => [.. Blocks().Where(block => block.All(IsControl))];
+    public int[][] ControlBlocks() =>
+        Clusters is null ? Alone(Controls()) : [.. Blocks().Where(block => block.All(IsControl))];
 
     /// <summary>The blocks with a treated unit.</summary>
-    public int[][] TreatedBlocks() => [.. Blocks().Where(block => !block.All(IsControl))];
+    public int[][] TreatedBlocks() =>
+        Clusters is null ? Alone(TreatedUnits()) : [.. Blocks().Where(block => !block.All(IsControl))];
 
     /// <summary>How many equal blocks some blocks are worth, given their sizes and weights.</summary>
-    public double EffectiveCount(int[][] blocks) => Stats.EffectiveCount(blocks.Select(block => block.Sum(Weight)));
+    public double EffectiveCount(int[][] blocks) =>
+        Stats.EffectiveCount(Array.ConvertAll(blocks, block => Weights is null ? block.Length : block.Sum(Weight)));
 
     public bool IsUntreatedObservation(int unit, int period) => !IsWithheld(unit, period) && IsObserved(unit, period);
 
@@ -178,7 +227,9 @@ internal sealed record Grid(
         return false;
     }
 
-    public Grid PickUnits(IReadOnlyList<int> units) =>
+    public Grid PickUnits(IReadOnlyList<int> units) => PickUnits(units as int[] ?? [.. units]);
+
+    public Grid PickUnits(int[] units) =>
         this with
         {
             Units = Units.Pick(units),
@@ -224,8 +275,16 @@ internal sealed record Grid(
     public Matrix Treatment() => Matrix.Of(UnitCount, PeriodCount, (i, t) => Treated[i][t] ? 1 : 0);
 
     /// <summary>The outcomes with NaN in every withheld cell.</summary>
-    public Matrix Erased() =>
-        Matrix.Of(UnitCount, PeriodCount, (i, t) => IsWithheld(i, t) ? double.NaN : Outcomes[i, t]);
+    public Matrix Erased()
+    {
+        Matrix erased = Outcomes.Copy();
+        foreach (int unit in TreatedUnits())
+        {
+            for (int t = 0; t < PeriodCount; t++)
+                erased[unit, t] = IsWithheld(unit, t) ? double.NaN : erased[unit, t];
+        }
+        return erased;
+    }
 
     /// <summary>The outcomes with a constant added to every treated cell.</summary>
     public Grid Shifted(double effect)
@@ -254,10 +313,21 @@ internal sealed record Grid(
             return order != 0 ? order : a - b;
         }
 
+        // The first cell settles nearly every pair, and plain numbers sort many times faster.
         int[] units = Vec.Range(UnitCount);
-        Array.Sort(units, Compare);
+        double[] firsts = keys[0].Column(0);
+        Array.Sort(firsts, units);
+        Comparison<int> inFull = Compare;
+        for (int start = 0, end = 1; start < units.Length; start = end++)
+        {
+            while (end < units.Length && firsts[end].Equals(firsts[start]))
+                end++;
+            units.AsSpan(start..end).Sort(inFull);
+        }
         return units;
     }
+
+    private static int[][] Alone(int[] units) => Array.ConvertAll(units, unit => new[] { unit });
 
     private static bool Rise(IReadOnlyList<int> periods) =>
         periods.Zip(periods.Skip(1)).All(pair => pair.First < pair.Second);

@@ -75,21 +75,20 @@ public sealed class Panel
         InputException.Unless(units.Count > 0 && periods.Count > 0, "A panel needs at least one unit and one period.");
         if (units.CountBy(unit => unit).FirstOrDefault(count => count.Value > 1).Key is { } twice)
             throw new InputException($"The unit '{twice}' appears twice. Give each unit its own label.");
-        for (int t = 0; t < periods.Count; t++)
-        {
-            bool rises = t == 0 || periods[t].Position > periods[t - 1].Position;
-            InputException.Unless(
-                double.IsFinite(periods[t].Position) && rises,
-                $"Periods must be finite and rise strictly, and '{periods[t]}' does not."
-            );
-        }
-
         CheckShape("treatment", treated, units.Count, periods.Count);
-        bool[] ScheduleOf(int unit) => Vec.Of(periods.Count, t => treated[unit, t]);
-        Matrix values = Checked(outcomeName, outcomes, units, periods);
-        var spacing = new Spacing([.. periods.Select(period => period.Position)]);
-        var grid = new Grid([.. units], [.. periods], values, Vec.Of(units.Count, ScheduleOf), [], outcomeName);
-        return new Panel(grid with { Places = spacing.IsRegular && spacing.FirstGap >= 0 ? spacing.Places : null });
+        CheckShape(outcomeName, outcomes, units.Count, periods.Count);
+        void Fill(int unit, bool[] schedule)
+        {
+            for (int t = 0; t < schedule.Length; t++)
+                schedule[t] = treated[unit, t];
+        }
+        return Of(
+            [.. units],
+            [.. periods],
+            Matrix.Of(outcomes),
+            Grid.Schedules(units.Count, periods.Count, Fill),
+            outcomeName
+        );
     }
 
     /// <summary>
@@ -324,6 +323,22 @@ public sealed class Panel
         $"{OutcomeLabel}: {Wording.Count(Units.Count, "unit")} ({Grid.TreatedUnits().Length} treated), "
         + $"{Period.Span(Periods[0], Periods[^1])}";
 
+    /// <summary>A panel on arrays of the right shapes, which it keeps. The units are distinct.</summary>
+    internal static Panel Of(string[] units, Period[] periods, Matrix outcomes, bool[][] treated, string outcomeName)
+    {
+        for (int t = 0; t < periods.Length; t++)
+        {
+            bool rises = t == 0 || periods[t].Position > periods[t - 1].Position;
+            InputException.Unless(
+                double.IsFinite(periods[t].Position) && rises,
+                $"Periods must be finite and rise strictly, and '{periods[t]}' does not."
+            );
+        }
+        var spacing = new Spacing([.. periods.Select(period => period.Position)]);
+        var grid = new Grid(units, periods, Checked(outcomeName, outcomes, units, periods), treated, [], outcomeName);
+        return new Panel(grid with { Places = spacing.IsRegular && spacing.FirstGap >= 0 ? spacing.Places : null });
+    }
+
     internal int IndexOf(string unit)
     {
         int position = Array.IndexOf(Grid.Units, unit);
@@ -396,7 +411,16 @@ public sealed class Panel
     )
     {
         CheckShape(name, values, units.Count, periods.Count);
-        var matrix = Matrix.Of(values);
+        return Checked(name, Matrix.Of(values), units, periods);
+    }
+
+    private static Matrix Checked(
+        string name,
+        Matrix matrix,
+        IReadOnlyList<string> units,
+        IReadOnlyList<Period> periods
+    )
+    {
         int fault = Array.FindIndex(matrix.Data, value => Math.Abs(value) > LargestValue);
         if (fault < 0)
             return matrix;

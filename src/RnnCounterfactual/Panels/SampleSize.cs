@@ -17,10 +17,10 @@ public sealed record SampleSize(int Observations, int TreatedUnits, int ControlU
 
     internal static SampleSize Of(Grid grid) =>
         new(
-            (grid.IsSeries ? grid.Outcomes.PickRows(grid.TreatedUnits()) : grid.Outcomes).Data.Count(double.IsFinite),
+            (grid.IsSeries ? grid.PickUnits(grid.TreatedUnits()) : grid).ObservedCount(),
             grid.TreatedUnits().Length,
             grid.Controls().Length,
             grid.PeriodCount,
-            grid.Clusters?.Labels.Distinct().Count() ?? grid.UnitCount
+            grid.BlockCount
         );
 }

@@ -9,14 +9,17 @@ namespace RnnCounterfactual;
 /// </summary>
 public sealed class UntreatedPanel
 {
+    private readonly double[]?[] byPeriod;
+
     internal UntreatedPanel(Grid grid, Matrix? unfilled = null)
     {
         grid = grid.Anticipated();
         Grid = grid with { Outcomes = grid.Erased() };
+        byPeriod = new double[grid.PeriodCount][];
         Unfilled = unfilled ?? Grid.Outcomes;
         Adoptions = Vec.Of(grid.Units.Length, grid.Adoption);
-        Controls = grid.Controls();
-        TreatedUnits = grid.TreatedUnits();
+        Controls = Vec.Where(UnitCount, unit => Adoptions[unit] == PeriodCount);
+        TreatedUnits = Vec.Where(UnitCount, unit => Adoptions[unit] < PeriodCount);
     }
 
     /// <summary>The unit labels.</summary>
@@ -67,6 +70,9 @@ public sealed class UntreatedPanel
 
     /// <summary>A cell's weight, by position. Weights have a mean of about one.</summary>
     public double Weight(int unit, int period) => Grid.Weight(unit, period);
+
+    /// <summary>The units' outcomes in one period. Nothing writes to them.</summary>
+    internal double[] InPeriod(int period) => byPeriod[period] ??= Y.Column(period);
 
     /// <summary>A covariate, or a column for predictors.</summary>
     internal Matrix CovariateValues(string name)

@@ -23,9 +23,10 @@ internal static class UsableUnits
 
         string?[] faults = Vec.Of(grid.UnitCount, unit => Fault(grid, unit));
         string[] warnings = [.. LeftOut(grid, faults, "Left out", int.MaxValue)];
-        int[] kept = [.. grid.CanonicalOrder().Where(unit => faults[unit] is null)];
+        int[] kept = Array.FindAll(grid.CanonicalOrder(), unit => faults[unit] is null);
 
-        bool HasTreatedObservation(int t) => kept.Any(i => grid.Treated[i][t] && grid.IsObserved(i, t));
+        int[] treated = Array.FindAll(grid.TreatedUnits(), unit => faults[unit] is null);
+        bool HasTreatedObservation(int t) => treated.Any(i => grid.Treated[i][t] && grid.IsObserved(i, t));
         bool HasUntreatedObservation(int t) => kept.Any(i => grid.IsUntreatedObservation(i, t));
         int[] treatedPeriods = Vec.Where(grid.PeriodCount, HasTreatedObservation);
         string noEffect = "No treated unit is observed both untreated and treated, so there is no effect to estimate.";

@@ -42,9 +42,6 @@ internal sealed class AbsorbedRegression
         twoWay = unitEffects ? new TwoWayEffects(used) : null;
     }
 
-    /// <inheritdoc cref="used"/>
-    public Matrix Used => used;
-
     public int CellCount => used.Data.Count(weight => weight > 0);
 
     public int ClusterCount => clusters.Length;
@@ -59,16 +56,25 @@ internal sealed class AbsorbedRegression
         }
     }
 
+    /// <summary>Stata's small-sample factor for a variance. Effects that are nested in the clusters are no parameters.</summary>
+    public static double StataFactor(SampleSize sample, int parameters) =>
+        sample.Observations > parameters
+            ? sample.Clusters / (sample.Clusters - 1.0) * (sample.Observations - 1) / (sample.Observations - parameters)
+            : double.NaN;
+
+    public static string LeftOut(int count) =>
+        $"Left out {Wording.Count(count, "observation")} in which a regressor is missing.";
+
+    public static string NoVariation(string regressor) =>
+        $"'{regressor}' does not vary once the fixed effects are taken out, so it has no coefficient.";
+
     /// <param name="alpha">One less the level.</param>
     /// <param name="fewClusters">Whether to use <see cref="SmallSampleErrors"/> in place of Stata's.</param>
     public RegressionResult Fit(double alpha, bool fewClusters = false)
     {
         Stats.CheckAlpha(alpha);
         Solution fit = Solve();
-        InputException.Unless(
-            fit.Normal.Keeps(0),
-            $"'{regressors[0].Name}' does not vary once the fixed effects are taken out, so it has no coefficient."
-        );
+        InputException.Unless(fit.Normal.Keeps(0), NoVariation(regressors[0].Name));
 
         Matrix covariance = Covariance(fit);
         SmallSampleErrors? corrected = fewClusters ? Corrected(fit.Regressors, fit.Residuals) : null;
@@ -90,7 +96,7 @@ internal sealed class AbsorbedRegression
         };
     }
 
-    public Solution Solve()
+    private Solution Solve()
     {
         Matrix x = Matrix.OfRows([.. regressors.Select(regressor => Absorb(regressor.Values))]);
         Matrix projected = instrument is null ? x : FirstStage(x, Absorb(instrument));
@@ -101,7 +107,7 @@ internal sealed class AbsorbedRegression
     }
 
     /// <summary>The clustered covariance of the slopes: each cluster's score, through the normal equations.</summary>
-    public Matrix Covariance(Solution fit)
+    private Matrix Covariance(Solution fit)
     {
         var (x, normal, _, residuals) = fit;
         double Score(int unit, int k) =>
@@ -110,21 +116,17 @@ internal sealed class AbsorbedRegression
             Matrix.Of(clusters.Length, x.Rows, (g, k) => clusters[g].Sum(unit => Score(unit, k)))
         );
 
-        // Stata's small-sample factor. Unit effects are nested in the clusters, and do not count.
-        double count = clusters.Length;
-        int cells = CellCount;
-        double parameters = normal.Rank + Vec.Where(y.Columns, t => used.Column(t).Sum() > 0).Length;
-        double factor = cells > parameters ? count / (count - 1) * (cells - 1) / (cells - parameters) : double.NaN;
+        double factor = StataFactor(Sample, normal.Rank + Vec.Where(y.Columns, t => used.Column(t).Sum() > 0).Length);
         return influence.Transpose().Gram().Map(sum => factor * sum);
     }
 
-    public IEnumerable<string> Warnings(Solution fit)
+    private IEnumerable<string> Warnings(Solution fit)
     {
         foreach (int k in Vec.Where(regressors.Length, k => !fit.Normal.Keeps(k)))
             yield return FactorReport.Absorbed(regressors[k].Name);
         int lost = y.Data.Count(double.IsFinite) - CellCount;
         if (lost > 0)
-            yield return $"Left out {Wording.Count(lost, "observation")} in which a regressor is missing.";
+            yield return LeftOut(lost);
     }
 
     /// <summary>The regressors, with the first replaced by its fit on the instrument and the others.</summary>
@@ -178,5 +180,5 @@ internal sealed class AbsorbedRegression
     }
 
     /// <summary>The slopes, with the absorbed regressors and the residuals, cell by cell.</summary>
-    public sealed record Solution(Matrix Regressors, Cholesky Normal, double[] Slopes, double[] Residuals);
+    private sealed record Solution(Matrix Regressors, Cholesky Normal, double[] Slopes, double[] Residuals);
 }

@@ -40,7 +40,7 @@ public static class EventStudyRegression
         Indicator[] indicators = Indicators(
             grid,
             (unit, period) => new Indicator(Cohort: 0, Binned(unit, period)),
-            out int[] positions
+            out int[][] positions
         );
 
         // A linear trend in the time since adoption is then a sum of unit and period effects.
@@ -82,7 +82,7 @@ public static class EventStudyRegression
         Indicator[] indicators = Indicators(
             usable.Grid,
             (unit, period) => new Indicator(clock.Adoptions[unit], clock.Since(unit, period)),
-            out int[] positions
+            out int[][] positions
         );
         const string Description =
             "a regression on indicators of cohort and time since adoption, averaged by the cohorts' shares (Sun and Abraham 2021)";
@@ -99,110 +99,72 @@ public static class EventStudyRegression
     }
 
     /// <summary>The indicators that some observed cell has, and each cell's position among them, or -1.</summary>
-    private static Indicator[] Indicators(Grid grid, Func<int, int, Indicator> of, out int[] positions)
+    private static Indicator[] Indicators(Grid grid, Func<int, int, Indicator> of, out int[][] positions)
     {
         OrderedDictionary<Indicator, int> known = [];
-        positions = Vec.Of(grid.Outcomes.Data.Length, _ => -1);
-        foreach (int unit in grid.TreatedUnits())
+        int Position(int unit, int period)
         {
-            foreach (
-                int period in Vec.Where(grid.PeriodCount, t =>
-                    grid.IsObserved(unit, t) && of(unit, t).Time != Reference(grid)
-                )
-            )
-            {
-                known.TryAdd(of(unit, period), known.Count);
-                positions[unit * grid.PeriodCount + period] = known[of(unit, period)];
-            }
+            Indicator own = of(unit, period);
+            if (!grid.IsObserved(unit, period) || own.Time == Reference(grid))
+                return -1;
+            return known.TryAdd(own, known.Count, out int position) ? known.Count - 1 : position;
         }
+        int[] none = Vec.Of(grid.PeriodCount, _ => -1);
+        positions = Vec.Of(grid.UnitCount, unit =>
+            grid.IsControl(unit) ? none : Vec.Of(grid.PeriodCount, t => Position(unit, t))
+        );
         return [.. known.Keys];
     }
 
-    private static RegressionResult Fit(RegressionDesign design, Indicator[] indicators, int[] positions)
+    private static RegressionResult Fit(RegressionDesign design, Indicator[] indicators, int[][] positions)
     {
         var (_, _, panel, alpha) = design;
         Grid grid = panel.Grid;
-        Variable Regressor(int k)
-        {
-            var cells = new Matrix(
-                grid.UnitCount,
-                grid.PeriodCount,
-                Array.ConvertAll(positions, position => position == k ? 1.0 : 0)
-            );
-            return new Variable($"event time {indicators[k].Time}", cells);
-        }
         InputException.Unless(
             indicators.Any(indicator => indicator.Time >= 0),
             "No treated observation has a control to compare with."
         );
-        Variable[] regressors = [.. Vec.Of(indicators.Length, Regressor), .. grid.Covariates];
-        var regression = new AbsorbedRegression(grid, grid.Outcomes, regressors, unitEffects: true);
-        AbsorbedRegression.Solution fit = regression.Solve();
+        var fit = new IndicatorRegression(grid, indicators.Length, positions);
         InputException.Unless(
-            Vec.Range(indicators.Length).All(fit.Normal.Keeps),
+            Vec.Range(indicators.Length).All(fit.Keeps),
             "Some times since adoption cannot be told from the unit and period effects: a cohort lacks its reference "
                 + "period, or a period has no control. Shorten the panel, or use callaway-santanna."
         );
+        InputException.Unless(
+            fit.Covariance.Data.All(double.IsFinite),
+            "The regression has as many coefficients as observations, so it has no standard errors."
+        );
 
         // Every average weighs the indicators by their cells.
-        double[] sizes = Array.ConvertAll(regressors, regressor =>
-            Vec.Dot(regressor.Values.ZeroFilled().Data, regression.Used.Data)
-        );
         double[] Average(Func<int, bool> includes)
         {
-            double[] weights = Vec.Of(regressors.Length, k =>
-                k < indicators.Length && includes(indicators[k].Time) ? sizes[k] : 0
+            double[] weights = Vec.Of(fit.Slopes.Length, k =>
+                k < indicators.Length && includes(indicators[k].Time) ? fit.Size(k) : 0
             );
             Vec.Scale(weights, weights.Sum() > 0 ? 1 / weights.Sum() : 0);
             return weights;
         }
         int[] times = [.. indicators.Select(indicator => indicator.Time).Append(Reference(grid)).Distinct().Order()];
         Matrix byTime = Matrix.OfRows(Array.ConvertAll(times, time => Average(own => own == time)));
-        Matrix covariance = regression.Covariance(fit);
-        InputException.Unless(
-            covariance.Data.All(double.IsFinite),
-            "The regression has as many coefficients as observations, so it has no standard errors."
-        );
-        Coefficient CoefficientOf(string name, double[] weights)
-        {
-            double value = Vec.Dot(weights, fit.Slopes);
-            double error = Math.Sqrt(Vec.Dot(weights, covariance.Times(weights)));
-            return new Coefficient(
-                name,
-                value,
-                error,
-                Interval.FromError(value, error, alpha, regression.ClusterCount - 1)
-            );
-        }
-
         (string Name, double[] Weights)[] terms =
         [
             ("overall", Average(time => time >= 0)),
             .. Vec.Where(times.Length, k => times[k] != Reference(grid))
                 .Select(k => (Wording.Exact(times[k]), byTime.Row(k))),
-            .. Vec.Range(regressors.Length)[indicators.Length..]
-                .Where(fit.Normal.Keeps)
-                .Select(k => (regressors[k].Name, Vec.Scatter(regressors.Length, [k], [1]))),
         ];
-        Coefficient[] coefficients = Array.ConvertAll(terms, term => CoefficientOf(term.Name, term.Weights));
-        Matrix byTerm = Matrix.OfRows(Array.ConvertAll(terms, term => term.Weights));
-        Matrix pathCovariance = byTime.Times(covariance).TimesTransposed(byTime);
-        return new RegressionResult(
-            coefficients,
-            regression.CellCount,
-            [.. panel.Warnings, .. regression.Warnings(fit), .. FewClusters(grid)]
-        )
+        RegressionResult result = fit.Result(terms, alpha);
+        Matrix pathCovariance = byTime.Times(fit.Covariance).TimesTransposed(byTime);
+        return result with
         {
-            Sample = regression.Sample,
+            Warnings = [.. panel.Warnings, .. result.Warnings, .. FewClusters(grid)],
             Design = design,
-            Covariance = byTerm.Times(covariance).TimesTransposed(byTerm),
             Path = new EffectPath(
                 [.. times.Select(time => (double)time)],
                 byTime.Times(fit.Slopes),
                 pathCovariance.ToArray()
             )
             {
-                Draws = regression.ClusterCount,
+                Draws = fit.Sample.Clusters,
             },
         };
     }
@@ -213,8 +175,8 @@ public static class EventStudyRegression
         int smallestCohort = grid.TreatedBlocks()
             .CountBy(units => units.Min(grid.Adoption))
             .Min(cohort => cohort.Value);
-        if (Math.Min(treated, grid.Blocks().Length - smallestCohort) < EnoughClusters || smallestCohort == 1)
-            yield return $"With {Wording.Count(treated, "treated cluster")} of {grid.Blocks().Length}, "
+        if (Math.Min(treated, grid.BlockCount - smallestCohort) < EnoughClusters || smallestCohort == 1)
+            yield return $"With {Wording.Count(treated, "treated cluster")} of {grid.BlockCount}, "
                 + $"and {smallestCohort} in the smallest "
                 + "cohort, the clustered standard errors are too small. Compare with did and its randomization interval.";
     }

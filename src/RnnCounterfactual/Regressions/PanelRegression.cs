@@ -1,3 +1,4 @@
+using RnnCounterfactual.Estimators;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Regressions;
@@ -15,6 +16,9 @@ public static class PanelRegression
 
     // With fewer clusters on either side, Stata's errors are too small.
     private const int EnoughClusters = 10;
+
+    // Summing unit by unit needs no copy of the panel, but costs the square of its length. Up to this one it is faster.
+    private const int ShortPanel = 50;
 
     // Beside one for each factor: for the unit effect, the lag, its coefficient and the error.
     private const int FewestPeriods = 4;
@@ -115,18 +119,12 @@ public static class PanelRegression
             "No unit is treated in any period. "
                 + "Check the treatment column, or name the treated units and their first period."
         );
-        Matrix Changed(Matrix values) => differences ? values.Differences() : values;
-        Variable[] levels = [new Variable("treated", grid.Treatment()), .. Leads(grid), .. grid.Covariates];
-        Variable[] regressors = Array.ConvertAll(levels, regressor => regressor.Map(Changed));
-
         var (changing, comparing) = CountSides(grid);
         bool areFew = Math.Min(changing, comparing) < EnoughClusters;
-        RegressionResult result = new AbsorbedRegression(
-            grid,
-            Changed(grid.Outcomes),
-            regressors,
-            unitEffects: !differences
-        ).Fit(alpha, areFew);
+        RegressionResult result =
+            areFew || differences || grid.PeriodCount > ShortPanel
+                ? Absorbed(grid, differences).Fit(alpha, areFew)
+                : ByIndicators(grid, alpha);
 
         List<string> warnings = [.. panel.Warnings, .. result.Warnings];
         int dates = grid.TreatedUnits().DistinctBy(grid.Adoption).Count();
@@ -162,6 +160,35 @@ public static class PanelRegression
         };
     }
 
+    private static AbsorbedRegression Absorbed(Grid grid, bool differences)
+    {
+        Matrix Changed(Matrix values) => differences ? values.Differences() : values;
+        Variable[] levels = [new Variable("treated", grid.Treatment()), .. Leads(grid), .. grid.Covariates];
+        Variable[] regressors = Array.ConvertAll(levels, regressor => regressor.Map(Changed));
+        return new AbsorbedRegression(grid, Changed(grid.Outcomes), regressors, unitEffects: !differences);
+    }
+
+    private static RegressionResult ByIndicators(Grid grid, double alpha)
+    {
+        string[] names = grid.Anticipation == 0 ? ["treated"] : ["treated", "anticipation"];
+        int IndicatorOf(int unit, int t) =>
+            grid.Treated[unit][t] ? 0
+            : grid.IsWithheld(unit, t) ? 1
+            : -1;
+        Dictionary<bool[], int[]> bySchedule = [];
+        int[] IndicatorsOf(int unit) =>
+            bySchedule.GetValueOrDefault(grid.Treated[unit])
+            ?? (bySchedule[grid.Treated[unit]] = Vec.Of(grid.PeriodCount, t => IndicatorOf(unit, t)));
+        var fit = new IndicatorRegression(grid, names.Length, Vec.Of(grid.UnitCount, IndicatorsOf));
+        InputException.Unless(fit.Keeps(0), AbsorbedRegression.NoVariation(names[0]));
+        ILookup<bool, int> isKept = Vec.Range(names.Length).ToLookup(fit.Keeps);
+        RegressionResult result = fit.Result([.. isKept[true].Select(k => (names[k], fit.Alone(k)))], alpha);
+        return result with
+        {
+            Warnings = [.. isKept[false].Select(k => FactorReport.Absorbed(names[k])), .. result.Warnings],
+        };
+    }
+
     private static string FewClusters(string count) =>
         $"With {count}, the usual clustered standard errors are far too small. These are corrected (CR2, with Satterthwaite's "
         + "degrees of freedom), which leans on the clusters being about equally noisy. "
@@ -176,15 +203,14 @@ public static class PanelRegression
     /// <summary>How many clusters change their treatment, and how many do not share the commonest change.</summary>
     private static (int Changing, int Comparing) CountSides(Grid grid)
     {
-        bool Changes(int unit) => grid.Treated[unit].Distinct().Count() > 1;
-        int[][] blocks = grid.Blocks();
-        int[][] changing = [.. blocks.Where(units => units.Any(Changes))];
+        bool Changes(int unit) => grid.Treated[unit].AsSpan().ContainsAnyExcept(grid.Treated[unit][0]);
+        int[][] changing = [.. grid.TreatedBlocks().Where(units => units.Any(Changes))];
         int largestCohort = changing
             .CountBy(units => units.Min(grid.Adoption))
             .Select(cohort => cohort.Value)
             .DefaultIfEmpty()
             .Max();
         bool varyWithin = changing.All(units => !units.All(Changes));
-        return (changing.Length, varyWithin ? blocks.Length : blocks.Length - largestCohort);
+        return (changing.Length, grid.BlockCount - (varyWithin ? 0 : largestCohort));
     }
 }

@@ -100,6 +100,13 @@ public sealed class AnalysisResult
     /// <summary>The same lines, as one text.</summary>
     public override string ToString() => string.Join('\n', Lines());
 
+    /// <summary>Works out side by side what every result folder holds.</summary>
+    internal void Prepare()
+    {
+        Func<object>[] parts = [() => Paths, () => Analysis.Estimate.Leads, () => RunningTotals, () => EventStudy];
+        Work.None.Map(parts.Length, k => parts[k]());
+    }
+
     internal static void CheckSpend(double? spend) =>
         InputException.Unless(
             spend is null or (> 0 and < double.PositiveInfinity),

@@ -73,6 +73,8 @@ public static class AnalysisTables
     /// </summary>
     public static IEnumerable<Table> All(IReadOnlyList<Analysis> analyses)
     {
+        foreach (Analysis analysis in analyses)
+            analysis.Result.Prepare();
         yield return Table.Stack([.. analyses.Select(Counterfactuals)]);
         yield return Stacked(analyses, analysis => InferenceResult.TableOf(analysis.Effects));
         yield return Stacked(analyses, analysis => analysis.Result.EventStudy.ToTable());

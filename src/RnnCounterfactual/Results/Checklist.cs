@@ -159,7 +159,7 @@ public static class Checklist
             );
 
         int history = treated.Min(grid.FirstWithheld);
-        double Level(int unit) => Stats.Mean(grid.Outcomes.Row(unit).Take(history));
+        double Level(int unit) => Stats.Mean(grid.Outcomes[unit][..history].ToArray());
         double[] controls = history > 0 ? Stats.Observed(grid.Controls().Select(Level)) : [];
         if (controls.Length == 0)
             return new(

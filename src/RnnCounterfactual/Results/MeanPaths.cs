@@ -64,18 +64,25 @@ internal sealed class MeanPaths
     /// <summary>The part of the step between two means that comes from the units that only one of them has.</summary>
     private double CompositionShift(Cell[] before, Cell[] after)
     {
-        HashSet<int> common = [.. before.Select(cell => cell.Unit).Intersect(after.Select(cell => cell.Unit))];
+        byte[] sides = new byte[grid.UnitCount];
+        Array.ForEach([.. before, .. after], cell => sides[cell.Unit]++);
         double Excess(Cell[] cells) =>
-            Mean(cells, Outcome) - Mean(Array.FindAll(cells, cell => common.Contains(cell.Unit)), Outcome);
-        return common.Count == 0 ? 0 : Excess(after) - Excess(before);
+            Mean(cells, Outcome) - Mean(Array.FindAll(cells, cell => sides[cell.Unit] == 2), Outcome);
+        return sides.Contains((byte)2) ? Excess(after) - Excess(before) : 0;
     }
 
     private double Outcome(Cell cell) => grid.Outcomes[cell.Unit, cell.Period];
 
     private double Mean(Cell[] cells, Func<Cell, double> value)
     {
-        double Weight(Cell cell) => grid.Weight(cell.Unit, cell.Period);
-        return cells.Sum(cell => Weight(cell) * value(cell)) / cells.Sum(Weight);
+        double sum = 0;
+        double total = 0;
+        foreach (Cell cell in cells)
+        {
+            sum += grid.Weight(cell.Unit, cell.Period) * value(cell);
+            total += grid.Weight(cell.Unit, cell.Period);
+        }
+        return sum / total;
     }
 
     /// <param name="EventTime">The time since adoption.</param>

@@ -85,13 +85,16 @@ internal sealed class Totals
     private double DesignEffect(Cell[] cells)
     {
         Cell[][] blocks = [.. cells.GroupBy(cell => grid.BlockOf(cell.Unit)).Select(block => block.ToArray())];
-        IEnumerable<double> History(int unit) => Vec.Of(grid.FirstWithheld(unit), t => estimate.ShownGap(unit, t));
         double[] misfits = Array.ConvertAll(blocks, block =>
-            Stats.MeanSquare(block.Select(cell => cell.Unit).Distinct().SelectMany(History))
+            Stats.MeanSquare(
+                block[0].Unit == block[^1].Unit
+                    ? estimate.GapsBefore(block[0].Unit)
+                    : block.Select(cell => cell.Unit).Distinct().SelectMany(estimate.GapsBefore)
+            )
         );
         double usual = Stats.Mean(misfits);
         double[] noise = Array.ConvertAll(misfits, misfit => misfit / usual >= 0 ? (1 + misfit / usual) / 2 : 1);
-        double ofControls = 1.0 / Math.Max(1, grid.Blocks().Length - blocks.Length);
+        double ofControls = 1.0 / Math.Max(1, grid.BlockCount - blocks.Length);
 
         double Variance(Func<Cell, double> weight)
         {

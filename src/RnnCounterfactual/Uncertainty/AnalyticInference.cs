@@ -92,7 +92,8 @@ public sealed record AnalyticInference : Inference
         var multipliers = new MultiplierBootstrap(alpha, Draws, Seed);
         var layout = new StaggeredTables(effects, multipliers, work);
         EffectPath path = effects.Path();
-        List<Table> tables = [layout.EventStudy(), layout.Summaries(), layout.GroupTime(), path.ToTable()];
+        Func<Table>[] banded = [layout.EventStudy, layout.Summaries, layout.GroupTime];
+        List<Table> tables = [.. work.Map(banded.Length, k => banded[k]()), path.ToTable()];
         if (effects.PreTest is { } test)
             tables.Add(test.ToTable(alpha));
         return new InferenceResult(

@@ -18,6 +18,9 @@ public sealed class InferenceResult
     private const int DrawsPerGap = 5;
     private const int FewestDraws = 3;
 
+    private static readonly Dictionary<EffectKind, string> KindNames = Enum.GetValues<EffectKind>()
+        .ToDictionary(kind => kind, kind => Wording.Kebab(kind.ToString()).Replace('-', '_'));
+
     /// <param name="procedure">The procedure's name.</param>
     /// <param name="alpha">One less the level.</param>
     /// <param name="estimate">The estimate.</param>
@@ -199,11 +202,10 @@ public sealed class InferenceResult
 
     private static object?[] Row(Effect effect)
     {
-        string kind = Wording.Kebab(effect.Kind.ToString()).Replace('-', '_');
         Interval? interval = effect.Interval;
         return
         [
-            kind,
+            KindNames[effect.Kind],
             effect.Label,
             effect.Value,
             interval?.Lower,

@@ -10,7 +10,7 @@ from typing import Protocol, TypeAlias, TypeVar
 
 import pandas as pd
 
-from . import _tool, _values
+from . import _frames, _tool, _values
 from ._errors import InputError, RnncfWarning
 from ._results import Figure, Result
 
@@ -28,8 +28,8 @@ Kind = TypeVar("Kind", bound=Result)
 # The frames between a warning and the user's own line: _warn, run and the command's function.
 CALLER = 4
 
-# How frames are written, so that the tool has nothing to guess.
-FRAME_FORMAT = {"separator": ",", "decimal": "point", "encoding": "utf-8"}
+# How numbers in text are written, so that the tool has nothing to guess.
+FRAME_FORMAT = {"decimal": "point"}
 
 
 def run(kind: type[Kind], command: str, data: "Data | None", options: Mapping[str, object]) -> Kind:
@@ -44,7 +44,7 @@ def run(kind: type[Kind], command: str, data: "Data | None", options: Mapping[st
     if "categorical" in flags:
         options["categorical"] = _categorical(frame, beside, options) or None
     if frame is not None:
-        content = _values.to_csv(frame)
+        content = _frames.to_bytes(_frames.needed(frame, options))
         originals = _originals(frame, options)
         options = {name: value for name, value in FRAME_FORMAT.items() if name in flags} | options
         argument = ["-"]
@@ -53,8 +53,8 @@ def run(kind: type[Kind], command: str, data: "Data | None", options: Mapping[st
 
     with tempfile.TemporaryDirectory(prefix="rnncf-") as scratch, tempfile.TemporaryDirectory() as inputs:
         for number, (name, own) in enumerate(beside.items()):
-            options[name] = file = Path(inputs, f"{number}.csv")
-            file.write_bytes(_values.to_csv(own))
+            options[name] = file = Path(inputs, f"table-{number}")
+            file.write_bytes(_frames.to_bytes(own))
         if "out" in flags and options.get("out") is None:
             options["out"] = scratch
         text, errors = _tool.run(tool, [command, *argument, *_values.arguments_of(options, flags)], content, call)

@@ -1,8 +1,6 @@
-"""Turns frames and options into the tool's text, and its tables back into frames, without loss."""
+"""Turns options into the tool's text, and its tables back into frames, without loss."""
 
-import csv
 import datetime
-import io
 import numbers
 import os
 import re
@@ -10,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ._errors import InputError
@@ -19,6 +18,9 @@ LABELS = {"unit", "units", "donor", "time", "label", "group", "series", "level",
 
 # Those that users merge on. Whole numbers in them come back as numbers, as a reader of the user's file has them.
 KEYS = {"unit", "donor", "time"}
+
+# Columns of results that hold only numbers, and may be long.
+MEASURES = {"observed", "counterfactual", "effect", "lower", "upper", "p_value", "se"}
 
 # Whose labels the effects of each kind carry.
 LABELLED_BY = {"unit": "unit", "period": "time", "cumulative": "time", "cohort": "time", "subgroup": "subgroup"}
@@ -66,7 +68,9 @@ class Keys:
     """The user's own values of a key column, by the labels that the tool writes for them."""
 
     def __init__(self, values: "pd.Series[Any] | pd.Index") -> None:
-        self.by_label = {text_of(value).strip(): value for value in values}
+        are_whole = isinstance(values.dtype, np.dtype) and values.dtype.kind in "iu"
+        label = str if are_whole else text_of
+        self.by_label = {label(value).strip(): value for value in values}
         self.dtype = values.dtype
 
     def restored(self, labels: list[str]) -> "pd.Series[Any]":
@@ -93,21 +97,16 @@ def as_frame(data: Any) -> "pd.DataFrame | None":
         return as_frame(data.read_pandas() if hasattr(data, "read_pandas") else data.to_pandas())
     table = data.lazy().collect()
     coded = [name for name, kind in table.schema.items() if str(kind).startswith(("Categorical", "Enum"))]
-    return pd.DataFrame(table.to_dict(as_series=False)).astype({name: "category" for name in coded})
+    plain_numbers = [name for name, kind in table.schema.items() if str(kind) in ("Float64", "Int64", "Int32")]
+    columns = {
+        own.name: own.to_numpy() if own.name in plain_numbers and own.null_count() == 0 else own.to_list()
+        for own in table.get_columns()
+    }
+    return pd.DataFrame(columns).astype({name: "category" for name in coded})
 
 
 def categories_of(frame: pd.DataFrame) -> list[str]:
     return [str(name) for name, kind in frame.dtypes.items() if isinstance(kind, pd.CategoricalDtype)]
-
-
-def to_csv(frame: pd.DataFrame) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(text_of(name) for name in frame.columns)
-    writer.writerows(zip(*([text_of(value) for value in column] for _, column in frame.items())))
-
-    # A zero byte would mark the whole table as binary.
-    return text.getvalue().replace("\0", "\ufffd").encode("utf-8", "replace")
 
 
 def names_in(value: object) -> list[str]:
@@ -149,14 +148,23 @@ def arguments_of(options: Mapping[str, object], flags: Mapping[str, Any]) -> lis
 
 def read_table(path: Path, originals: Mapping[str, Keys]) -> pd.DataFrame:
     """One of the tool's tables, with the user's own values for the labels of units and periods."""
-    with path.open(encoding="utf-8", newline="") as file:
-        header, *rows = csv.reader(file)
-    columns = {name: [row[k] for row in rows] for k, name in enumerate(header)}
-    table = {name: _parsed(name, cells, originals.get(name)) for name, cells in columns.items()}
+    header = pd.read_csv(path, nrows=0).columns
+    table = pd.read_csv(
+        path,
+        dtype={name: object for name in header if name not in MEASURES},
+        keep_default_na=False,
+        na_values={name: [""] for name in MEASURES},
+        skip_blank_lines=False,
+        float_precision="round_trip",
+    )
+    for name in table.select_dtypes(object):
+        places, cells = pd.factorize(table[name].fillna(""))
+        distinct = pd.Series(_parsed(name, list(cells), originals.get(name)), dtype=None if len(cells) else object)
+        table[name] = distinct.take(places).reset_index(drop=True)
     if "kind" in table and "label" in table:
         sources = (originals.get(LABELLED_BY.get(kind, "")) for kind in table["kind"])
         table["label"] = [own.by_label.get(text, text) if own else text for own, text in zip(sources, table["label"])]
-    return pd.DataFrame(table)
+    return table
 
 
 def _parsed(name: str, cells: list[str], keys: Keys | None) -> Any:

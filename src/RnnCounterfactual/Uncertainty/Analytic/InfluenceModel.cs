@@ -13,11 +13,8 @@ internal abstract class InfluenceModel
         Estimate = estimate;
         Work = work;
         Panel = estimate.Input(work).Panel;
-        int[][] blocks = estimate.Grid.Blocks();
-        BlockCount = blocks.Length;
-        blockOf = new int[estimate.Grid.UnitCount];
-        foreach (var (block, units) in blocks.Index())
-            Array.ForEach(units, unit => blockOf[unit] = block);
+        BlockCount = estimate.Grid.BlockCount;
+        blockOf = estimate.Grid.BlockNumbers();
     }
 
     public Estimate Estimate { get; }

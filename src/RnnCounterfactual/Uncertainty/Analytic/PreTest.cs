@@ -65,7 +65,8 @@ internal sealed class PreTest
         Matrix influences = Matrix.OfRows(Array.ConvertAll(kept, lead => lead.Gap.Influence));
         var variance = new Cholesky(influences.Gram());
         double Distance(double[] values) => Vec.Dot(values, variance.Solve(values));
-        double leverages = Vec.Range(influences.Columns).Sum(block => Math.Pow(Distance(influences.Column(block)), 2));
+        double[] distances = variance.Inverse().Times(influences).TimesCells(influences).Combine(Vec.Ones(count));
+        double leverages = Vec.SumOfSquares(distances);
         double blocks = Math.Min(count * (count + 2) / leverages - 2, MostBlocks(grid));
         if (!(blocks - count >= FewestDegrees))
             return;
