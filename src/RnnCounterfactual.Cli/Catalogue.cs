@@ -12,6 +12,8 @@ internal static class Catalogue
         (new Structural(), "an average of structural time-series models (the default for one series)"),
         (new Did(), "difference in differences, by imputation"),
         (new CallawaySantanna(), "difference in differences for each cohort and period"),
+        (new Poisson(), "difference in differences in ratios, for counts and zeros"),
+        (new DeChaisemartin(), "difference in differences for doses, and for treatments that switch"),
         (new McNnm(), "matrix completion with a nuclear-norm penalty"),
         (new Scm(), "synthetic control, on outcomes or on --predictor"),
         (new ScmL1(), "lasso across donors"),

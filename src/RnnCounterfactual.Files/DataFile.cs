@@ -58,6 +58,15 @@ public sealed class DataFile
     /// </summary>
     public PanelColumns? GuessColumns() => guess ??= ColumnGuess.Of(Sheet);
 
+    /// <summary>Whether a column holds only whole numbers from zero up, among them zeros and some above one.</summary>
+    public bool HoldsCounts(string column)
+    {
+        double[] values = Stats.Observed(Sheet.Columns[Sheet.Column(column)].PlainNumbers('.'));
+        return values.Contains(0)
+            && values.Any(value => value > 1)
+            && values.All(value => value >= 0 && double.IsInteger(value));
+    }
+
     /// <summary>The labels in two columns, row by row.</summary>
     public IEnumerable<(string First, string Second)> ToPairs(string first, string second) =>
         Sheet.Labels(first).Zip(Sheet.Labels(second));

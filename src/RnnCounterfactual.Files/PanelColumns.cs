@@ -52,6 +52,18 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
     /// <summary>A column that is constant within units. Effects are also given for each of its values.</summary>
     public string? Subgroups { get; init; }
 
+    /// <summary>A column that a count is in proportion to, such as the population.</summary>
+    public string? Exposure { get; init; }
+
+    /// <summary>A column of amounts of treatment, in place of the other ways to give it.</summary>
+    public string? Dose { get; init; }
+
+    /// <summary>For a triple difference, a column that marks the eligible units. <see cref="Cluster"/> is their place.</summary>
+    public string? Eligible { get; init; }
+
+    /// <summary>Whether each row is a person who is seen once, and <see cref="Unit"/> is their place.</summary>
+    public bool CrossSections { get; init; }
+
     /// <summary>How several rows of one unit and period become one cell. By default they are refused.</summary>
     public Aggregation? Aggregate { get; init; }
 
@@ -102,7 +114,7 @@ public sealed record PanelColumns(string Unit, string Time, string Outcome)
     /// <summary>The columns that have a role, other than the time and the outcome.</summary>
     internal IEnumerable<string> Names()
     {
-        string?[] roles = [Unit, Treated, FirstTreated, Weights, Cluster, Subgroups];
+        string?[] roles = [Unit, Treated, FirstTreated, Weights, Cluster, Subgroups, Exposure, Dose, Eligible];
         return [.. roles.OfType<string>(), .. Covariates, .. Predictors, .. Where.Keys];
     }
 

@@ -3,6 +3,7 @@ using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Periods;
 using RnnCounterfactual.Files.Values;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual;
 
@@ -33,10 +34,16 @@ public sealed class PanelSource
         if (isSeries)
             (chosen, columns) = SeriesLayout.AsPanel(chosen, columns);
         this.columns = columns;
-        bool[] ways = [columns.Treated is not null, columns.FirstTreated is not null, columns.TreatedUnits.Count > 0];
+        bool[] ways =
+        [
+            columns.Treated is not null,
+            columns.FirstTreated is not null,
+            columns.TreatedUnits.Count > 0,
+            columns.Dose is not null,
+        ];
         InputException.Unless(
             ways.Count(given => given) <= 1,
-            "Give the treatment in one way only: by the setting 'treated', the setting 'first-treated' or the setting 'treated-units'."
+            "Give the treatment in one way only: by the setting 'treated', the setting 'first-treated', the setting 'treated-units' or the setting 'dose'."
         );
         InputException.Unless(
             columns.From is null
@@ -61,7 +68,13 @@ public sealed class PanelSource
         InputException.Unless(rows.Length > 0, NoRowLeft(all));
         sheet = rows.Length < all.RowCount ? all.Pick(rows) : all;
         allRows = rows.Length < all.RowCount ? Vec.Range(rows.Length) : rows;
-        string?[] roles = [columns.Unit, columns.Time, columns.Outcome, columns.Treated ?? columns.FirstTreated];
+        string?[] roles =
+        [
+            columns.Unit,
+            columns.Time,
+            columns.Outcome,
+            columns.Treated ?? columns.FirstTreated ?? columns.Dose,
+        ];
         int[] positions = [.. roles.OfType<string>().Select(sheet.Column)];
         InputException.Unless(
             positions.Distinct().Count() == positions.Length,
@@ -116,6 +129,10 @@ public sealed class PanelSource
     public IReadOnlyDictionary<string, Panel> BuildGroups(string column)
     {
         InputException.Unless(!isSeries, "Groups are for a panel. Name its column of units with the setting 'unit'.");
+        InputException.Unless(
+            columns is { CrossSections: false, Dose: null, Eligible: null, Exposure: null },
+            "Groups do not go with the settings 'cross-sections', 'dose', 'eligible' and 'exposure'."
+        );
         string[] labels = sheet.Labels(column);
         int cellCount = index.Units.Length * index.Periods.Length;
         var groups = Vec.Range(labels.Length).GroupBy(row => labels[row]).ToArray();
@@ -142,11 +159,12 @@ public sealed class PanelSource
     private Panel Build(int[] rows)
     {
         var cells = new CellValues(sheet, index, columns, outcomes, rows);
+        Survey? people = columns.CrossSections ? SurveyRows.Read(sheet, columns, index, outcomes, rows) : null;
         UnitFile? unitFile = columns.CovariatesFile is null ? null : new UnitFile(columns);
         Panel panel = Panel.Of(
             index.Units,
             index.Periods,
-            cells.Outcomes(),
+            people?.Means(outcomes) ?? cells.Outcomes(),
             treatment.Cells,
             sheet.Header(columns.Outcome)
         );
@@ -172,9 +190,17 @@ public sealed class PanelSource
                 .. cells.Warnings(),
             ]
         );
-        panel = WithCovariates(panel, cells, unitFile);
-        panel = WithWeights(panel, cells, unitFile);
-        panel = isSeries ? WithControls(panel, cells) : WithClusters(panel, unitFile);
+        if (columns.Dose is { } dose)
+            panel = panel.WithDose(sheet.Header(dose), cells.Means(sheet.Numbers(dose)).ToArray());
+        panel = people is null
+            ? WithWeights(WithCovariates(panel, cells, unitFile), cells, unitFile)
+            : WithPeople(panel, people);
+        if (people?.Clusters is null)
+            panel = isSeries ? WithControls(panel, cells) : WithClusters(panel, unitFile);
+        if (columns.Exposure is { } exposure)
+            panel = panel.WithExposure(sheet.Header(exposure), cells.Combined(sheet.Numbers(exposure)).ToArray());
+        if (columns.Eligible is { } eligible)
+            panel = panel.WithEligibility(sheet.Header(eligible), TreatmentReader.Eligible(sheet, eligible, index));
         if (columns.Subgroups is { } subgroups)
             panel = panel.WithSubgroups(NameOf(subgroups, unitFile), UnitLabels(subgroups, "subgroup", unitFile));
         IEnumerable<string> labelled = columns
@@ -220,6 +246,18 @@ public sealed class PanelSource
         return panel;
     }
 
+    /// <summary>The cells hold their people's mean covariates and total weight.</summary>
+    private Panel WithPeople(Panel panel, Survey people)
+    {
+        foreach (var (name, values, category) in people.Covariates)
+            panel = panel.WithCovariate(name, people.Means(values).ToArray(), category);
+        panel = panel.WithWeights(
+            columns.Weights is { } column ? sheet.Header(column) : "the number of people",
+            people.Totals().ToArray()
+        );
+        return panel.With(panel.Grid with { People = people });
+    }
+
     /// <summary>The rows of a control are combined as the outcome's are.</summary>
     private Panel WithControls(Panel series, CellValues cells)
     {
@@ -254,6 +292,9 @@ public sealed class PanelSource
             columns.Treated,
             columns.FirstTreated,
             columns.Weights,
+            columns.Dose,
+            columns.Exposure,
+            columns.Eligible,
         ];
         IEnumerable<int> unused = Vec.Range(sheet.Headers.Length).Except(used.OfType<string>().Select(sheet.Find));
         return ClusterColumn.WithSuggestions(panel, sheet, unused, index);

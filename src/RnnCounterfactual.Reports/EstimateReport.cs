@@ -27,6 +27,9 @@ internal static class EstimateReport
             "The joint test that the gaps before adoption are zero. Its p-value is that of the F statistic, which allows for few units. "
             + "The first statistic and the published p-value are the R packages', which reject too often. The test has 80% power against a trend of the detectable slope a period.",
         ["differences"] = "How the effects of cohorts and of subgroups differ, with a test that all are equal.",
+        ["ratios"] = "The observed mean over the predicted one, overall and by time since adoption.",
+        ["dose-effects"] =
+            "The effects since the first switch, and the placebos before it. A normalised one is for a unit of present or past dose.",
         ["placebo-dates"] = "The forecast at earlier dates, where there was no effect to find.",
         ["t-test"] = "The t-test's debiased estimate.",
         ["leave-one-out"] = "The effect without each control, the most influential first.",
@@ -85,7 +88,7 @@ internal static class EstimateReport
         if (main.Cohorts() is { } cohorts)
             report.Heading("By cohort").Add(cohorts, "The effect for the units that adopt in each period.");
         if (main.Subgroups() is { } subgroups)
-            report.Heading($"By {main.Estimate.Grid.Subgroups!.Name}").Add(subgroups, "The effect in each subgroup.");
+            report.Heading($"By {main.SubgroupName}").Add(subgroups, "The effect in each subgroup.");
     }
 
     private static void AddSensitivity(Report report, IReadOnlyList<Analysis> analyses)
@@ -118,14 +121,14 @@ internal static class EstimateReport
         report.Add(PaperTable.Of(analyses)).Attach(AnalysisTables.Summary(analyses));
         static PlottedEstimate Plotted(Analysis analysis) =>
             new(analysis.Label, analysis.Estimate.Att, analysis.Inference?.Interval);
-        if (analyses.Count > 1)
+        if (analyses.Count > 1 && analyses[0].OneOutcome is null)
             report.Add(
                 ComparisonPlots.Estimates([.. analyses.Take(MostCompared).Select(Plotted)], Style.EffectLabel(panel))
             );
 
         Analysis[] ofMainSeries =
         [
-            .. analyses.Where(analysis => analysis.Group == analyses[0].Group).Take(Style.ColourCount),
+            .. analyses.Where(analysis => analysis.Series == analyses[0].Series).Take(Style.ColourCount),
         ];
         if (ofMainSeries.Length > 1)
             report.Add(StaggeredPlots.EventStudies(ofMainSeries));

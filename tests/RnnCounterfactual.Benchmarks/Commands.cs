@@ -4,14 +4,12 @@ using RnnCounterfactual.Numerics;
 namespace RnnCounterfactual.Benchmarks;
 
 /// <summary>Whole commands on wide panels, each in a process of its own, from the file to the results.</summary>
-/// <param name="data">The reference data.</param>
-/// <param name="released">The rnncf.dll of the first release, to compare with; null to leave that out.</param>
-internal sealed class Commands(ReferenceData data, string? released)
+internal sealed class Commands
 {
     private const string Columns = "--unit unit --time time --outcome y --treated treated";
     private const string OneFit = "--inference none --no-report";
 
-    private static readonly string Current = Environment.GetEnvironmentVariable("RNNCF")
+    public static readonly string Current = Environment.GetEnvironmentVariable("RNNCF")
         ?? typeof(App).Assembly.Location;
     private static readonly string[] Scalable = ["encoder-decoder", "sdid", "mc-nnm", "did", "callaway-santanna"];
 
@@ -19,41 +17,13 @@ internal sealed class Commands(ReferenceData data, string? released)
 
     public void Run(string[] parts)
     {
-        (string Name, Action Print)[] all =
-        [
-            ("release", AgainstRelease),
-            ("interval", Intervals),
-            ("growth", Growth),
-            ("analytic", Analytic),
-            ("design", Design),
-            ("peer", Peer),
-        ];
+        (string Name, Action Print)[] all = [("interval", Intervals), ("growth", Growth), ("design", Design)];
         foreach (var (_, print) in all.Where(part => parts.Length == 0 || parts.Contains(part.Name)))
             print();
         Directory.Delete(scratch, recursive: true);
     }
 
-    private static string Shown(Cost cost) => $"{cost.Seconds:F2} s, {cost.Gigabytes:F2} GB";
-
-    private void AgainstRelease()
-    {
-        const string Counties = "--unit countyreal --time year --outcome lemp --first-treated first.treat";
-        (string Job, string File, string Flags)[] jobs =
-        [
-            ("The default on mpdta", data.Path("data/studies/mpdta.csv"), Counties),
-            ("The default on 300 by 20", PanelFile(300, 20), Columns),
-            ("One `sdid` fit on 3,000 by 20", PanelFile(3000, 20), $"{Columns} --method sdid {OneFit}"),
-            ("`did` with its interval on 20,000 by 18", PanelFile(20_000, 18), $"{Columns} --method did --no-report"),
-            ("One `did` fit on 200,000 by 10", PanelFile(200_000, 10), $"{Columns} --method did {OneFit}"),
-        ];
-        Markdown.Header("command", "now", "first release", "faster by");
-        foreach (var (job, file, flags) in jobs)
-        {
-            Cost now = Measure(file, flags);
-            Cost? then = released is null ? null : Once(released, file, flags);
-            Markdown.Row(job, Shown(now), then is null ? "" : Shown(then), $"{then?.Seconds / now.Seconds:F1}");
-        }
-    }
+    public static string Shown(Cost cost) => $"{cost.Seconds:F2} s, {cost.Gigabytes:F2} GB";
 
     private void Intervals()
     {
@@ -97,42 +67,6 @@ internal sealed class Commands(ReferenceData data, string? released)
                 Steps(cost => cost.Gigabytes),
             ]);
         }
-    }
-
-    private void Analytic()
-    {
-        const string Method = $"{Columns} --method callaway-santanna --inference analytic";
-        Markdown.Header("panel", "one `did` fit", "`callaway-santanna`, analytic", "ratio", "with report");
-        foreach (var (units, periods, runs) in new[] { (20_000, 18, 3), (1_000_000, 10, 1) })
-        {
-            string file = PanelFile(units, periods);
-            Cost did = Measure(file, $"{Columns} --method did {OneFit}", runs);
-            Cost analytic = Measure(file, $"{Method} --no-report", runs);
-            Cost whole = Measure(file, Method, runs);
-            long page = new FileInfo(Path.Combine(scratch, "out", "report.html")).Length;
-            Markdown.Row(
-                $"{units:N0} by {periods}",
-                Shown(did),
-                Shown(analytic),
-                $"{analytic.Seconds / did.Seconds:F1}",
-                $"{Shown(whole)}, a page of {page / 1000} kB"
-            );
-        }
-    }
-
-    /// <summary>Of the packages for this job, Debian has only plm.</summary>
-    private void Peer()
-    {
-        string file = PanelFile(20_000, 18);
-        Cost ours = Once(Current, file, $"{Columns} --no-report", "regress");
-        Cost theirs = Processes.Watch("Rscript", [Path.Combine(AppContext.BaseDirectory, "peers", "two-way.R"), file]);
-        Markdown.Header("20,000 by 18", "`regress`", "plm", "faster by");
-        Markdown.Row(
-            "Two-way fixed effects, clustered",
-            Shown(ours),
-            Shown(theirs),
-            $"{theirs.Seconds / ours.Seconds:F1}"
-        );
     }
 
     private void Design()

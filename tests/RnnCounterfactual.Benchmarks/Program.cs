@@ -16,6 +16,12 @@ switch (args)
     case ["bias", var folder, var repeats, .. var rest]:
         Bias.Run(new ReferenceData(folder), int.Parse(repeats, null), rest);
         return 0;
+    case ["peers", "speed", var rscript, var withFect, .. var jobs]:
+        new PeerSpeed(rscript, withFect).Run(jobs);
+        return 0;
+    case ["splitters"]:
+        Splitters.Run();
+        return 0;
     case ["peers", var count, var folder, .. var rscripts]:
         PeerComparison.Run(int.Parse(count, null), folder, rscripts is [] ? ["Rscript"] : rscripts);
         return 0;
@@ -37,8 +43,8 @@ switch (args)
     case ["speed", var folder, .. var rest]:
         new Speed(new ReferenceData(folder)).Run(rest);
         return 0;
-    case ["commands", var folder, .. var parts]:
-        new Commands(new ReferenceData(folder), Environment.GetEnvironmentVariable("RNNCF_RELEASED")).Run(parts);
+    case ["commands", .. var parts]:
+        new Commands().Run(parts);
         return 0;
     case ["wide", var draws, var method, .. var designs]:
         WideCoverage.Run(int.Parse(draws, null), method, designs);
@@ -62,8 +68,9 @@ switch (args)
             "Usage: accuracy DATA [SET...] [METHOD[:SETTING=VALUE]...] | ablation DATA [SET...] | overlap | "
                 + "bias DATA REPEATS [SUITE...] [METHOD...] | coverage DATA DRAWS [METHOD[/INFERENCE]...] | "
                 + "selection DATA REPEATS METHOD DESIGN... | applied DATA PART DRAWS [METHOD...] | "
-                + "commands DATA [PART...] | wide DRAWS METHOD DESIGN... | design DATA CUTS METHOD | series DATA | "
-                + "peers COUNT FOLDER [RSCRIPT...] | calibration DATA [PART...] | speed DATA [PART...] | kernels"
+                + "commands [PART...] | wide DRAWS METHOD DESIGN... | design DATA CUTS METHOD | series DATA | "
+                + "peers COUNT FOLDER [RSCRIPT...] | peers speed RSCRIPT RSCRIPT [JOB...] | splitters | "
+                + "calibration DATA [PART...] | speed DATA [PART...] | kernels"
         );
         return 2;
 }

@@ -9,12 +9,16 @@ with_distinct_terms <- function(overall) {
   overall
 }
 
-estimate_names <- function(rows) if (is.null(rows[["group"]])) rows$method else paste0(rows$method, ", ", rows$group)
+estimate_names <- function(rows) {
+  series <- if (length(unique(rows[["outcome"]])) > 1L) rows$outcome else rows[["group"]]
+  if (is.null(series)) rows$method else paste0(rows$method, ", ", series)
+}
 
 # The rows of one estimate, in a table that may hold several.
 rows_of <- function(table, estimate) {
   own <- table$method == estimate$method
   if (!is.null(estimate[["group"]])) own <- own & table$group == estimate$group
+  if (!is.null(table[["outcome"]])) own <- own & table$outcome == estimate$outcome
   table[own, , drop = FALSE]
 }
 

@@ -2,7 +2,7 @@
 
 # Columns of results that hold the user's labels, whatever those look like.
 label_columns <- c(
-  "unit", "units", "donor", "time", "label", "group", "series", "level", "regime", "covariate", "variable"
+  "unit", "units", "donor", "time", "label", "group", "series", "level", "regime", "covariate", "variable", "outcome"
 )
 
 # Columns of results that hold only numbers, and may be long.

@@ -16,9 +16,11 @@ internal static class EstimateCommand
             "FILE",
             () =>
                 [
-                    .. PanelFlags.All,
+                    .. PanelFlags.All.Select(flag => flag == PanelFlags.Outcome ? PanelFlags.Outcomes : flag),
+                    .. DesignFlags.All,
                     PanelFlags.Controls,
                     PanelFlags.By,
+                    InferenceFlags.OwnControls,
                     Flag.Out,
                     Flag.NoReport,
                     .. InferenceFlags.All,
@@ -29,7 +31,15 @@ internal static class EstimateCommand
                     ShardFlags.Resume,
                 ],
             call =>
-                Run(call, MethodFlags.Named(call, PanelFlags.IsSeries(call) ? new Structural().Name : DefaultMethod))
+                Run(
+                    call,
+                    MethodFlags.Named(
+                        call,
+                        PanelFlags.IsSeries(call)
+                            ? new Structural().Name
+                            : DesignFlags.UsualMethod(call)?.Name ?? DefaultMethod
+                    )
+                )
         );
 
     public static void Run(Call call, Method[] chosen, params string[] warnings) =>
@@ -53,14 +63,14 @@ internal static class EstimateCommand
         results.Expect("effects.csv", "counterfactual.csv");
         var flags = new MethodFlags(call, chosen);
         AnalysisPlan plan = InferenceFlags.Plan(call, chosen);
-        PanelSource source = flags.Open();
+        PanelSource[] sources = flags.OpenOutcomes();
         bool reports = !call.Has(Flag.NoReport);
-        plan = plan with { Methods = flags.Methods(source), HoldOutHistory = reports, CheapChecks = reports };
+        plan = plan with { Methods = flags.Methods(sources[0]), HoldOutHistory = reports, CheapChecks = reports };
         var shards = new ShardFlags(call, results);
         plan = shards.Keeping(plan);
         IReadOnlyList<Analysis> analyses = call.Get(HierarchyFlags.Group) is { } group
-            ? RunGroups(call, plan, source.BuildGroups(group))
-            : RunOne(call, plan, source);
+            ? RunGroups(call, plan, sources, group)
+            : RunPanels(call, plan, sources);
 
         shards.ReportPlacebos();
         if (shards.IsShard)
@@ -78,29 +88,39 @@ internal static class EstimateCommand
         results.Finish(printed(analyses));
     }
 
-    private static IReadOnlyList<Analysis> RunOne(Call call, AnalysisPlan plan, PanelSource source)
+    private static IReadOnlyList<Analysis> RunPanels(Call call, AnalysisPlan plan, PanelSource[] sources)
     {
         call.Refuse("needs --group.", [.. HierarchyFlags.All, HierarchyFlags.RecomputeTotals]);
         if (call.Get(InferenceFlags.TemporaryUntil) is { } end)
-            plan = plan with { TemporaryUntil = source.LastPosition(end, "--temporary-until") };
-        Panel panel = PanelFlags.Build(call, source);
+            plan = plan with { TemporaryUntil = sources[0].LastPosition(end, "--temporary-until") };
+        Panel[] panels = Built(call, sources);
+        Panel panel = panels[0];
         PanelFlags.FreeFile(panel);
         foreach (
             string note in plan.Methods.Select(method => method.CostNote(panel, call.Cancellation)).OfType<string>()
         )
             call.Screen.Note(note);
-        return plan.Run(panel, call.Progress, call.Cancellation);
+        return panels.Length > 1
+            ? plan.RunOutcomes(panels, call.Progress, call.Cancellation)
+            : plan.Run(panel, call.Progress, call.Cancellation);
     }
 
-    private static IReadOnlyList<Analysis> RunGroups(
-        Call call,
-        AnalysisPlan plan,
-        IReadOnlyDictionary<string, Panel> series
-    )
+    /// <summary>Lets go of the sources, so that the file can be freed.</summary>
+    private static Panel[] Built(Call call, PanelSource[] sources)
     {
+        Panel[] panels = Array.ConvertAll(sources, source => PanelFlags.Build(call, source));
+        Array.Clear(sources);
+        return panels;
+    }
+
+    private static IReadOnlyList<Analysis> RunGroups(Call call, AnalysisPlan plan, PanelSource[] sources, string group)
+    {
+        InputException.Unless(sources.Length == 1, "--group takes one outcome.");
+        IReadOnlyDictionary<string, Panel> series = sources[0].BuildGroups(group);
         call.Refuse(
             "does not apply with --group. Run it on one series, with --where.",
             InferenceFlags.Checks,
+            InferenceFlags.OwnControls,
             InferenceFlags.TemporaryUntil
         );
         InputException.Unless(

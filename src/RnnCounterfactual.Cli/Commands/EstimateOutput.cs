@@ -67,6 +67,25 @@ internal static class EstimateOutput
             fields["cost_lower"] = spend.CostLower;
             fields["cost_upper"] = spend.CostUpper;
         }
+        if (analysis.Family is { } family)
+        {
+            fields["holm_p_value"] = family.HolmPValue;
+            fields["step_down_p_value"] = family.StepDownPValue;
+            fields["joint_statistic"] = family.JointStatistic;
+            fields["joint_p_value"] = family.JointPValue;
+        }
+        if (analysis.Find("ratios") is { } ratios)
+        {
+            fields["log_ratio"] = ratios.Numbers("log_ratio")[0];
+            fields["log_ratio_standard_error"] = ratios.Numbers("se")[0];
+        }
+        if (analysis.Find("dose-effects")?.Where("kind", "average_total") is { Rows.Count: 1 } total)
+        {
+            fields["average_total_effect"] = total.Numbers("effect")[0];
+            fields["average_total_standard_error"] = total.Numbers("se")[0];
+        }
+        if (analysis.Subgroups() is not null)
+            fields["own_controls"] = analysis.HasOwnControls;
         if (test?.PlaceboDates is var (dates, wrong))
         {
             fields["placebo_dates"] = dates;
@@ -104,13 +123,17 @@ internal static class EstimateOutput
 
     private static IEnumerable<object> PrintedChecks(Analysis analysis)
     {
-        Table? overall = analysis.Find("summaries")?.Where("label", "overall");
+        // Several outcomes stand in one table, and their files hold the rest.
+        bool isAlone = analysis.Family is null;
+        Table? overall = isAlone ? analysis.Find("summaries")?.Where("label", "overall") : null;
         Table?[] tables =
         [
             analysis.Anticipation(),
             .. analysis.Checks.Where(table => table.Name != "reconciliation-placebos"),
             overall?.Select(string.Join(',', overall.Columns.Except(["label", "band_lower", "band_upper"]))),
-            analysis.Find("pre-test")?.Select("leads,f_statistic,denominator_df,p_value,detectable_slope"),
+            (isAlone ? analysis.Find("pre-test") : null)?.Select(
+                "leads,f_statistic,denominator_df,p_value,detectable_slope"
+            ),
             analysis.Subgroups(),
             analysis.Find("differences")?.Where("kind", "subgroup"),
             analysis.Bounds?.Tests,
@@ -119,6 +142,7 @@ internal static class EstimateOutput
         {
             // A reconciliation's tables are about all series, and the others about one.
             string series = analysis.Group is null || analysis.Checks.Contains(table) ? "" : $", {analysis.Group}";
+            series += analysis.Family is null ? "" : $", {analysis.Result.Outcome}";
             string cut = table.Rows.Count > MostPrintedRows ? $", the first {MostPrintedRows} rows" : "";
             yield return "";
             yield return $"{table.Name} ({analysis.Result.Method}{series}{cut})";

@@ -12,7 +12,7 @@ internal static class InspectCommand
             "Show what a file holds and, given its columns, which methods fit the design.",
             PanelFlags.GunsExample,
             "FILE",
-            () => [.. PanelFlags.All, PanelFlags.Controls],
+            () => [.. PanelFlags.All, .. DesignFlags.All, PanelFlags.Controls],
             Run
         );
 
@@ -26,7 +26,10 @@ internal static class InspectCommand
             return;
         }
 
-        call.Refuse("needs --unit, --time and --outcome.", [.. PanelFlags.Columns, PanelFlags.Controls]);
+        call.Refuse(
+            "needs --unit, --time and --outcome.",
+            [.. PanelFlags.Columns, .. DesignFlags.All, PanelFlags.Controls]
+        );
         DataFile file = FileFlags.Read(call);
         ShowColumns(call.Screen, file);
         call.Screen.Warn(file.Warnings);
@@ -40,6 +43,14 @@ internal static class InspectCommand
         );
         if (Suggestion.For(file, "estimate", call) is { } suggestion)
             call.Screen.Print(suggestion);
+        if (
+            file.GuessColumns() is { IsSeries: false, Dose: null } guess
+            && !file.LooksWide
+            && file.HoldsCounts(guess.Outcome)
+        )
+            call.Screen.Print(
+                $"'{guess.Outcome}' holds counts with zeros. For an effect in percent, add --method poisson, and --exposure for the population."
+            );
     }
 
     private static void ShowColumns(Screen screen, DataFile file) =>

@@ -28,6 +28,17 @@ internal static class RegressCommand
     );
     private static readonly Flag<int?> Lags = Flag.Whole("lags", "For event-study: the same after adoption.");
 
+    private static readonly Flag<Model?> Family = Flag.Value<Model>(
+        "family",
+        "For two-way: least squares, or a Poisson model for counts and zeros."
+    );
+
+    private enum Model
+    {
+        Gaussian,
+        Poisson,
+    }
+
     private enum Kind
     {
         TwoWay,
@@ -48,7 +59,9 @@ internal static class RegressCommand
             () =>
                 [
                     .. PanelFlags.All,
+                    .. DesignFlags.All,
                     Estimators,
+                    Family,
                     Measured,
                     Instrument,
                     Factors,
@@ -91,6 +104,7 @@ internal static class RegressCommand
         RegressionResult Fit(Kind kind) =>
             kind switch
             {
+                Kind.TwoWay when call.Get(Family) == Model.Poisson => PanelRegression.Poisson(panel, call.Alpha),
                 Kind.TwoWay => PanelRegression.TwoWay(panel, call.Alpha),
                 Kind.FirstDifferences => PanelRegression.FirstDifferences(panel, call.Alpha),
                 Kind.TwoStage => PanelRegression.TwoStage(panel, measures[0], measures[1], call.Alpha),
@@ -121,6 +135,7 @@ internal static class RegressCommand
         string unused = $"does not apply to the estimator '{Wording.List(kinds.Select(NameOf))}'.";
         call.Refuse(unused, kinds is [Kind.TwoStage] ? PanelFlags.Treatment : [Measured, Instrument]);
         call.Refuse(unused, kinds is [Kind.Stationarity] ? PanelFlags.ForCovariates : [Factors]);
+        call.Refuse(unused, kinds is [Kind.TwoWay] ? [] : [Family]);
         call.Refuse(unused, kinds.Contains(Kind.EventStudy) ? [] : [Leads, Lags]);
         call.Refuse(unused, kinds.Any(kind => kind is Kind.EventStudy or Kind.SunAbraham) ? [] : ForPaths);
     }
@@ -141,6 +156,12 @@ internal static class RegressCommand
         results.Summary["clusters"] = fits[0].Sample?.Clusters;
         results.Summary["estimator"] = NameOf(kinds[0]);
         results.Summary["estimates"] = tables[0];
+        if (fits[0].Percent is { } percent)
+        {
+            results.Summary["percent_effect"] = percent.Value;
+            results.Summary["percent_lower"] = percent.Interval?.Lower;
+            results.Summary["percent_upper"] = percent.Interval?.Upper;
+        }
 
         EffectPath? path = fits.Select(fit => fit.Path).OfType<EffectPath>().FirstOrDefault();
         SensitivityResult? sensitivity = null;

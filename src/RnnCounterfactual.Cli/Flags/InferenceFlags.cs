@@ -41,7 +41,7 @@ internal static class InferenceFlags
         "inference",
         "NAME",
         $"{string.Join(", ", ProcedureNames)} or none. Default: "
-            + "randomization; student or forecast where the placebos are too few; published for paper-*."
+            + "randomization; student or forecast where the placebos are too few; analytic for counts, doses, people and triple differences; published for paper-*."
     );
     private static readonly Flag<int?> CheckPeriods = Flag.Whole(
         "check-periods",
@@ -58,6 +58,11 @@ internal static class InferenceFlags
     private static readonly Flag<double?> Spend = Flag.Number(
         "spend",
         "What the treatment cost in all, for the return on spend."
+    );
+
+    public static readonly Flag<bool> OwnControls = Flag.Switch(
+        "own-controls",
+        "With --by: compare each subgroup with its own controls."
     );
 
     public static IEnumerable<Flag> All =>
@@ -95,6 +100,7 @@ internal static class InferenceFlags
             Seed = call.Seed,
             Horizons = call.Get(Horizons),
             Spend = call.Get(Spend),
+            OwnControls = call.Get(OwnControls),
             Checks = checks,
             CheckPeriods = call.Get(CheckPeriods),
             Sensitivity = SensitivityFlags.Read(call, checks.Contains(AnalysisCheck.Sensitivity)),
@@ -124,8 +130,9 @@ internal static class InferenceFlags
     {
         if (IsNone(call))
             return null;
-        Inference procedure = call.Get(Name) is { } name
-            ? Find(name.ToLowerInvariant())
+        Inference procedure =
+            call.Get(Name) is { } name ? Find(name.ToLowerInvariant())
+            : method is CallawaySantanna && DesignFlags.ComparesGroups(call) ? new AnalyticInference()
             : AnalysisPlan.UsualInference(method);
         return SettingFlags.Apply(procedure, call) with { Seed = call.Seed };
     }

@@ -41,6 +41,15 @@ internal sealed class MethodFlags
             $"is not a setting of {names}. 'rnncf methods' lists each method's settings.",
             SettingFlags.Unused(Settings(Catalogue.Methods), [.. methods, .. others])
         );
+        if (call.Has(DesignFlags.Eligible))
+            call.Refuse(
+                "does not apply to a triple difference, which compares with the last untreated period.",
+                Settings(Catalogue.Methods)
+                    .Where(flag =>
+                        flag.Name == "base"
+                        && methods.Any(method => method is CallawaySantanna { Base: not BasePeriod.Universal })
+                    )
+            );
         if (!methods.Any(method => method is Scm))
             call.Refuse("applies to the method scm only.", Predictors);
         if (!methods.Any(method => method.TakesCovariates()))
@@ -75,12 +84,25 @@ internal sealed class MethodFlags
     public PanelSource Open(bool needsTreatment = true) => Open(PanelFlags.ColumnsOf(call, needsTreatment));
 
     /// <summary>The same, for columns that a command has settled itself.</summary>
-    public PanelSource Open(PanelColumns columns)
+    public PanelSource Open(PanelColumns columns) => PanelFlags.Open(call, WithPredictors(columns));
+
+    /// <summary>Opens the file once, for each of the outcomes.</summary>
+    public PanelSource[] OpenOutcomes()
+    {
+        PanelColumns columns = PanelFlags.ColumnsOf(call);
+        DataFile file = PanelFlags.Read(call, columns);
+        return Array.ConvertAll(call.Get(PanelFlags.Outcomes), outcome => new PanelSource(
+            file,
+            WithPredictors(columns with { Outcome = outcome })
+        ));
+    }
+
+    private PanelColumns WithPredictors(PanelColumns columns)
     {
         IEnumerable<string> matched = predictors
             .Select(predictor => predictor.Column)
             .Except([columns.Outcome], StringComparer.OrdinalIgnoreCase);
-        return PanelFlags.Open(call, columns with { Predictors = [.. matched] });
+        return columns with { Predictors = [.. matched] };
     }
 
     /// <summary>The methods, now that the file's column names and periods are known.</summary>

@@ -18,6 +18,13 @@ internal static class PanelFlags
         "COL",
         "The column of outcomes. For a wide file, a name for them, or the World Bank indicator."
     );
+
+    /// <summary>The same flag, where it may be repeated.</summary>
+    public static readonly Flag<string[]> Outcomes = Flag.Repeated(
+        Outcome.Name,
+        "COL",
+        $"{Outcome.Help} Repeat it for several."
+    );
     public static readonly Flag<string?> Treated = Flag.Text(
         "treated",
         "COL",
@@ -163,7 +170,7 @@ internal static class PanelFlags
             throw new InputException($"Name the columns with --unit, --time and --outcome. {advice}");
         }
         InputException.Unless(
-            !needsTreatment || Treatment.Any(call.Has),
+            !needsTreatment || Treatment.Any(call.Has) || call.Has(DesignFlags.Dose),
             IsSeries(call)
                 ? "Say when the treatment began: --from PERIOD, or --treated COL. For a panel, give --unit too."
                 : "Say who is treated: --treated COL, --first-treated COL, or --treated-units A,B with --from PERIOD."
@@ -186,6 +193,10 @@ internal static class PanelFlags
             Weights = call.Get(Weights) is { } weights ? WeightColumn(weights) : null,
             Cluster = call.Get(Cluster),
             Subgroups = call.Get(By),
+            Exposure = call.Get(DesignFlags.Exposure),
+            CrossSections = call.Get(DesignFlags.CrossSections),
+            Dose = call.Get(DesignFlags.Dose),
+            Eligible = call.Get(DesignFlags.Eligible),
             Aggregate = call.Get(Aggregate),
             Anticipation = call.Get(Anticipation) ?? 0,
             ExcludeUnits = call.Get(ExcludeUnits),
@@ -200,11 +211,10 @@ internal static class PanelFlags
         };
     }
 
-    public static PanelSource Open(Call call, PanelColumns columns) =>
-        new(
-            FileFlags.Read(call, [.. new[] { columns.Unit, columns.Time, columns.Outcome }.Where(name => name != "")]),
-            columns
-        );
+    public static PanelSource Open(Call call, PanelColumns columns) => new(Read(call, columns), columns);
+
+    public static DataFile Read(Call call, PanelColumns columns) =>
+        FileFlags.Read(call, [.. new[] { columns.Unit, columns.Time, columns.Outcome }.Where(name => name != "")]);
 
     /// <summary>The panel, transformed.</summary>
     public static Panel Build(Call call, PanelSource source)

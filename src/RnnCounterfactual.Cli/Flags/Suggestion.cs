@@ -24,15 +24,31 @@ internal static class Suggestion
 
     private static string[] OfPanel(PanelColumns guess, string command, Call call)
     {
+        bool takesDesigns = command is "estimate" or "regress";
         string[] treatment = (command, guess) switch
         {
             _ when PanelFlags.Treatment.Any(call.Has) => [],
             ("design", _) => call.Has(DesignCommand.Durations) ? [] : ["--treated-count", "3", "--duration", "4"],
+            (_, { Dose: { } dose }) when takesDesigns => ["--dose", dose],
             (_, { Treated: { } flags }) => ["--treated", flags],
             (_, { FirstTreated: { } dates }) => ["--first-treated", dates],
             _ => ["--treated-units", "A,B", "--from", "PERIOD"],
         };
-        return ["--unit", guess.Unit, "--time", guess.Time, "--outcome", guess.Outcome, .. treatment];
+        string[] design =
+            guess.CrossSections && !call.Has(DesignFlags.CrossSections) ? ["--cross-sections"]
+            : guess.Eligible is { } eligible && !call.Has(DesignFlags.Eligible) ? ["--eligible", eligible]
+            : [];
+        return
+        [
+            "--unit",
+            guess.Unit,
+            "--time",
+            guess.Time,
+            "--outcome",
+            guess.Outcome,
+            .. treatment,
+            .. takesDesigns ? design : [],
+        ];
     }
 
     private static string[] OfSeries(PanelColumns guess, Call call)

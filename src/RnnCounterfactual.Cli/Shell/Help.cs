@@ -58,7 +58,8 @@ internal static class Help
     [
         ("Reading the file", "layout sheet separator decimal date-order encoding never"),
         ("The sample", "where start end exclude-units exclude-periods aggregate absent impute"),
-        ("Covariates, weights and subgroups", "covariates-file categorical weights anticipation by"),
+        ("Covariates, weights and subgroups", "covariates-file categorical weights anticipation by own-controls"),
+        ("Counts, people, doses and triple differences", "exposure family cross-sections dose eligible"),
         ("Confidence intervals", "alpha draws scale-placebos placebos unseen-periods blocks fit-filter"),
         ("Event studies and checks", "balanced-horizon leads check-periods temporary-until"),
         ("Sensitivity to trends", "target magnitudes smoothness earlier-periods"),

@@ -29,7 +29,9 @@ internal sealed class CellValues
             && !WeightsAreCounts
             && sheet.Find(columns.Weights) >= 0;
         if (columns.Aggregate is not null)
-            rowWeights = weighsRows ? CheckedWeights(columns.Weights!) : Vec.Ones(outcomes.Length);
+            rowWeights = weighsRows
+                ? CheckedWeights(sheet, columns.Weights!, outcomes, rows)
+                : Vec.Ones(outcomes.Length);
     }
 
     private bool WeightsAreCounts =>
@@ -104,6 +106,8 @@ internal sealed class CellValues
         yield return $"Took the {Wording.Kebab(how.ToString())} of {range}{counts.Max()} rows in each of "
             + $"{Wording.Count(counts.Length, "cell")}.{advice}";
 
+        if (how == Aggregation.Mean && columns.Covariates.Count > 0 && counts.Max() > 1)
+            yield return "The covariates are averaged too. If the rows are people, the setting 'cross-sections' keeps each one's own.";
         int[] blank = Array.FindAll(rows, row => double.IsNaN(outcomes[row]));
         if (blank is [var first, ..])
             yield return how == Aggregation.Sum
@@ -142,7 +146,7 @@ internal sealed class CellValues
         return totals;
     }
 
-    private double[] CheckedWeights(string column)
+    public static double[] CheckedWeights(Sheet sheet, string column, double[] outcomes, int[] rows)
     {
         double[] weights = sheet.Numbers(column);
         foreach (int row in rows.Where(row => !double.IsNaN(outcomes[row]) && !(weights[row] >= 0)))

@@ -33,6 +33,9 @@ internal static class ClusterColumn
         return index.Units.Zip(labels.OfType<string>()).ToDictionary();
     }
 
+    public static bool IsByUnit(Sheet sheet, string column, CellIndex index) =>
+        ByUnit(sheet.Columns[sheet.Column(column)], index).Conflict is null;
+
     /// <summary>
     /// The panel, with a warning that names the unused columns by whose groups the treatment seems to have been
     /// assigned.

@@ -46,9 +46,58 @@ internal static partial class ColumnGuess
             select (Unit: unit, Time: time);
         foreach (var (unit, time) in keys.Where(key => TellRowsApart(sheet, key.Unit, key.Time)))
             return WithRoles(sheet, unit, time, [.. columns.Except([unit, time])]);
+        if (AsCrossSections(sheet, columns) is { } people)
+            return people;
         bool hasOnlyMeasures = columns.All(column => HoldsNumbers(sheet, column) && !LooksLikeTime(sheet, column));
         return hasOnlyMeasures ? AsSeries(sheet, null, columns) : null;
     }
+
+    /// <summary>The place is the column with the fewest values that, with the time, settles a column named like the treatment.</summary>
+    private static PanelColumns? AsCrossSections(Sheet sheet, int[] columns)
+    {
+        const int FewestPlaces = 4;
+        Coded Cells(int column) => sheet.Columns[column].Coded;
+        var guesses =
+            from time in columns
+                .Where(column =>
+                    Cells(column).Values.Length > 1
+                    && IsTime(sheet, column)
+                    && TimeName().IsMatch(sheet.Headers[column])
+                )
+                .Take(1)
+            from treatment in columns.Where(column => column != time && TreatmentName().IsMatch(sheet.Headers[column]))
+            from place in columns.Except([time, treatment]).OrderBy(column => Cells(column).Values.Length)
+            where Cells(place).Values.Length >= FewestPlaces
+            where (long)Cells(place).Values.Length * Cells(time).Values.Length < sheet.RowCount
+            where
+                !MovesWithin(
+                    IsFlag(sheet, treatment) ? Crossed(Cells(place), Cells(time)) : Cells(place),
+                    Cells(treatment)
+                )
+            where !columns.Any(series => NamesSeries(Crossed(Cells(place), Cells(time)), Cells(series)))
+            from outcome in columns
+                .Except([time, treatment, place])
+                .Where(column => HoldsNumbers(sheet, column))
+                .OrderByDescending(column => OutcomeName().IsMatch(sheet.Headers[column]))
+            select new PanelColumns(sheet.Headers[place], sheet.Headers[time], sheet.Headers[outcome])
+            {
+                CrossSections = true,
+                Treated = IsFlag(sheet, treatment) ? sheet.Headers[treatment] : null,
+                FirstTreated = IsFlag(sheet, treatment) ? null : sheet.Headers[treatment],
+            };
+        return guesses.FirstOrDefault();
+    }
+
+    /// <summary>Whether a column tells the rows of every cell apart with few values, as the series of a hierarchy do.</summary>
+    private static bool NamesSeries(Coded cells, Coded column) =>
+        (long)cells.Values.Length * column.Values.Length <= 3L * cells.Codes.Length
+        && Crossed(cells, column).Codes.Distinct().Count() == cells.Codes.Length;
+
+    private static Coded Crossed(Coded one, Coded other) =>
+        new(
+            new object?[one.Values.Length * other.Values.Length],
+            Vec.Of(one.Codes.Length, row => one.Codes[row] * other.Values.Length + other.Codes[row])
+        );
 
     private static PanelColumns? AsSeries(Sheet sheet, string? time, int[] rest)
     {
@@ -94,13 +143,28 @@ internal static partial class ColumnGuess
         IEnumerable<int> measures = rest.Where(column =>
             HoldsNumbers(sheet, column) && !IsFlag(sheet, column) && MovesWithinUnits(column)
         );
-        string? outcome = Header(measures.OrderByDescending(column => OutcomeName().IsMatch(sheet.Headers[column])));
+        string? dose = (treated ?? adoption) is null
+            ? Header(measures.Where(column => IsNamedAsTreatment(column) || DoseName().IsMatch(sheet.Headers[column])))
+            : null;
+        string? outcome = Header(
+            measures
+                .Where(column => sheet.Headers[column] != dose)
+                .OrderByDescending(column => OutcomeName().IsMatch(sheet.Headers[column]))
+        );
         return outcome is null
             ? null
             : new PanelColumns(sheet.Headers[unit], sheet.Headers[time], outcome)
             {
                 Treated = treated,
                 FirstTreated = treated is null ? adoption : null,
+                Dose = dose,
+                Eligible = Header(
+                    rest.Where(column =>
+                        sheet.Headers[column].Contains("eligib", StringComparison.OrdinalIgnoreCase)
+                        && IsFlag(sheet, column)
+                        && !MovesWithinUnits(column)
+                    )
+                ),
             };
     }
 
@@ -144,6 +208,9 @@ internal static partial class ColumnGuess
 
     [GeneratedRegex("^[dgw]$|treat|policy|law|adopt|cohort|reform|first", RegexOptions.IgnoreCase)]
     private static partial Regex TreatmentName();
+
+    [GeneratedRegex("dose|dosage|intensity", RegexOptions.IgnoreCase)]
+    private static partial Regex DoseName();
 
     [GeneratedRegex("^y$|outcome|sale|value|revenue", RegexOptions.IgnoreCase)]
     private static partial Regex OutcomeName();

@@ -73,6 +73,3 @@ internal static class CovariateColumn
         return levels.Length <= Categories.MostLevels;
     }
 }
-
-/// <summary>A covariate's values by row, and the category that it is an indicator of, if any.</summary>
-internal sealed record RowVariable(string Name, double[] Values, Category? Category);

@@ -41,6 +41,10 @@ internal static class SeriesLayout
             (columns.Weights is not null, "weights"),
             (columns.Cluster is not null, "cluster"),
             (columns.Subgroups is not null, "by"),
+            (columns.Exposure is not null, "exposure"),
+            (columns.Dose is not null, "dose"),
+            (columns.Eligible is not null, "eligible"),
+            (columns.CrossSections, "cross-sections"),
             (columns.Predictors.Count > 0, "predictor"),
             (columns.Layout != PanelLayout.Auto, "layout"),
         ];

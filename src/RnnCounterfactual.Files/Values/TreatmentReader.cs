@@ -79,6 +79,19 @@ internal static class TreatmentReader
             _ => null,
         };
 
+    /// <summary>Each unit's eligibility, by its label.</summary>
+    public static Dictionary<string, bool> Eligible(Sheet sheet, string column, CellIndex index) =>
+        ClusterColumn
+            .Read(sheet, column, "group", index)
+            .ToDictionary(
+                own => own.Key,
+                own =>
+                    Flag(own.Value)
+                    ?? throw new InputException(
+                        $"{sheet.Name}: '{sheet.Header(column)}' is '{own.Value}' for unit '{own.Key}', and must be 0/1, true/false or yes/no."
+                    )
+            );
+
     /// <summary>The units that a column marks as the treated group.</summary>
     private static IEnumerable<string> Members(Sheet sheet, int column, CellIndex index)
     {
@@ -156,7 +169,7 @@ internal static class TreatmentReader
                     MissingMarks.IsMissing(cell)
                         ? "the treatment is missing, though the outcome is there. Fill in 0 or 1."
                         : $"'{Sheet.TextOf(cell)}' is not 0/1, true/false or yes/no. "
-                            + "For a column of adoption periods, use the setting 'first-treated'."
+                            + "For a column of adoption periods, use the setting 'first-treated'. For amounts, use the setting 'dose', in a regression or with de-chaisemartin."
                 );
             ref bool? slot = ref known[index.UnitOf[r] * periods + index.PeriodOf[r]];
             if (slot == !flag)

@@ -1,6 +1,7 @@
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Formats;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Files.Values;
 

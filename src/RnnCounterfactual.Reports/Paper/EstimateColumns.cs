@@ -24,6 +24,9 @@ internal sealed class EstimateColumns(AnalysisResult[] results)
             Aligned("", own => double.IsFinite(own.StandardError) ? $"({AttText(own).Number(own.StandardError)})" : ""),
             Row(interval, own => Limits(AttText(own), own.Interval)),
             Row("p-value", own => own.Interval is { PValue: var p } ? EstimateText.PValue(p) : ""),
+            Row("Step-down p-value", own => Adjusted(own.Analysis.Family?.StepDownPValue)),
+            Row("Holm's p-value", own => Adjusted(own.Analysis.Family?.HolmPValue)),
+            Row("Joint test, p-value", own => Adjusted(own.Analysis.Family?.JointPValue)),
         ];
         PaperRow[] scaled =
         [
@@ -57,6 +60,8 @@ internal sealed class EstimateColumns(AnalysisResult[] results)
         );
     }
 
+    private static string Adjusted(double? pValue) => pValue is >= 0 ? EstimateText.PValue(pValue.Value) : "";
+
     private static EstimateText AttText(AnalysisResult result) => new Headline(result).AttText;
 
     private static string Limits(EstimateText text, Interval? interval) =>
@@ -79,7 +84,9 @@ internal sealed class EstimateColumns(AnalysisResult[] results)
     {
         string?[] parts =
         [
-            Citations.Of(result.Analysis.Estimate.Method).Heading,
+            hasOneOutcome || results.Any(own => own.Method != first.Method)
+                ? Citations.Of(result.Analysis.Estimate.Method).Heading
+                : null,
             result.Analysis.Group,
             hasOneOutcome ? null : result.Outcome,
         ];
@@ -108,6 +115,10 @@ internal sealed class EstimateColumns(AnalysisResult[] results)
                 own.Inference is { } test
                     ? $"The confidence interval (CI) and p-value come from {Citations.Of(test)}."
                     : null,
+            own =>
+                own.Family is null
+                    ? null
+                    : "The adjusted p-values (Holm 1979; Romano and Wolf 2005) and the joint test cover all of a method's outcomes.",
             own => own.Inference?.SelectionBias is null ? null : AllowsForBias,
             own =>
                 own.Estimate.Panel.IsSeries ? null
@@ -115,7 +126,7 @@ internal sealed class EstimateColumns(AnalysisResult[] results)
                 : "Clusters are the units."
         );
 
-    private static string Unit(Panel panel) =>
-        (panel.IsLog ? "in log points" : $"in units of {panel.OutcomeName}")
+    private string Unit(Panel panel) =>
+        (panel.IsLog ? "in log points" : $"in units of {(hasOneOutcome ? panel.OutcomeName : "the outcome")}")
         + (panel.WeightName is { } weights ? $" and weighted by {weights}" : "");
 }

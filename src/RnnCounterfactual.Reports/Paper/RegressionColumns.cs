@@ -35,6 +35,9 @@ internal static class RegressionColumns
                 TextOf(own.Coefficients[0]).Limits(MainInterval(own).Lower, MainInterval(own).Upper)
             ),
             Row("p-value", own => EstimateText.PValue(MainInterval(own).PValue)),
+            Row("Effect in percent", own =>
+                own.Percent is { } percent ? new EstimateText(1).Number(percent.Value) : ""
+            ),
         ];
         PaperRow[] sample =
         [
@@ -43,7 +46,7 @@ internal static class RegressionColumns
             Count("Observations", size => size.Observations),
             Count("Clusters", size => size.Clusters),
         ];
-        PaperRow[][] sections = [main, [.. otherTerms.SelectMany(Rows)], sample];
+        PaperRow[][] sections = [Array.FindAll(main, row => !row.IsEmpty), [.. otherTerms.SelectMany(Rows)], sample];
 
         RegressionDesign[] designs = [.. regressions.Select(own => own.Design!)];
         bool hasOneOutcome = designs.All(own => own.Panel.OutcomeLabel == designs[0].Panel.OutcomeLabel);

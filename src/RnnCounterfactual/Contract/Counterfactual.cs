@@ -51,6 +51,15 @@ public sealed record Counterfactual
     /// <summary>The models behind a structural forecast of one unit, which spare its inference a second fit.</summary>
     internal ModelAverage? Forecast { get; init; }
 
+    /// <summary>By unit, the sign with which its gaps count; null if all count as they are.</summary>
+    internal double[]? Signs { get; init; }
+
+    /// <summary>The weight of the cohort of some units in every period; null if that is the sum of its cells' weights.</summary>
+    internal Func<int[], double>? CohortSize { get; init; }
+
+    /// <summary>By first withheld period and period, each cluster's part in the error of the mean gap, where the fit has that.</summary>
+    internal Dictionary<(int Adoption, int Period), double[]?>? Influences { get; init; }
+
     /// <summary>The gaps that were filled for the fit; null if there were none.</summary>
     internal FilledCells? Filled { get; init; }
 

@@ -102,6 +102,14 @@ internal sealed class EffectLayout
         );
     }
 
+    /// <summary>Every real effect, from the gap of a unit in a period.</summary>
+    public double[] Summarise(Func<int, int, double> gap) =>
+        Summarise(
+            RealAssignment,
+            (k, period) => gap(TreatedUnits[k], period),
+            (k, period) => grid.Share(TreatedUnits[k], period)
+        );
+
     /// <summary>Every effect of a placebo.</summary>
     public double[] Summarise(IReadOnlyList<StandInGaps> placebo) =>
         Summarise(

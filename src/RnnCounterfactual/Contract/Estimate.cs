@@ -21,7 +21,8 @@ public sealed class Estimate
         );
 
         Method = method;
-        Panel = panel;
+        grid = fit.CohortSize is { } size ? grid with { Shares = CohortShares(grid, predictions, size) } : grid;
+        Panel = grid.Shares is null ? panel : panel.With(grid);
         Fit = fit;
         Layout = new EffectLayout(grid, predictions);
         leads = new(() => new LeadLayout(grid, predictions));
@@ -31,7 +32,7 @@ public sealed class Estimate
                 + "no chain of untreated observations links the treated units to their treated periods."
         );
 
-        double[] values = Layout.Summarise(grid, predictions, Layout.RealAssignment);
+        double[] values = Layout.Summarise(Gap);
         Effects = [.. Layout.Entries.Select((entry, k) => new Effect(entry.Kind, entry.Label, values[k], entry.Cells))];
         Warnings =
         [
@@ -155,8 +156,8 @@ public sealed class Estimate
         {
             if (!double.IsFinite(Gap(unit, period) + value(unit, period)))
                 continue;
-            sum += Grid.Weight(unit, period) * value(unit, period);
-            total += Grid.Weight(unit, period);
+            sum += Grid.Share(unit, period) * value(unit, period);
+            total += Grid.Share(unit, period);
         }
         return sum / total;
     }
@@ -168,15 +169,38 @@ public sealed class Estimate
         return double.IsNaN(rolling) ? Fit.Predictions[unit, period] : rolling;
     }
 
-    internal double ShownGap(int unit, int period) => Grid.Outcomes[unit, period] - Shown(unit, period);
+    internal double ShownGap(int unit, int period) => Sign(unit) * (Grid.Outcomes[unit, period] - Shown(unit, period));
 
     /// <summary>A unit's gaps before adoption, as users see them.</summary>
     internal double[] GapsBefore(int unit) => Vec.Of(Grid.FirstWithheld(unit), period => ShownGap(unit, period));
 
-    /// <summary>Observed less predicted.</summary>
-    internal double Gap(int unit, int period) => Grid.Outcomes[unit, period] - Fit.Predictions[unit, period];
+    /// <summary>Observed less predicted, or the reverse for a unit whose dose fell.</summary>
+    internal double Gap(int unit, int period) =>
+        Sign(unit) * (Grid.Outcomes[unit, period] - Fit.Predictions[unit, period]);
 
     internal double[] Gaps(int unit) => Vec.Minus(Grid.Outcomes[unit], Fit.Predictions[unit]);
+
+    /// <summary>Weights under which each cohort has its size in every period, among the cells that have a gap.</summary>
+    private static Matrix CohortShares(Grid grid, Matrix predictions, Func<int[], double> sizeOf)
+    {
+        var shares = new Matrix(grid.UnitCount, grid.PeriodCount);
+        foreach (int[] cohort in grid.TreatedUnits().GroupBy(grid.Adoption).Select(units => units.ToArray()))
+        {
+            double size = sizeOf(cohort);
+            for (int t = 0; t < grid.PeriodCount; t++)
+            {
+                int[] counted = Array.FindAll(cohort, unit =>
+                    double.IsFinite(grid.Outcomes[unit, t] - predictions[unit, t])
+                );
+                double total = counted.Sum(unit => grid.Weight(unit, t));
+                foreach (int unit in cohort)
+                    shares[unit, t] = grid.Weight(unit, t) * (total > 0 ? size / total : 1);
+            }
+        }
+        return shares;
+    }
+
+    private double Sign(int unit) => Fit.Signs?[unit] ?? 1;
 
     private IEnumerable<string> UnusedWeights()
     {

@@ -26,7 +26,7 @@ public abstract record Estimator : Method
     /// <summary>Predicts every period of every treated unit.</summary>
     protected abstract Counterfactual Fit(UntreatedPanel panel, Work work);
 
-    internal sealed override Counterfactual Predict(Grid grid, Work work)
+    internal override Counterfactual Predict(Grid grid, Work work)
     {
         var untreated = new UntreatedPanel(grid);
         CheckDesign(untreated);

@@ -44,6 +44,16 @@ public abstract record Method
     /// <summary>Whether the method has nothing to predict from without a control.</summary>
     internal virtual bool NeedsControls => true;
 
+    internal virtual bool TakesExposure => false;
+
+    internal virtual bool TakesDose => false;
+
+    /// <summary>Whether the method makes triple differences, and reads the people of repeated cross-sections.</summary>
+    internal virtual bool ComparesGroups => false;
+
+    /// <summary>Whether no placebo or resample can imitate this design.</summary>
+    internal virtual bool NeedsAnalyticErrors(Grid grid) => false;
+
     /// <summary>Whether a fit costs in proportion to the number of units, however many of them are treated.</summary>
     internal virtual bool ScalesLinearly => false;
 
@@ -63,7 +73,8 @@ public abstract record Method
         CostForecast.Note(this, panel.Grid, cancellation);
 
     /// <summary>Why the method cannot fit a panel's design, or null if it can. Nothing is fitted.</summary>
-    public string? Objection(Panel panel) => Objection(new UntreatedPanel(Prepare(panel).Grid));
+    public string? Objection(Panel panel) =>
+        OtherDesign(panel.Grid) ?? Unfit(panel) ?? Objection(new UntreatedPanel(Prepare(panel).Grid));
 
     /// <summary>
     /// A placebo's method without its shortcuts, for refits whose small differences from the estimate matter.
@@ -71,7 +82,29 @@ public abstract record Method
     internal virtual Method InFull() => this;
 
     /// <summary>The units that the method can use, in canonical order.</summary>
-    internal virtual Panel Prepare(Panel panel) => panel.Usable();
+    internal virtual Panel Prepare(Panel panel)
+    {
+        if ((OtherDesign(panel.Grid) ?? Unfit(panel)) is { } objection)
+            throw new InputException(objection);
+        if (panel.Grid.People is not { } people || ComparesGroups)
+            return panel.Usable();
+        const string Means = "the weighted means of each place and period";
+        InputException.Unless(
+            people.Clusters is null,
+            $"{Name} runs on {Means}, so its clusters must be whole places.",
+            "cluster"
+        );
+        Grid ofMeans = (panel.Grid with { People = null }).Noting($"We take {Means}, from {people.Count} people.");
+        return panel
+            .With(
+                ofMeans,
+                $"This method runs on {Means}. callaway-santanna and the regression use the people themselves."
+            )
+            .Usable();
+    }
+
+    /// <summary>Why the method cannot take a panel's outcomes or settings; null if it can.</summary>
+    internal virtual string? Unfit(Panel panel) => null;
 
     internal Estimate Run(Panel usable, Work work)
     {
@@ -122,6 +155,14 @@ public abstract record Method
     }
 
     internal abstract Counterfactual Predict(Grid grid, Work work);
+
+    private string? OtherDesign(Grid grid) =>
+        grid.Dose is not null && !TakesDose ? $"{Name} takes no dose. Use the method de-chaisemartin, or a regression."
+        : grid.Exposure is not null && !TakesExposure
+            ? $"{Name} takes no exposure. Use the method poisson, or divide the outcome by it."
+        : grid.Eligibility is not null && !ComparesGroups
+            ? $"{Name} makes no triple difference. Use the method callaway-santanna, or a regression."
+        : null;
 
     internal void RequireControls(Grid grid) =>
         InputException.Unless(

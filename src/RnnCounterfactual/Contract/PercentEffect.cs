@@ -18,20 +18,9 @@ public sealed record PercentEffect(double Value, Interval? Interval)
     /// </summary>
     public static PercentEffect? Of(Estimate estimate, Interval? interval = null)
     {
-        PercentEffect Converted(Func<double, double> share) =>
-            new(
-                100 * share(estimate.Att),
-                interval is { IsBounded: true }
-                    ? interval with
-                    {
-                        Lower = 100 * share(interval.Lower),
-                        Upper = 100 * share(interval.Upper),
-                    }
-                    : null
-            );
         if (estimate.Panel.IsLog)
-            return Converted(effect => Math.Exp(effect) - 1);
-        if (estimate.Panel.LooksLogged)
+            return OfLog(estimate.Att, interval);
+        if (estimate.Panel.LooksLogged || estimate.Fit.Signs?.Contains(-1) == true)
             return null;
 
         double counterfactual = estimate.MeanOverTreatedCells(estimate.Fit.Predictions);
@@ -48,6 +37,21 @@ public sealed record PercentEffect(double Value, Interval? Interval)
         bool changesSign = ownHistory.Any(y => y < 0) && counterfactual < Stats.Sd(ownHistory);
         if (counterfactual <= NearZero * size || smallestCounterfactual <= 0 || observed < 0 || changesSign)
             return null;
-        return Converted(effect => effect / (observed - effect));
+        return Converted(estimate.Att, interval, effect => effect / (observed - effect));
     }
+
+    internal static PercentEffect OfLog(double effect, Interval? interval) =>
+        Converted(effect, interval, own => Math.Exp(own) - 1);
+
+    private static PercentEffect Converted(double effect, Interval? interval, Func<double, double> share) =>
+        new(
+            100 * share(effect),
+            interval is { IsBounded: true }
+                ? interval with
+                {
+                    Lower = 100 * share(interval.Lower),
+                    Upper = 100 * share(interval.Upper),
+                }
+                : null
+        );
 }

@@ -41,13 +41,41 @@ public sealed record CallawaySantanna : Estimator
 
     internal override bool ScalesLinearly => true;
 
+    internal override bool ComparesGroups => true;
+
     /// <inheritdoc/>
     protected override bool TakesGaps => true;
+
+    internal static IEnumerable<string> Separation(int comparisons)
+    {
+        if (comparisons > 0)
+            yield return $"In {Wording.Count(comparisons, "comparison")} the covariates all but separate the cohort from its "
+                + "controls, so the propensity weights are unreliable. Use fewer covariates, or the form 'regression'.";
+    }
+
+    internal override bool NeedsAnalyticErrors(Grid grid) => grid.People is not null || grid.Eligibility is not null;
+
+    internal override string? Unfit(Panel panel) =>
+        !NeedsAnalyticErrors(panel.Grid) ? null
+        : panel.Grid.Subgroups is not null
+            ? $"{Name} gives the subgroups of this design only with the setting 'own-controls'."
+        : panel.Grid.People is not null && (CovariateChanges || Impute is not null)
+            ? $"{Name} follows nobody over time here, so the settings 'covariate-changes' and 'impute' do not apply."
+        : null;
+
+    internal override Counterfactual Predict(Grid grid, Work work)
+    {
+        if (grid.People is null)
+            return base.Predict(grid, work);
+        CheckDesign(new UntreatedPanel(grid));
+        return SurveyFit.Of(this, grid, work);
+    }
 
     internal override void CheckDesign(UntreatedPanel panel)
     {
         panel.RequireLasting(Name);
         Did.RequireControls(panel, NeverTreated);
+        panel.Grid.Eligibility?.RequireBothGroups(panel.Grid.Periods);
         InputException.Unless(
             !CovariateChanges || Form != CovariateForm.Ipw,
             "The covariates' changes enter the regression, and the form 'ipw' has none.",
@@ -55,43 +83,76 @@ public sealed record CallawaySantanna : Estimator
         );
     }
 
-    /// <summary>The comparison behind one period of a cohort; null if there is no base period or no control.</summary>
-    internal CohortComparison? Compare(UntreatedPanel panel, Cohort cohort, int period)
+    internal bool HasUniversalBase(Grid grid) => Base == BasePeriod.Universal || grid.Eligibility is not null;
+
+    /// <summary>The period that a cohort's period is compared with; -1 if there is none.</summary>
+    internal int BaseOf(Grid grid, Cohort cohort, int period) =>
+        (period >= cohort.Adoption || HasUniversalBase(grid) ? cohort.Adoption : period) - 1;
+
+    /// <summary>Whether a unit is a control of a cohort up to a period.</summary>
+    internal bool IsControl(UntreatedPanel panel, int unit, Cohort cohort, int last) =>
+        (NeverTreated ? panel.IsNeverTreated(unit) : panel.Adoptions[unit] > last)
+        && panel.Adoptions[unit] != cohort.Adoption;
+
+    /// <summary>
+    /// The comparisons behind one period of a cohort, with their signs: one, or the three of a triple difference
+    /// (Ortiz-Villavicencio and Sant'Anna 2025). There is none without a base period or controls.
+    /// </summary>
+    internal (double Sign, CohortComparison Comparison)[] Compare(UntreatedPanel panel, Cohort cohort, int period)
     {
-        bool usesLastUntreated = period >= cohort.Adoption || Base == BasePeriod.Universal;
-        int basePeriod = (usesLastUntreated ? cohort.Adoption : period) - 1;
+        int basePeriod = BaseOf(panel.Grid, cohort, period);
         if (basePeriod < 0)
-            return null;
+            return [];
 
         double[] before = panel.InPeriod(basePeriod);
         double[] after = panel.InPeriod(period);
-        bool HasBase(int unit) => !double.IsNaN(before[unit]);
-        bool IsControl(int unit) =>
-            (NeverTreated ? panel.IsNeverTreated(unit) : panel.Adoptions[unit] > Math.Max(period, basePeriod))
-            && panel.Adoptions[unit] != cohort.Adoption
-            && HasBase(unit)
-            && !double.IsNaN(after[unit]);
-        int[] members = Array.FindAll(cohort.Units, HasBase);
-        int[] controls = Vec.Where(panel.UnitCount, IsControl);
-        return members.Length > 0 && controls.Length > 0
-            ? new CohortComparison(panel, this, members, controls, basePeriod, period)
-            : null;
+        int[] Seen(Func<int, bool> isControl) =>
+            Vec.Where(panel.UnitCount, unit => !double.IsNaN(before[unit] + after[unit]) && isControl(unit));
+        int[] members = Array.FindAll(cohort.Units, unit => !double.IsNaN(before[unit]));
+        (double Sign, int[] Units)[] controls = panel.Grid.Eligibility is { } triple
+            ?
+            [
+                (
+                    1,
+                    Seen(unit => !triple.IsEligible[unit] && triple.Adoption(unit) == triple.Adoption(cohort.Units[0]))
+                ),
+                (1, Seen(unit => triple.IsEligible[unit] && triple.Adoption(unit) < 0)),
+                (-1, Seen(unit => !triple.IsEligible[unit] && triple.Adoption(unit) < 0)),
+            ]
+            : [(1, Seen(unit => IsControl(panel, unit, cohort, Math.Max(period, basePeriod))))];
+        return members.Length > 0 && controls.All(group => group.Units.Length > 0)
+            ? Array.ConvertAll(controls, group =>
+                (group.Sign, new CohortComparison(panel, this, members, group.Units, basePeriod, period))
+            )
+            : [];
     }
 
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
         var predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
-        bool[] LacksOverlap(Cohort cohort) => work.Map(panel.PeriodCount, period =>
+        bool LacksOverlap(Cohort cohort, int period)
+        {
+            var comparisons = Compare(panel, cohort, period);
+            foreach (var (k, (sign, comparison)) in comparisons.Index())
             {
-                if (Compare(panel, cohort, period) is not { } comparison)
-                    return false;
                 foreach (var (unit, prediction) in comparison.Members.Zip(comparison.Predictions()))
-                    predictions[unit, period] = prediction;
-                return comparison.LacksOverlap;
-            });
-        int separated = panel.Cohorts.Sum(cohort => LacksOverlap(cohort).Count(lacks => lacks));
-        return new Counterfactual(predictions) { Warnings = [.. Warnings(panel, separated)] };
+                    predictions[unit, period] = sign * prediction + (k > 0 ? predictions[unit, period] : 0);
+            }
+            return comparisons.Any(own => own.Comparison.LacksOverlap);
+        }
+        int separated = panel.Cohorts.Sum(cohort =>
+            work.Map(panel.PeriodCount, period => LacksOverlap(cohort, period)).Count(lacks => lacks)
+        );
+        Grid grid = panel.Grid;
+        double WithIneligible(int[] cohort) =>
+            Vec.Where(grid.UnitCount, unit => grid.Eligibility!.Adoption(unit) == grid.Eligibility.Adoption(cohort[0]))
+                .Sum(grid.Weight);
+        return new Counterfactual(predictions)
+        {
+            Warnings = [.. Warnings(panel, separated)],
+            CohortSize = grid.Eligibility is null ? null : WithIneligible,
+        };
     }
 
     private IEnumerable<string> Warnings(UntreatedPanel panel, int separated)
@@ -104,11 +165,8 @@ public sealed record CallawaySantanna : Estimator
                 + $"{Wording.List(panel.Grid.Units.Pick(panel.InLabelOrder(withoutBase)), 10)}. "
                 + "did uses every earlier period.";
 
-        if (separated > 0)
-            yield return $"In {Wording.Count(separated, "comparison")} the covariates all but separate the "
-                + "cohort from its "
-                + "controls, so the propensity weights are unreliable. Use fewer covariates, or the form 'regression'.";
-
+        foreach (string warning in Separation(separated))
+            yield return warning;
         if (panel.Grid.Weights is { } weights && weights.Moves())
             yield return $"The weights '{weights.Name}' change over time, and each comparison takes those of its own period. "
                 + "R's did takes those of the base period.";

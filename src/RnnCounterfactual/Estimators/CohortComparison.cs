@@ -12,7 +12,7 @@ internal sealed class CohortComparison
     // As in the authors' package, a control that is nearly sure to be treated gets no weight, and a member beyond the
     // second score has no control like it.
     private const double HighestControlScore = 0.995;
-    private const double HighestMemberScore = 0.999;
+    public const double HighestMemberScore = 0.999;
 
     private readonly UntreatedPanel panel;
     private readonly int basePeriod;
@@ -105,7 +105,7 @@ internal sealed class CohortComparison
         return influence;
     }
 
-    private static double Odds(double score) => score < HighestControlScore ? score / (1 - score) : 0;
+    public static double Odds(double score) => score < HighestControlScore ? score / (1 - score) : 0;
 
     private double IsMember(int position) => position < Members.Length ? 1 : 0;
 

@@ -8,6 +8,9 @@ namespace RnnCounterfactual.Numerics;
 /// </summary>
 internal sealed class Cholesky
 {
+    /// <summary>The tolerance for sums over millions of cells, in which a smaller share of a term's variation is rounding.</summary>
+    public const double OfLongSums = 1e-9;
+
     private readonly Matrix lower;
     private readonly double[] inversePivot;
 

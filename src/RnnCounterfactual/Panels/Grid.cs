@@ -33,6 +33,23 @@ internal sealed record Grid(
     /// <summary>Each unit's subgroup, for which effects are also reported apart; null where there are none.</summary>
     public Clusters? Subgroups { get; init; }
 
+    /// <summary>What a count is in proportion to.</summary>
+    public Variable? Exposure { get; init; }
+
+    /// <summary>A treatment that is any number. A unit then counts as treated from its first change.</summary>
+    public Variable? Dose { get; init; }
+
+    public Eligibility? Eligibility { get; init; }
+
+    /// <summary>The people whose means the cells are, in repeated cross-sections.</summary>
+    public Survey? People { get; init; }
+
+    /// <summary>Each cell's weight in an average of effects, where that is not its weight in the fit.</summary>
+    public Matrix? Shares { get; init; }
+
+    /// <summary>Another outcome's untreated cells, to order the units by, so that several outcomes share their draws.</summary>
+    public Matrix? OrderedBy { get; init; }
+
     /// <summary>How many periods before treatment are kept out of every fit.</summary>
     public int Anticipation { get; init; }
 
@@ -183,6 +200,9 @@ internal sealed record Grid(
 
     public double Weight(int unit, int period) => Weights is null ? 1 : Weights.Values[unit, period];
 
+    /// <summary>A cell's weight in an average of effects.</summary>
+    public double Share(int unit, int period) => Shares is null ? Weight(unit, period) : Shares[unit, period];
+
     /// <summary>The mean weight of a unit's cells.</summary>
     public double Weight(int unit) => Weights is null ? 1 : Vec.Mean(Weights.Values[unit]);
 
@@ -238,6 +258,12 @@ internal sealed record Grid(
             Covariates = Map(Covariates, values => values.PickRows(units)),
             Predictors = Map(Predictors, values => values.PickRows(units)),
             Weights = Weights?.Map(values => values.PickRows(units)),
+            Exposure = Exposure?.Map(values => values.PickRows(units)),
+            Dose = Dose?.Map(values => values.PickRows(units)),
+            Eligibility = Eligibility?.PickUnits(units),
+            People = People?.PickUnits(units),
+            Shares = null,
+            OrderedBy = OrderedBy?.PickRows(units),
             Clusters = Clusters?.Pick(units),
             Subgroups = Subgroups?.Pick(units),
             UnseenTreated = UnseenTreated?.Pick(units),
@@ -257,6 +283,12 @@ internal sealed record Grid(
             Covariates = Map(Covariates, values => values.PickColumns(periods)),
             Predictors = Map(Predictors, values => values.PickColumns(periods)),
             Weights = Weights?.Map(values => values.PickColumns(periods)),
+            Exposure = Exposure?.Map(values => values.PickColumns(periods)),
+            Dose = Dose?.Map(values => values.PickColumns(periods)),
+            Eligibility = Eligibility?.PickPeriods(periods),
+            People = People?.PickPeriods(periods),
+            Shares = null,
+            OrderedBy = OrderedBy?.PickColumns(periods),
         };
 
     /// <summary>
@@ -299,8 +331,11 @@ internal sealed record Grid(
     /// </summary>
     public int[] CanonicalOrder()
     {
-        IEnumerable<Variable> columns = Covariates.Concat(Predictors).Append(Weights).OfType<Variable>();
-        Matrix[] keys = [Erased(), .. columns.Select(column => column.Values)];
+        IEnumerable<Variable> columns = Covariates
+            .Concat(Predictors)
+            .Concat([Weights, Exposure, Dose])
+            .OfType<Variable>();
+        Matrix[] keys = [OrderedBy ?? Erased(), .. columns.Select(column => column.Values)];
         int Compare(int a, int b)
         {
             int order = 0;
@@ -309,7 +344,7 @@ internal sealed record Grid(
             if (order == 0)
                 order = Treated[a].AsSpan().SequenceCompareTo(Treated[b]);
             if (order == 0)
-                order = Outcomes[a].SequenceCompareTo(Outcomes[b]);
+                order = OrderedBy is null ? Outcomes[a].SequenceCompareTo(Outcomes[b]) : 0;
             return order != 0 ? order : a - b;
         }
 

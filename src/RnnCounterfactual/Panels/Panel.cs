@@ -28,7 +28,7 @@ public sealed class Panel
     public string? WeightName => Grid.Weights?.Name;
 
     /// <summary>What the clusters are called; null if every unit is its own.</summary>
-    public string? ClusterName => Grid.Clusters?.Name;
+    public string? ClusterName => Grid.People?.Clusters?.Name ?? Grid.Clusters?.Name;
 
     /// <summary>How many periods before treatment are kept out of every fit.</summary>
     public int Anticipation => Grid.Anticipation;
@@ -243,6 +243,9 @@ public sealed class Panel
     /// <summary>The panel with the natural log of the outcome.</summary>
     public Panel Log()
     {
+        if (Grid.People is { } people)
+            return InLogs(people);
+
         // A series' controls are in units of their own, and stay so.
         bool IsOutcome(int unit) => !Grid.IsSeries || Units[unit] == OutcomeName;
         Matrix levels = Matrix.Of(Units.Count, Periods.Count, (i, t) => IsOutcome(i) ? Grid.Outcomes[i, t] : 1);
@@ -259,7 +262,7 @@ public sealed class Panel
                 $"Cannot take the log of {Wording.Short(Grid.Outcomes.Data[fault])}, the value of "
                     + $"'{OutcomeName}' for {Grid.Describe(fault)}. The log needs positive values: "
                     + $"drop the transform, or exclude that {culprit}. Without the transform, the effect is still given in "
-                    + "percent of the counterfactual (percent_effect)."
+                    + "percent of the counterfactual (percent_effect). For counts with zeros, use the method poisson, or in a regression the family poisson."
             )
             {
                 Setting = blamesPeriod ? "exclude-periods" : "exclude-units",
@@ -362,6 +365,23 @@ public sealed class Panel
         return With(Grid with { Covariates = [.. Grid.Covariates, covariate] });
     }
 
+    /// <summary>The cells become means of the people's logs.</summary>
+    private Panel InLogs(Survey people)
+    {
+        int fault = Array.FindIndex([.. people.Rows.SelectMany(place => place)], rows =>
+            rows.Any(row => people.Outcomes[row] <= 0)
+        );
+        if (fault >= 0)
+            throw new InputException(
+                $"Cannot take the log of '{OutcomeName}', which is zero or less for someone in {Grid.Describe(fault)}. "
+                    + "Drop the setting 'transform'. For counts with zeros, use the method poisson, or in a regression the family poisson."
+            );
+        Survey logged = people with { Outcomes = Array.ConvertAll(people.Outcomes, y => Math.Log(y)) };
+        Matrix means = logged.Means(logged.Outcomes);
+        Matrix kept = Matrix.Of(means.Rows, means.Columns, (i, t) => Grid.IsObserved(i, t) ? means[i, t] : double.NaN);
+        return new Panel(Grid with { People = logged, Outcomes = kept }, Warnings, isLog: true);
+    }
+
     /// <summary>A unit that adopts just after the panel's end already reacts within it, and is no control there.</summary>
     private Panel WithoutLaterAnticipation(Grid grid)
     {
@@ -384,7 +404,7 @@ public sealed class Panel
         );
     }
 
-    private T[] ForEachUnit<T>(string what, IReadOnlyDictionary<string, T> byUnit)
+    internal T[] ForEachUnit<T>(string what, IReadOnlyDictionary<string, T> byUnit)
     {
         string[] absent = [.. Grid.Units.Where(unit => !byUnit.ContainsKey(unit))];
         InputException.Unless(
@@ -403,7 +423,7 @@ public sealed class Panel
                 + $"{Wording.Count(units, "unit")} and {Wording.Count(periods, "period")}."
         );
 
-    private static Matrix Checked(
+    internal static Matrix Checked(
         string name,
         double[,] values,
         IReadOnlyList<string> units,

@@ -17,10 +17,10 @@ public sealed record SampleSize(int Observations, int TreatedUnits, int ControlU
 
     internal static SampleSize Of(Grid grid) =>
         new(
-            (grid.IsSeries ? grid.PickUnits(grid.TreatedUnits()) : grid).ObservedCount(),
+            grid.People?.Count ?? (grid.IsSeries ? grid.PickUnits(grid.TreatedUnits()) : grid).ObservedCount(),
             grid.TreatedUnits().Length,
             grid.Controls().Length,
             grid.PeriodCount,
-            grid.BlockCount
+            grid.People?.Clusters?.Count ?? grid.BlockCount
         );
 }

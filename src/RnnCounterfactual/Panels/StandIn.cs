@@ -13,5 +13,5 @@ internal readonly record struct StandIn(int TreatedUnit, int Unit)
 
     public double Weight(Grid grid) => Share * grid.Weight(WeightsFrom);
 
-    public double Weight(Grid grid, int period) => Share * grid.Weight(WeightsFrom, period);
+    public double Weight(Grid grid, int period) => Share * grid.Share(WeightsFrom, period);
 }

@@ -20,6 +20,7 @@ public sealed class BaconDecomposition
     public BaconDecomposition(Panel panel)
     {
         grid = panel.Grid.PickUnits(panel.Grid.CanonicalOrder());
+        PanelRegression.RequirePlain(grid, "The decomposition");
         Check(grid);
         Warnings = panel.Warnings;
         Timing[] timings =

@@ -93,6 +93,7 @@ public static class EventStudyRegression
 
     private static Panel Lasting(Panel panel)
     {
+        PanelRegression.RequirePlain(panel.Grid, "An event-study regression");
         Panel usable = panel.Usable();
         new UntreatedPanel(usable.Grid).RequireLasting("An event study");
         return usable;

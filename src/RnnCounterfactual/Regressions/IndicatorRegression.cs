@@ -12,9 +12,6 @@ namespace RnnCounterfactual.Regressions;
 /// <remarks>The terms are the periods, then the indicators, and then the covariates.</remarks>
 internal sealed class IndicatorRegression
 {
-    // The sums run over millions of cells, so a smaller share of a term's variation is rounding.
-    private const double Collinear = 1e-9;
-
     private readonly Grid grid;
     private readonly int[][] indicatorOf;
     private readonly int firstCovariate;
@@ -41,7 +38,7 @@ internal sealed class IndicatorRegression
         var products = new Matrix(termCount, termCount);
         double[] withOutcome = new double[termCount];
         AddUnits(products, withOutcome);
-        normal = new Cholesky(products, Collinear);
+        normal = new Cholesky(products, Cholesky.OfLongSums);
         coefficients = normal.Solve(withOutcome);
         Slopes = coefficients[grid.PeriodCount..];
 
@@ -207,7 +204,7 @@ internal sealed class IndicatorRegression
 
         // What a term loses to the unit effects leaves rounding, which must not pass for variation.
         for (int k = 0; k < firstCovariate; k++)
-            products[k, k] = products[k, k] > Collinear * sizes[k] ? products[k, k] : 0;
+            products[k, k] = products[k, k] > Cholesky.OfLongSums * sizes[k] ? products[k, k] : 0;
     }
 
     /// <summary>The sum of the squares of the clusters' scores. A unit's residuals sum to zero, so its mean drops out.</summary>

@@ -25,7 +25,21 @@ public static class PanelRegression
 
     /// <summary>The outcome on the treatment and any covariates, with unit and period effects.</summary>
     public static RegressionResult TwoWay(Panel panel, double alpha = 0.05) =>
-        OnTreatment(panel, differences: false, alpha);
+        panel.Grid is { Eligibility: null, People: null }
+            ? OnTreatment(panel, differences: false, alpha)
+            : OnRows(panel, isPoisson: false, alpha);
+
+    /// <summary>The same as a Poisson model of the mean, with any exposure. A coefficient is the log of a ratio.</summary>
+    public static RegressionResult Poisson(Panel panel, double alpha = 0.05)
+    {
+        if (RnnCounterfactual.Poisson.NoCounts(panel, "A Poisson regression") is { } objection)
+            throw new InputException(objection);
+        InputException.Unless(
+            panel.Grid.People?.Outcomes.Any(y => y < 0) != true,
+            $"A Poisson regression needs outcomes of zero or more, and some of '{panel.OutcomeName}' are negative."
+        );
+        return OnRows(panel, isPoisson: true, alpha);
+    }
 
     /// <summary>
     /// The change in the outcome on the change in the treatment and any covariates, with period effects.
@@ -43,6 +57,7 @@ public static class PanelRegression
     /// <param name="alpha">One less the level.</param>
     public static RegressionResult TwoStage(Panel panel, string treatment, string instrument, double alpha = 0.05)
     {
+        RequirePlain(panel.Grid, "Two-stage least squares");
         Variable measured = panel.CovariateNamed(treatment);
         Variable excluded = panel.CovariateNamed(instrument);
         Variable[] controls = [.. panel.Grid.Covariates.Except([measured, excluded])];
@@ -85,6 +100,7 @@ public static class PanelRegression
     public static RegressionResult Stationarity(Panel panel, int factors = 0, double alpha = 0.05)
     {
         Grid grid = panel.Grid;
+        RequirePlain(grid, "The stationarity check");
         int periods = Vec.Where(grid.UnitCount, grid.HasUntreatedObservation)
             .Select(grid.FirstWithheld)
             .DefaultIfEmpty()
@@ -110,29 +126,92 @@ public static class PanelRegression
         return result with { Design = new("Stationarity", description, panel, alpha) };
     }
 
-    private static RegressionResult OnTreatment(Panel panel, bool differences, double alpha)
+    /// <summary>Refuses the designs that only the two-way regression takes.</summary>
+    internal static void RequirePlain(Grid grid, string regression)
     {
-        // Unlike an estimator, the classic regression keeps the units that are always treated.
-        Grid grid = panel.Grid.PickUnits(panel.Grid.CanonicalOrder());
         InputException.Unless(
-            grid.TreatedUnits().Length > 0,
+            grid.Exposure is null,
+            "Only a Poisson model takes an exposure. Use the setting 'family' = poisson, or divide the outcome by it."
+        );
+        string? design =
+            grid.Dose is not null ? "a dose"
+            : grid.Eligibility is not null ? "a triple difference"
+            : grid.People is not null ? "repeated cross-sections"
+            : null;
+        InputException.Unless(
+            design is null,
+            $"{regression} does not take {design}. Use the two-way regression, or {(grid.Dose is null ? "callaway-santanna" : "de-chaisemartin")} for an event study."
+        );
+    }
+
+    private static RegressionResult OnRows(Panel panel, bool isPoisson, double alpha)
+    {
+        Grid grid = Ordered(panel);
+        if (!isPoisson)
+            RequirePlain(grid with { Dose = null, Eligibility = null, People = null }, "Least squares");
+        RegressionResult result = RowRegression.Fit(grid, Treatment(grid), isPoisson, alpha);
+        var (changing, comparing) = CountSides(grid);
+        List<string> warnings = [.. panel.Warnings, .. result.Warnings, .. Misleading(grid)];
+        if (Math.Min(changing, comparing) < EnoughClusters && grid.People?.Clusters is null)
+            warnings.Add(
+                $"With {Wording.Count(changing, "treated cluster")} and {Wording.Count(comparing, "control cluster")}, the clustered standard errors are too small."
+            );
+
+        string model = isPoisson ? "a Poisson regression" : "a regression";
+        string whose = grid.People is null ? "the outcome" : "people's outcomes";
+        string exposure = grid.Exposure is { Name: var name } ? $", in proportion to {name}," : "";
+        string triple = grid.Eligibility is null ? "" : ", with period effects for each place and for the eligible";
+        string heading =
+            isPoisson ? "Poisson"
+            : grid.Eligibility is null ? "Two-way fixed effects"
+            : "Triple difference";
+        var design = new RegressionDesign(
+            heading,
+            $"{model} of {whose}{exposure} on {TreatmentName(grid)}{triple}",
+            panel,
+            alpha
+        );
+        return result with { Warnings = warnings, Design = design with { IsPoisson = isPoisson } };
+    }
+
+    private static string TreatmentName(Grid grid) => grid.Dose?.Name ?? "an indicator of treatment";
+
+    private static Variable[] Treatment(Grid grid) =>
+        [grid.Dose ?? new Variable("treated", grid.Treatment()), .. Leads(grid)];
+
+    private static IEnumerable<string> Misleading(Grid grid)
+    {
+        int dates = grid.TreatedUnits().DistinctBy(grid.Adoption).Count();
+        if (grid.Dose is not null)
+            yield return "Where the effects of a dose differ between units, or last, this slope is no average of them, and can have the wrong sign. de-chaisemartin avoids that.";
+        else if (dates > 1)
+            yield return $"Adoption is staggered over {dates} dates, so this regression also uses treated units as controls. Where effects change over "
+                + "time, its coefficient is no average of them, and can have the wrong sign. did and callaway-santanna avoid that, as does poisson for counts.";
+    }
+
+    /// <summary>Unlike an estimator, the classic regression keeps the units that are always treated.</summary>
+    private static Grid Ordered(Panel panel)
+    {
+        InputException.Unless(
+            panel.Grid.TreatedUnits().Length > 0,
             "No unit is treated in any period. "
                 + "Check the treatment column, or name the treated units and their first period."
         );
+        return panel.Grid.PickUnits(panel.Grid.CanonicalOrder());
+    }
+
+    private static RegressionResult OnTreatment(Panel panel, bool differences, double alpha)
+    {
+        RequirePlain(panel.Grid with { Dose = null }, "A regression in first differences");
+        Grid grid = Ordered(panel);
         var (changing, comparing) = CountSides(grid);
         bool areFew = Math.Min(changing, comparing) < EnoughClusters;
         RegressionResult result =
-            areFew || differences || grid.PeriodCount > ShortPanel
+            areFew || differences || grid.Dose is not null || grid.PeriodCount > ShortPanel
                 ? Absorbed(grid, differences).Fit(alpha, areFew)
                 : ByIndicators(grid, alpha);
 
-        List<string> warnings = [.. panel.Warnings, .. result.Warnings];
-        int dates = grid.TreatedUnits().DistinctBy(grid.Adoption).Count();
-        if (dates > 1)
-            warnings.Add(
-                $"Adoption is staggered over {dates} dates, so this regression also uses treated units as controls. Where effects change over "
-                    + "time, its coefficient is no average of them, and can have the wrong sign. did and callaway-santanna avoid that."
-            );
+        List<string> warnings = [.. panel.Warnings, .. result.Warnings, .. Misleading(grid)];
         string block = grid.Clusters is null ? "unit" : "cluster";
         if (!areFew && grid.EffectiveCount(grid.TreatedBlocks()) is var effective and < EnoughClusters)
             warnings.Add(
@@ -152,7 +231,7 @@ public static class PanelRegression
                 panel,
                 alpha
             )
-            : new("Two-way fixed effects", "a regression of the outcome on an indicator of treatment", panel, alpha);
+            : new("Two-way fixed effects", $"a regression of the outcome on {TreatmentName(grid)}", panel, alpha);
         return result with
         {
             Warnings = warnings,
@@ -163,7 +242,7 @@ public static class PanelRegression
     private static AbsorbedRegression Absorbed(Grid grid, bool differences)
     {
         Matrix Changed(Matrix values) => differences ? values.Differences() : values;
-        Variable[] levels = [new Variable("treated", grid.Treatment()), .. Leads(grid), .. grid.Covariates];
+        Variable[] levels = [.. Treatment(grid), .. grid.Covariates];
         Variable[] regressors = Array.ConvertAll(levels, regressor => regressor.Map(Changed));
         return new AbsorbedRegression(grid, Changed(grid.Outcomes), regressors, unitEffects: !differences);
     }

@@ -9,6 +9,8 @@ internal sealed record RegressionDesign(string Heading, string Description, Pane
 {
     public bool HasUnitEffects { get; init; } = true;
 
+    public bool IsPoisson { get; init; }
+
     /// <summary>Whether the errors are CR2.</summary>
     public bool IsCorrected { get; init; }
 }

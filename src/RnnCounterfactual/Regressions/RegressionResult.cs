@@ -20,6 +20,10 @@ public sealed record RegressionResult(
     /// <summary>The numbers of observations, units and clusters that entered.</summary>
     public SampleSize? Sample { get; internal init; }
 
+    /// <summary>A Poisson model's first coefficient as a change of the mean; null for least squares.</summary>
+    public PercentEffect? Percent =>
+        Design is { IsPoisson: true } ? PercentEffect.OfLog(Coefficients[0].Value, Coefficients[0].Interval) : null;
+
     internal RegressionDesign? Design { get; init; }
 
     /// <summary>The coefficients' covariance; null where only their standard errors are known.</summary>
@@ -40,7 +44,11 @@ public sealed record RegressionResult(
         if (Design is not { Panel: var panel })
             return $"{table}";
         string clusters = $"clustered by {panel.ClusterName ?? "unit"} ({Wording.Count(Sample!.Clusters, "cluster")})";
-        return $"{Design.Heading}, on {panel.OutcomeLabel}{(panel.IsLog ? ", in log points" : "")}\n{table}\n{Sample}; standard errors {clusters}.";
+        var text = new EstimateText(1);
+        string percent = Percent is (var change, var (lower, upper, _))
+            ? $"\nIn percent of the mean: {text.Number(change)}%, {EstimateText.Level(Design.Alpha)} CI {text.Limits(lower, upper, "%")}"
+            : "";
+        return $"{Design.Heading}, on {panel.OutcomeLabel}{(panel.IsLog || Design.IsPoisson ? ", in log points" : "")}\n{table}{percent}\n{Sample}; standard errors {clusters}.";
     }
 
     /// <summary>The coefficients' covariance, with the columns term, cov_1, cov_2 and so on. What is not known is empty.</summary>

@@ -24,6 +24,12 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// <summary>The series of a hierarchy that it belongs to.</summary>
     public string? Group { get; init; }
 
+    /// <summary>Its tests among the several outcomes of a run; null if there is one, or no inference.</summary>
+    public OutcomeFamily? Family { get; internal init; }
+
+    /// <summary>Whether each subgroup was compared with its own controls.</summary>
+    public bool HasOwnControls => Apart is not null;
+
     /// <summary>In a hierarchy, the series' own estimate before reconciliation.</summary>
     public Estimate? Unreconciled { get; init; }
 
@@ -61,9 +67,22 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// <summary>Further results of the method, which its fit cannot hold since they rest on treated outcomes.</summary>
     internal IReadOnlyList<Table> Summaries { get; init; } = [];
 
-    internal string Label => Group is null ? Estimate.Method.Name : $"{Estimate.Method.Name}, {Group}";
+    /// <summary>Its outcome, where a run has several.</summary>
+    internal string? OneOutcome { get; init; }
 
-    internal IReadOnlyList<Effect> Effects => Inference?.Effects ?? Estimate.Effects;
+    /// <summary>The subgroups, where each was estimated apart.</summary>
+    internal OwnControls? Apart { get; init; }
+
+    internal string? SubgroupName => Apart?.Name ?? Estimate.Grid.Subgroups?.Name;
+
+    /// <summary>What tells it from the same method's other analyses in a run.</summary>
+    internal string? Series => Group ?? OneOutcome;
+
+    internal string Label => Series is null ? Estimate.Method.Name : $"{Estimate.Method.Name}, {Series}";
+
+    internal IReadOnlyList<Effect> Effects => Apart is null ? Pooled : [.. Pooled, .. Apart.Effects];
+
+    private IReadOnlyList<Effect> Pooled => Inference?.Effects ?? Estimate.Effects;
 
     /// <summary>That of the held-out periods, or else of the analytic test.</summary>
     internal double? PreTrendPValue =>
@@ -78,6 +97,7 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
             .. Bounds?.Warnings ?? [],
             .. Sensitivity?.Warnings ?? [],
             .. Notes,
+            .. Apart?.Warnings ?? [],
             .. PreTrendWarnings(),
         ];
 

@@ -1,5 +1,9 @@
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 using RnnCounterfactual.Planning;
+using RnnCounterfactual.Results;
 using RnnCounterfactual.Uncertainty;
+using RnnCounterfactual.Uncertainty.Analytic;
 
 namespace RnnCounterfactual;
 
@@ -29,6 +33,9 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     /// <inheritdoc cref="Analysis.Spend"/>
     public double? Spend { get; init; }
 
+    /// <summary>Whether each of the panel's subgroups is estimated apart, with its own controls. By default they share all.</summary>
+    public bool OwnControls { get; init; }
+
     /// <summary>The further checks.</summary>
     public IReadOnlyList<AnalysisCheck> Checks { get; init; } = [];
 
@@ -57,9 +64,17 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     /// </summary>
     public double? TemporaryUntil { get; init; }
 
-    /// <summary>The randomization test, or the published interval for a method that reads treated outcomes.</summary>
+    /// <summary>
+    /// The randomization test, in whose place a design that has no placebos gets analytic errors. poisson and
+    /// de-chaisemartin get those too, and a method that reads treated outcomes the published interval.
+    /// </summary>
     public static Inference UsualInference(Method method) =>
-        method is Estimator ? RandomizationTest.Usual : new PublishedRandomization();
+        method switch
+        {
+            Poisson or DeChaisemartin => new AnalyticInference(),
+            Estimator => RandomizationTest.Usual,
+            _ => new PublishedRandomization(),
+        };
 
     /// <summary>An analysis for each method. Every refusal comes before the first fit.</summary>
     public IReadOnlyList<Analysis> Run(
@@ -68,6 +83,18 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         CancellationToken cancellation = default
     )
     {
+        if (OwnControls)
+            return WithOwnControls(panel, progress, cancellation);
+        bool LacksPlacebos(Method method) =>
+            method.NeedsAnalyticErrors(panel.Grid) && RandomizationTest.Usual.Equals(InferenceFor(method));
+        if (Methods.Any(LacksPlacebos))
+            return (
+                this with
+                {
+                    InferenceFor = method => LacksPlacebos(method) ? new AnalyticInference() : InferenceFor(method),
+                }
+            ).Run(panel, progress, cancellation);
+
         string?[] objections = [.. Methods.Select(SensitivityAnalysis.Objection)];
         if (
             Checks.Contains(AnalysisCheck.Sensitivity)
@@ -84,10 +111,56 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         if (
             CheapChecks
             && !panel.IsSeries
+            && !Methods[0].NeedsAnalyticErrors(panel.Grid)
             && analyses is [{ Inference: not null, Estimate.Method: Estimator } first, ..]
         )
             analyses[0] = WithCheapChecks(first, progress, cancellation);
         return SideBySide(analyses);
+    }
+
+    /// <summary>
+    /// An analysis for each outcome and method, each with its <see cref="Analysis.Family"/>. The panels have the same units,
+    /// periods and treatment, and share their placebo assignments.
+    /// </summary>
+    public IReadOnlyList<Analysis> RunOutcomes(
+        IReadOnlyList<Panel> outcomes,
+        IProgress<ProgressStep>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        InputException.Unless(outcomes.Count > 1, "Name two outcomes or more.");
+        InputException.Unless(Spend is null, "The setting 'spend' is for one outcome.");
+        Grid first = outcomes[0].Grid;
+        foreach (var (k, panel) in outcomes.Index())
+        {
+            InputException.Unless(
+                outcomes.Take(k).All(own => own.OutcomeName != panel.OutcomeName),
+                $"The outcome '{panel.OutcomeName}' is given twice."
+            );
+            InputException.Unless(
+                panel.Periods.SequenceEqual(first.Periods)
+                    && (panel.IsSeries || panel.Units.SequenceEqual(first.Units)),
+                $"The outcomes '{first.OutcomeName}' and '{panel.OutcomeName}' must have the same units and periods."
+            );
+        }
+
+        Matrix? order = first.IsSeries ? null : first.Erased();
+        IReadOnlyList<Analysis> Analyses(Panel panel, int k) =>
+            (this with { CheapChecks = CheapChecks && k == 0 }).Run(
+                panel.With(panel.Grid with { OrderedBy = order }),
+                progress,
+                cancellation
+            );
+        IReadOnlyList<Analysis>[] byOutcome = [.. outcomes.Select(Analyses)];
+        IEnumerable<Analysis> OfMethod(int method)
+        {
+            Analysis[] own = Array.ConvertAll(byOutcome, analyses => analyses[method]);
+            OutcomeFamily[]? tests = own[0].Inference is null ? null : OutcomeFamily.Of(own, Seed);
+            return own.Select(
+                (analysis, k) => analysis with { OneOutcome = outcomes[k].OutcomeLabel, Family = tests?[k] }
+            );
+        }
+        return SideBySide([.. Vec.Range(Methods.Count).SelectMany(OfMethod)]);
     }
 
     /// <summary>An analysis for each method and series, reconciled. The top of the hierarchy comes first.</summary>
@@ -137,6 +210,36 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
                 );
         }
         return SideBySide(analyses);
+    }
+
+    private Analysis[] WithOwnControls(Panel panel, IProgress<ProgressStep>? progress, CancellationToken cancellation)
+    {
+        InputException.Unless(
+            panel.Grid.Subgroups is not null,
+            "The setting 'own-controls' needs subgroups. Name their column with the setting 'by'."
+        );
+        Analysis WithSubgroups(Analysis whole)
+        {
+            var bare = new AnalysisPlan([whole.Estimate.Method])
+            {
+                InferenceFor = InferenceFor,
+                Alpha = Alpha,
+                Seed = Seed,
+                HoldOutHistory = false,
+                CheapChecks = false,
+            };
+            var apart = Results.OwnControls.Of(panel, whole, part => bare.Run(part, progress, cancellation)[0]);
+            Table[] differences = whole.Inference is { } test ? [GroupDifferences.Of(test, apart.Differences)] : [];
+            return whole with
+            {
+                Apart = apart,
+                Summaries = [.. differences, .. whole.Summaries.Where(table => table.Name != "differences")],
+            };
+        }
+        Panel pooled = panel.With(panel.Grid with { Subgroups = null });
+        return SideBySide([
+            .. (this with { OwnControls = false }).Run(pooled, progress, cancellation).Select(WithSubgroups),
+        ]);
     }
 
     private Analysis[] SideBySide(IReadOnlyList<Analysis> analyses) =>
@@ -197,6 +300,15 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             "inference"
         );
         AnalysisResult.CheckSpend(Spend);
+        InputException.Unless(
+            !method.NeedsAnalyticErrors(panel.Grid)
+                || (
+                    Checks.All(check => check is AnalysisCheck.Bounds or AnalysisCheck.Sensitivity)
+                    && TemporaryUntil is null
+                ),
+            $"No placebo imitates this design, so {method.Name} takes no check that refits it. Its pre-trend test comes with its analytic errors.",
+            "check"
+        );
         Panel usable = method.Prepare(panel);
         method.RequireControls(usable.Grid);
         method.CheckDesign(new UntreatedPanel(usable.Grid));
@@ -267,10 +379,12 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             ? IfPossible(() => (RandomizationTest.Usual with { Seed = Seed }).Run(estimate, Alpha, work))
             : null;
 
-    private static IEnumerable<Table> Summaries(Estimate estimate, InferenceResult? inference, Work work)
+    private IEnumerable<Table> Summaries(Estimate estimate, InferenceResult? inference, Work work)
     {
         if (inference?.Differences() is { Rows.Count: > 0 } differences)
             yield return differences;
+        if (inference?.OfDoses is { Model: SwitchInfluence model } effects)
+            yield return DoseEffects.Of(effects, model, Horizons, Alpha);
         bool lacksTables = estimate.Method is CallawaySantanna && inference?.EventStudy is null;
         foreach (Table table in lacksTables ? AnalyticInference.PointEstimates(estimate, work) : [])
             yield return table;

@@ -18,7 +18,12 @@ public sealed class AnalysisResult
         CheckSpend(analysis.Spend);
         Analysis = analysis;
         Estimate estimate = analysis.Estimate;
-        Percent = PercentEffect.Of(estimate, Interval);
+        Percent = analysis.Inference is { LogRatio: { } ratio } test
+            ? PercentEffect.OfLog(
+                ratio.Value,
+                Interval.FromError(ratio.Value, ratio.StandardError, test.Alpha, test.Multipliers!.Degrees)
+            )
+            : PercentEffect.Of(estimate, Interval);
         Sample = SampleSize.Of(estimate.Grid) with { TreatedUnits = estimate.Layout.Entries[0].Units.Length };
         totals = new(() => new Totals(analysis));
         eventStudy = new(() => new EventStudy(analysis));

@@ -17,7 +17,7 @@ public static class AnalysisTables
             return
             [
                 estimate.Method.Name,
-                analysis.Group,
+                analysis.Series,
                 estimate.Att,
                 interval?.Lower,
                 interval?.Upper,
@@ -49,10 +49,21 @@ public static class AnalysisTables
                 own.Result.Interval
             );
         Table numbers = EstimateRow.ToTable("Method", "ATT", analyses[0].Result.Alpha, analyses.Select(Row));
+        string[] adjusted = analyses[0].Family is null ? [] : ["Step-down p", "Holm's p"];
+        static object?[] Adjusted(OutcomeFamily? own) =>
+            own is null
+                ? []
+                :
+                [
+                    own.StepDownPValue >= 0 ? EstimateText.PValue(own.StepDownPValue) : "",
+                    EstimateText.PValue(own.HolmPValue),
+                ];
         return new Table(
             numbers.Name,
-            [.. numbers.Columns, "Inference"],
-            numbers.Rows.Zip(analyses, object?[] (row, own) => [.. row, own.Inference?.Procedure ?? "none"])
+            [.. numbers.Columns, .. adjusted, "Inference"],
+            numbers.Rows.Zip(analyses, object?[] (row, own) =>
+                [.. row, .. Adjusted(own.Family), own.Inference?.Procedure ?? "none"]
+            )
         );
     }
 
@@ -86,7 +97,9 @@ public static class AnalysisTables
         var details =
             from analysis in analyses
             from table in analysis.Tables
-            let labelled = analysis.Checks.Contains(table) ? table : WithGroup(analysis, table)
+            let labelled = analysis.Checks.Contains(table) && analysis.OneOutcome is null
+                ? table
+                : WithGroup(analysis, table)
             group labelled by $"{analysis.Estimate.Method.Name}-{table.Name}";
         foreach (IGrouping<string, Table> tables in details)
         {
@@ -96,7 +109,7 @@ public static class AnalysisTables
     }
 
     private static Table WithGroup(Analysis analysis, Table table) =>
-        analysis.Group is null ? table : table.Prepend("group", analysis.Group);
+        analysis.Series is null ? table : table.Prepend(analysis.Group is null ? "outcome" : "group", analysis.Series);
 
     private static Table Stacked(IReadOnlyList<Analysis> analyses, Func<Analysis, Table> table) =>
         Table.Stack([
@@ -133,6 +146,15 @@ public static class AnalysisTables
     private static Table Counterfactuals(Analysis analysis)
     {
         Table reconciled = analysis.Estimate.CounterfactualTable();
+        if (analysis.OneOutcome is { } outcome)
+            return new Table(
+                reconciled.Name,
+                [.. reconciled.Columns, "outcome"],
+                reconciled.Unkept.Select(row => (object?[])[.. row, outcome])
+            )
+            {
+                IsRepeatable = true,
+            };
         if (analysis.Unreconciled is null)
             return reconciled;
 

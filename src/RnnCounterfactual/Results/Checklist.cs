@@ -222,6 +222,15 @@ public static class Checklist
     {
         const string Check = "Clusters";
         Grid grid = estimate.Grid;
+        if (grid is { People: not null, Clusters: null })
+            return grid.People.Clusters is { } own
+                ? Judged(Check, false, $"The clusters of '{own.Name}' divide places.", "Drop the setting 'cluster'.")
+                : Judged(
+                    Check,
+                    grid.UnitCount >= EnoughClusters,
+                    $"The {Wording.Count(grid.UnitCount, "place")} are kept whole.",
+                    "With so few, take the confidence interval as rough."
+                );
         if (grid.Clusters is { Name: var name })
         {
             int count = grid.Blocks().Length;
@@ -261,7 +270,7 @@ public static class Checklist
         Analysis main = analyses[0];
         Analysis[] named =
         [
-            .. analyses.Skip(1).Where(own => own.Group == main.Group && own.Estimate.Method is Estimator),
+            .. analyses.Skip(1).Where(own => own.Series == main.Series && own.Estimate.Method is not PublishedProtocol),
         ];
         Analysis[] others = [.. named, .. main.SecondOpinions.Select(estimate => new Analysis(estimate))];
         if (others.Length == 0 || main.Inference?.Interval is not { IsBounded: true } interval)

@@ -35,6 +35,16 @@ internal static class Citations
             "differences in differences for each cohort and period (Callaway and Sant'Anna 2021)",
             ParallelTrends
         ),
+        ["poisson"] = new(
+            "Poisson DID",
+            "a Poisson model with cohort and period effects, fitted to the untreated observations (Wooldridge 2023)",
+            "the treated units' mean outcome would have kept its ratio to the controls'"
+        ),
+        ["de-chaisemartin"] = new(
+            "De Chaisemartin-D'Haultfoeuille",
+            "differences in differences since each unit's first change of dose, with the sign of that change (de Chaisemartin and D'Haultfoeuille 2024)",
+            "the outcomes of units with the same first dose would have moved in parallel"
+        ),
         ["sdid"] = new(
             "Synthetic DID",
             "synthetic difference in differences (Arkhangelsky and others 2021)",
@@ -98,6 +108,8 @@ internal static class Citations
         if (test.Placebos is null)
         {
             string name = Procedures.GetValueOrDefault(test.Procedure, $"the procedure '{test.Procedure}'");
+            if (test.Multipliers is { Degrees: < double.PositiveInfinity and var degrees })
+                return $"{name}, under Student's t with {Wording.Count((long)degrees, "degree")} of freedom";
             return test is { Procedure: "bootstrap" or "parametric" or "forecast", Errors.Rows: var draws }
                 ? $"{name}, with {Wording.Count(draws, "draw")}"
                 : name;

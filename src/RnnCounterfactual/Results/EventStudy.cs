@@ -82,7 +82,7 @@ public sealed class EventStudy
         {
             var point = new EventStudyPoint(own.Time, own.Gap.Value, own.Units);
             double error = own.Gap.StandardError;
-            return InBand(WithError(point, error, inference.Alpha, double.PositiveInfinity), critical * error);
+            return InBand(WithError(point, error, inference.Alpha, inference.Multipliers.Degrees), critical * error);
         }
         return Array.ConvertAll(wanted, PointOf);
     }

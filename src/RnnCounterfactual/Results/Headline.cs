@@ -14,7 +14,7 @@ internal sealed class Headline(AnalysisResult result)
     public EstimateText AttText =>
         result
             .Analysis.Beside.Append(result.Analysis)
-            .Where(own => own.Group == result.Analysis.Group)
+            .Where(own => own.Series == result.Analysis.Series)
             .Select(own =>
                 EstimateText.For(own.Estimate.Att, own.Inference?.StandardError ?? double.NaN, own.Inference?.Interval)
             )
@@ -74,6 +74,12 @@ internal sealed class Headline(AnalysisResult result)
             : $"{result.Sample}{clusters}";
         yield return $"{sample}; inference: {Procedure}";
 
+        if (result.Analysis.Find(DoseEffects.Name)?.Where("kind", "average_total") is { Rows.Count: 1 } perDose)
+            yield return OfDose(perDose);
+        if (SubgroupControls is { } whose)
+            yield return whose;
+        if (result.Analysis.Family is { } family)
+            yield return Joint(family);
         if (result.Analysis.Inference?.PlaceboDates is { } dates)
             yield return Record(dates);
 
@@ -94,9 +100,10 @@ internal sealed class Headline(AnalysisResult result)
             : treated.Length == 1 ? Named(panel.Units[treated[0]])
             : $"the {Wording.Count(treated.Length, "treated unit")}";
         string outcome = result.Analysis.Group is { } group ? $"{panel.OutcomeName}, {group}" : panel.OutcomeName;
-        string size = panel.IsLog
-            ? $"{PercentText.Number(Math.Abs(result.Percent!.Value))}%"
-            : AttText.Number(Math.Abs(result.Att));
+        string size =
+            panel.IsLog || (estimate.Method is Poisson && result.Percent is not null)
+                ? $"{PercentText.Number(Math.Abs(result.Percent!.Value))}%"
+                : AttText.Number(Math.Abs(result.Att));
         string verdict = result.Interval switch
         {
             { IsBounded: true } interval when interval.Contains(0) =>
@@ -105,7 +112,7 @@ internal sealed class Headline(AnalysisResult result)
             _ => "",
         };
         return $"The outcome ({outcome}) in {who} was on average {size} {(result.Att < 0 ? "lower" : "higher")} "
-            + $"than {result.Method} predicts without treatment{verdict}.";
+            + $"than {result.Method} predicts {(panel.Grid.Dose is null ? "without treatment" : "at their first dose, with the gaps of those whose dose fell reversed")}{verdict}.";
     }
 
     /// <summary>What a manager asks: the lift, the total, the return, and how sure they are.</summary>
@@ -146,6 +153,30 @@ internal sealed class Headline(AnalysisResult result)
     /// <summary>"42 treated unit-days", or for one series "14 treated days".</summary>
     public string TreatedSpan =>
         Wording.Count(estimate.Effects[0].Cells, $"treated {(panel.IsSeries ? "" : "unit-")}{panel.PeriodNoun}");
+
+    /// <summary>A sentence on who the subgroups are compared with; null if there are none.</summary>
+    public string? SubgroupControls =>
+        result.Analysis.SubgroupName is not { } name ? null
+        : result.Analysis.Apart is null ? $"The subgroups of {name} share all controls."
+        : $"Each subgroup of {name} is compared with its own controls.";
+
+    public static string Joint(OutcomeFamily family) =>
+        double.IsNaN(family.JointPValue)
+            ? "There is no joint test of the outcomes, since they share neither influence functions nor draws. Holm's p-values hold."
+            : $"The joint test of no effect on any outcome gives {EstimateText.PEquals(family.JointPValue)}.";
+
+    private string OfDose(Table row)
+    {
+        double Number(string column) => row.Numbers(column)[0];
+        var interval = new Interval(Number("lower"), Number("upper"), Number("p_value"));
+        return EstimateText.Of(
+            $"Average total effect of one unit of {panel.Grid.Dose!.Name}:",
+            Number("effect"),
+            Number("se"),
+            interval,
+            result.Alpha
+        );
+    }
 
     public static string Record(PlaceboDates dates) =>
         dates.Count == 0

@@ -43,7 +43,7 @@ internal sealed class MeanPaths
                 own.Time,
                 IsStaggered ? null : grid.Periods[own.Cells[0].Period],
                 offsets[k] + Mean(own.Cells, Outcome),
-                offsets[k] + Mean(own.Cells, cell => estimate.Shown(cell.Unit, cell.Period))
+                offsets[k] + Mean(own.Cells, cell => Outcome(cell) - estimate.ShownGap(cell.Unit, cell.Period))
             );
         Points = [.. points.Select(PointOf)];
     }
@@ -79,8 +79,8 @@ internal sealed class MeanPaths
         double total = 0;
         foreach (Cell cell in cells)
         {
-            sum += grid.Weight(cell.Unit, cell.Period) * value(cell);
-            total += grid.Weight(cell.Unit, cell.Period);
+            sum += grid.Share(cell.Unit, cell.Period) * value(cell);
+            total += grid.Share(cell.Unit, cell.Period);
         }
         return sum / total;
     }

@@ -24,6 +24,8 @@ internal static class MethodsParagraph
                 ? $"The network did not train on this panel, and has the weights that it came with. {why}"
                 : null,
             Controls(estimate),
+            grid.Exposure is { } exposure ? $"The mean is in proportion to {exposure.Name}." : null,
+            new Headline(result).SubgroupControls,
             Seasons(estimate),
             Covariates(estimate) is { } covariates ? $"We adjust for {covariates}." : null,
             CovariateGaps(estimate),
@@ -38,16 +40,18 @@ internal static class MethodsParagraph
                 : "We reconcile the counterfactuals with any sums among the series.",
             "The average treatment effect on the treated (ATT) is the mean gap between observed and predicted outcomes over "
                 + $"{new Headline(result).TreatedSpan}{Weights(estimate)}.",
+            grid.Shares is null ? null : "In it, each cohort counts by its whole size.",
             test is null
                 ? null
                 : $"The {Wording.Percent(1 - test.Alpha)} confidence interval comes from {Citations.Of(test)}.",
             test is null ? null
             : test.PlaceboDates is { } dates ? Headline.Record(dates)
             : grid.IsSeries ? null
-            : grid.Clusters is { } clusters
-                ? $"It treats the {result.Sample.Clusters} clusters of {clusters.Name} as independent."
+            : estimate.Panel.ClusterName is { } clusters
+                ? $"It treats the {result.Sample.Clusters} clusters of {clusters} as independent."
             : "It treats the units as independent.",
-            $"We assume that, without treatment, {Citations.Of(method).Assumption}; that the treatment does not spill over "
+            result.Analysis.Family is { } family ? Headline.Joint(family) : null,
+            $"We assume that, without treatment, {Assumption(method, grid)}; that the treatment does not spill over "
                 + "to the controls; and that no other shock hit the treated units alone.",
             $"We used RnnCounterfactual {version}, with seed {estimate.Method.Seed}{Settings(estimate.Method)}.",
         ];
@@ -63,6 +67,11 @@ internal static class MethodsParagraph
             return never == 0
                 ? "There is no control series."
                 : $"The control series {(never == 1 ? "is" : "are")} {Wording.And(grid.Units.Pick(grid.Controls()).InLabelOrder(name => name))}, standardised before adoption.";
+        if (grid.Dose is { } dose)
+            return $"The controls are the units with the same first value of {dose.Name} that have not changed it yet.";
+        if (grid.Eligibility is { } triple)
+            return $"The units that are marked by {triple.Name} are compared with the others of their cohort, and with both groups in the "
+                + "places that never adopt, in a triple difference (Ortiz-Villavicencio and Sant'Anna 2025).";
         bool usesLaterAdopters =
             Fitted(estimate) is { PoolsAllUnits: true } or CallawaySantanna { NeverTreated: false }
             && estimate.Layout.TreatedUnits.DistinctBy(estimate.Grid.Adoption).Count() > 1;
@@ -71,7 +80,10 @@ internal static class MethodsParagraph
             never == 0 ? "the not-yet-treated units"
             : usesLaterAdopters ? $"{neverTreated} and the not-yet-treated"
             : neverTreated;
-        return $"The controls are {controls}.";
+        string people = grid.People is null
+            ? ""
+            : " The units are places, and the observations are repeated cross-sections of their people.";
+        return $"The controls are {controls}.{people}";
     }
 
     /// <summary>The covariates, and how they enter; null if the fit has none.</summary>
@@ -85,6 +97,8 @@ internal static class MethodsParagraph
             .Distinct();
         string form = method switch
         {
+            CallawaySantanna own when estimate.Grid.People is not null => Form(own.Form),
+            Poisson => "as terms of the log of the mean",
             CallawaySantanna own => $"{Form(own.Form)}, as measured in the earlier period of each comparison"
                 + (own.CovariateChanges ? " and in their changes" : ""),
             Estimator own when own.Adjusted(estimate.Grid).Length > 0 =>
@@ -98,6 +112,11 @@ internal static class MethodsParagraph
     /// <summary>The method behind the numbers, where another chose it.</summary>
     private static Method Fitted(Estimate estimate) =>
         estimate.Method is AutoEstimator ? estimate.Refit : estimate.Method;
+
+    private static string Assumption(Method method, Grid grid) =>
+        grid.Eligibility is null
+            ? Citations.Of(method).Assumption + (grid.People is null ? "" : ", with a stable mix of people")
+            : "the gap between eligible and ineligible units would have moved alike in all places";
 
     private static string Form(CovariateForm form) =>
         form switch

@@ -102,7 +102,7 @@ internal sealed class Totals
             Vec.Scale(shares, 1 / shares.Sum());
             return Vec.Dot(Vec.Times(shares, shares), noise) + ofControls;
         }
-        return Math.Sqrt(Variance(Size) / Variance(cell => grid.Weight(cell.Unit, cell.Period)));
+        return Math.Sqrt(Variance(Size) / Variance(cell => grid.Share(cell.Unit, cell.Period)));
     }
 
     private readonly record struct Sums(double Effect, double Size, double SizedGap);

@@ -6,7 +6,7 @@ using RnnCounterfactual.Uncertainty.Analytic;
 namespace RnnCounterfactual;
 
 /// <summary>
-/// Standard errors from formulas, for <see cref="Did"/> and <see cref="CallawaySantanna"/> with many units. They are
+/// Standard errors from formulas, for the differences in differences, with many units. They are
 /// clustered by unit, or by the panel's clusters. The tables hold the effects by cohort and period, their summaries and
 /// the event study, with bands that cover each of them at once, and the test of parallel trends before adoption. For
 /// <see cref="Hcw"/> it is <see cref="AnalyticHcw"/>.
@@ -61,13 +61,13 @@ public sealed record AnalyticInference : Inference
             return;
         }
         InputException.Unless(
-            method is Did or CallawaySantanna,
-            $"The inference '{Name}' is for did, callaway-santanna and hcw. Use 'randomization' for {method.Name}."
+            method is Did or CallawaySantanna or Poisson or DeChaisemartin,
+            $"The inference '{Name}' is for did, callaway-santanna, poisson, de-chaisemartin and hcw. Use 'randomization' for {method.Name}."
         );
         InputException.Unless(
-            grid.TreatedBlocks().Length > 1,
+            grid.TreatedBlocks().Length > 1 || grid.People?.Clusters is not null,
             $"The inference '{Name}' measures noise by how treated units or clusters differ, "
-                + "and there is only 1. Use 'randomization'."
+                + $"and there is only 1. {Remedy(method, grid)}"
         );
     }
 
@@ -83,19 +83,23 @@ public sealed record AnalyticInference : Inference
         }
 
         var effects = new StaggeredEffects(estimate, this, work);
+        double degrees = effects.Model.Degrees;
         LinearEstimate?[] byEntry = [.. estimate.Layout.Entries.Select(effects.Of)];
         Interval? IntervalOf(int k) =>
             byEntry[k] is { } own
-                ? RnnCounterfactual.Interval.FromError(estimate.Effects[k].Value, own.StandardError, alpha)
+                ? RnnCounterfactual.Interval.FromError(estimate.Effects[k].Value, own.StandardError, alpha, degrees)
                 : null;
 
-        var multipliers = new MultiplierBootstrap(alpha, Draws, Seed);
+        var multipliers = new MultiplierBootstrap(alpha, Draws, Seed) { Degrees = degrees };
         var layout = new StaggeredTables(effects, multipliers, work);
         EffectPath path = effects.Path();
         Func<Table>[] banded = [layout.EventStudy, layout.Summaries, layout.GroupTime];
         List<Table> tables = [.. work.Map(banded.Length, k => banded[k]()), path.ToTable()];
         if (effects.PreTest is { } test)
             tables.Add(test.ToTable(alpha));
+        var ratios = (effects.Model as PoissonInfluence)?.LogRatios(effects.Treated);
+        if (ratios is not null)
+            tables.Add(layout.Ratios(ratios));
         return new InferenceResult(
             Name,
             alpha,
@@ -108,6 +112,8 @@ public sealed record AnalyticInference : Inference
         {
             Tables = tables,
             Influences = byEntry,
+            LogRatio = ratios?[0].Ratio,
+            OfDoses = effects.Model is SwitchInfluence ? effects : null,
             EventStudy = path,
             EventEstimates = new(() => Leads is null ? effects.WithAllLeads() : effects.EventStudy),
             HasRegressionLeads = Leads is not null,
@@ -118,24 +124,27 @@ public sealed record AnalyticInference : Inference
 
     private IEnumerable<string> Warnings(StaggeredEffects effects, double alpha)
     {
-        const string Remedy = "The inference 'randomization' holds for any number.";
         Grid grid = effects.Estimate.Grid;
-        string block = grid.Clusters is null ? "unit" : "cluster";
+        string remedy = Remedy(effects.Estimate.Method, grid);
+        string block =
+            grid.Clusters is not null ? "cluster"
+            : grid.People is null ? "unit"
+            : "place";
         int treated = effects.Estimate.Layout.Entries[0].Blocks;
         int controls = FewestControls(effects);
         if (Math.Min(treated, controls) < EnoughBlocks)
             yield return $"With {Wording.Count(treated, $"treated {block}")}, "
                 + $"and {Wording.Count(controls, $"control {block}")} in "
-                + $"some period, the analytic standard errors are too small. {Remedy}";
+                + $"some period, the analytic standard errors are too small. {remedy}";
         else if (grid.EffectiveCount(grid.TreatedBlocks()) is var ofTreated and < EnoughBlocks)
             yield return $"By their weight, the {Wording.Count(treated, $"treated {block}")} count as {Wording.Exact(Math.Round(ofTreated, 1))} equal ones, "
-                + $"so the analytic standard errors are too small. {Remedy}";
+                + $"so the analytic standard errors are too small. {remedy}";
         else if (
             grid.EffectiveCount(grid.ControlBlocks()) is var ofControls and < EnoughBlocks
             && grid.ControlBlocks().Length >= EnoughBlocks
         )
             yield return $"By their weight, the control {block}s count as {Wording.Exact(Math.Round(ofControls, 1))} equal ones, "
-                + $"so the analytic standard errors are too small. {Remedy}";
+                + $"so the analytic standard errors are too small. {remedy}";
 
         string[] small =
         [
@@ -150,7 +159,7 @@ public sealed record AnalyticInference : Inference
         ];
         if (small.Length > 0)
             yield return "Standard errors are too small for cohorts of one unit, or of a few: "
-                + $"{Wording.List(small, 10)}. That also narrows the averages that hold them. {Remedy}";
+                + $"{Wording.List(small, 10)}. That also narrows the averages that hold them. {remedy}";
 
         if (effects.PreTest?.PValue <= alpha)
             yield return "The pre-trend test rejects parallel trends before adoption (p = "
@@ -161,6 +170,11 @@ public sealed record AnalyticInference : Inference
         if (Leads is not null && effects.Estimate.Method is not Did)
             yield return "The setting 'leads' is for did. Here every period before adoption is tested.";
     }
+
+    private static string Remedy(Method method, Grid grid) =>
+        grid.People is not null ? "did runs on the places' means, and its randomization interval holds for any number."
+        : method.NeedsAnalyticErrors(grid) ? "This design has no inference for so few."
+        : "The inference 'randomization' holds for any number.";
 
     /// <summary>How many blocks are untreated in the last period that has an effect.</summary>
     private static int FewestControls(StaggeredEffects effects)

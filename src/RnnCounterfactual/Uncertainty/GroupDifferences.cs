@@ -11,41 +11,45 @@ internal static class GroupDifferences
 
     private static readonly EffectKind[] Kinds = [EffectKind.Cohort, EffectKind.Subgroup];
 
-    public static Table Of(InferenceResult result) =>
+    public static Table Of(InferenceResult result, params IEnumerable<object?[]> further) =>
         Table.Of(
             "differences",
             "kind,label,against,difference,lower,upper,p_value",
-            Kinds.SelectMany(kind => Rows(result, kind)),
+            Kinds.SelectMany(kind => Rows(result, kind)).Concat(further),
             row => row
         );
 
     private static IEnumerable<object?[]> Rows(InferenceResult result, EffectKind kind)
     {
-        string name = Wording.Kebab(kind.ToString());
         int[] groups = Vec.Where(result.Effects.Count, k => result.Effects[k].Kind == kind && result.HasSpread(k));
-        string Label(int group) => result.Effects[groups[group]].Label;
-        EffectPath? Jointly(int[] effects) => result.Jointly(effects, Vec.Of(effects.Length, k => (double)k));
+        EffectPath? Jointly(int[] some) => result.Jointly(groups.Pick(some), Vec.Of(some.Length, k => (double)k));
+        return Rows(kind, Array.ConvertAll(groups, k => result.Effects[k].Label), Jointly, result.Alpha);
+    }
 
+    /// <summary>The differences among some groups, given the joint distribution of any of them.</summary>
+    public static IEnumerable<object?[]> Rows(
+        EffectKind kind,
+        string[] groups,
+        Func<int[], EffectPath?> jointly,
+        double alpha
+    )
+    {
+        string name = Wording.Kebab(kind.ToString());
         int references = groups.Length <= MostComparedInPairs ? groups.Length : 1;
         for (int first = 0; first < references; first++)
         {
             for (int second = first + 1; second < groups.Length; second++)
             {
-                if (Jointly([groups[first], groups[second]]) is not { } pair)
+                if (jointly([first, second]) is not { } pair)
                     continue;
                 double difference = pair.Estimates[1] - pair.Estimates[0];
                 double variance = pair.Covariance(0, 0) + pair.Covariance(1, 1) - 2 * pair.Covariance(0, 1);
-                var (lower, upper, pValue) = Interval.FromError(
-                    difference,
-                    Math.Sqrt(variance),
-                    result.Alpha,
-                    pair.Degrees
-                );
-                yield return [name, Label(second), Label(first), difference, lower, upper, pValue];
+                var (lower, upper, pValue) = Interval.FromError(difference, Math.Sqrt(variance), alpha, pair.Degrees);
+                yield return [name, groups[second], groups[first], difference, lower, upper, pValue];
             }
         }
 
-        if (groups.Length > 2 && Jointly(groups) is { } all)
+        if (groups.Length > 2 && jointly(Vec.Range(groups.Length)) is { } all)
             yield return [name, "all equal", null, null, null, null, WaldTests.AllEqual(all)];
     }
 }

@@ -52,6 +52,11 @@ public abstract record Inference
     internal virtual void CheckDesign(Method method, Grid grid)
     {
         InputException.Unless(
+            !method.NeedsAnalyticErrors(grid),
+            $"No placebo or resample imitates this design, so {method.Name} takes only the inference 'analytic' or 'none' here, and no check that refits it.",
+            "inference"
+        );
+        InputException.Unless(
             TakesClusters || grid.Clusters is null,
             $"The inference '{Name}' takes units as independent, so it cannot keep the clusters whole. "
                 + "Use 'randomization', 'bootstrap' or 'jackknife'."

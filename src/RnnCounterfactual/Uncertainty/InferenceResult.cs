@@ -109,6 +109,12 @@ public sealed class InferenceResult
     /// <summary>The effects' influence functions, where the errors come from formulas.</summary>
     internal LinearEstimate?[]? Influences { get; init; }
 
+    /// <summary>A Poisson model's overall effect, as the log of a ratio.</summary>
+    internal LinearEstimate? LogRatio { get; init; }
+
+    /// <summary>The effects by cohort and period, where the treatment is a dose.</summary>
+    internal StaggeredEffects? OfDoses { get; init; }
+
     /// <summary>The gaps before and after adoption, where the errors come from formulas.</summary>
     internal EffectPath? EventStudy { get; init; }
 

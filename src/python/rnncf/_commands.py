@@ -35,6 +35,11 @@ def estimate(
     weights: str | None = None,
     anticipation: int | None = None,
     by: str | None = None,
+    own_controls: bool | None = None,
+    exposure: str | None = None,
+    cross_sections: bool | None = None,
+    dose: str | None = None,
+    eligible: str | None = None,
     inference: str | None = None,
     alpha: float | None = None,
     draws: int | None = None,
@@ -51,7 +56,7 @@ def estimate(
         data: A pandas, polars or Arrow table with a row for each unit and period, or the path of a file.
         unit: The column of unit labels.
         time: The column of periods, or several, such as the year and the month.
-        outcome: The column of outcomes.
+        outcome: The column of outcomes, or several.
         treated: A column of 0/1 or booleans. Or give ``first_treated``, or ``treated_units`` with ``from_``.
         first_treated: A column of adoption periods, in which a missing value or 0 means never.
         treated_units: The labels of the treated units.
@@ -64,6 +69,11 @@ def estimate(
         weights: A column of weights.
         anticipation: How many periods before adoption to keep out of every fit.
         by: A column for whose values the effect is also given.
+        own_controls: Whether each of those subgroups is compared with its own controls.
+        exposure: For the method "poisson": what a count is in proportion to, such as the population.
+        cross_sections: Whether each row is a person who is seen once, and ``unit`` is the place.
+        dose: A column of amounts of treatment, in place of ``treated``.
+        eligible: For a triple difference: a column that marks the eligible units. ``cluster`` is the place.
         inference: Such as "analytic", "bootstrap" or "none". By default a randomization test.
         alpha: One less the confidence level; 0.05 by default.
         draws: The number of placebo or bootstrap draws.
@@ -86,6 +96,11 @@ def regress(
     treated: str | None = None,
     first_treated: str | None = None,
     estimator: "Names | None" = None,
+    family: Literal["gaussian", "poisson"] | None = None,
+    exposure: str | None = None,
+    cross_sections: bool | None = None,
+    dose: str | None = None,
+    eligible: str | None = None,
     transform: Transform | None = None,
     covariates: "Names | pd.DataFrame | None" = None,
     cluster: str | None = None,

@@ -135,7 +135,8 @@ class EstimateResult(Result):
         """Each method's confidence limits for the ATT. An ``alpha`` other than the fit's is refused."""
         self._check_level(alpha)
         estimates = self.estimates
-        limits = estimates.set_index([key for key in ("method", "group") if key in estimates])[["lower", "upper"]]
+        keys = [key for key in ("method", "group") if key in estimates]
+        limits = estimates.set_index(keys + ["outcome"] * ("outcome" in self.tables["effects"]))[["lower", "upper"]]
         return limits.astype(float).fillna({"lower": float("-inf"), "upper": float("inf")})
 
     def plot(
@@ -144,6 +145,7 @@ class EstimateResult(Result):
         *,
         ax: Any = None,
         method: str | None = None,
+        outcome: str | None = None,
         **style: Any,
     ) -> Any:
         """Draws a figure with matplotlib, and returns its axes.
@@ -152,9 +154,10 @@ class EstimateResult(Result):
             kind: Which figure.
             ax: The axes to draw on; by default new ones.
             method: Whose estimate; by default the first method's.
+            outcome: Which of several; by default the first.
             style: For the estimate's line, as in ``color="black"``.
         """
-        estimate = self._estimate_of(method)
+        estimate = self._estimate_of(method, outcome)
         level = f"{100 * (1 - self.summary['alpha']):g}%"
         style = {"color": _plots.BLUE} | style
 
@@ -163,6 +166,8 @@ class EstimateResult(Result):
             own = table.method == estimate["method"]
             if "group" in table:
                 own &= table.group.astype(str) == estimate["group"]
+            if "outcome" in table:
+                own &= table.outcome == estimate["outcome"]
             if "event_time" in table:
                 own &= table.event_time.between(estimate["plotted_from"], estimate["plotted_to"])
             return table[own]
@@ -183,11 +188,13 @@ class EstimateResult(Result):
         ax.legend(frameon=False)
         return ax
 
-    def _estimate_of(self, method: str | None) -> dict[str, Any]:
+    def _estimate_of(self, method: str | None, outcome: str | None) -> dict[str, Any]:
         estimates: list[dict[str, Any]] = self.summary["estimates"]
         for estimate in estimates:
-            if method in (None, estimate["method"]):
+            if method in (None, estimate["method"]) and outcome in (None, estimate["outcome"]):
                 return estimate
+        if outcome is not None and all(own["outcome"] != outcome for own in estimates):
+            raise InputError(f"The fit has no outcome '{outcome}'.")
         raise InputError(f"The fit has no method '{method}'. It has {', '.join(own['method'] for own in estimates)}.")
 
     def _plain_table(self) -> str:

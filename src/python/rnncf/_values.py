@@ -15,6 +15,7 @@ from ._errors import InputError
 
 # Columns of results that hold the user's labels, whatever those look like.
 LABELS = {"unit", "units", "donor", "time", "label", "group", "series", "level", "regime", "covariate", "variable"}
+LABELS |= {"outcome"}
 
 # Those that users merge on. Whole numbers in them come back as numbers, as a reader of the user's file has them.
 KEYS = {"unit", "donor", "time"}
@@ -69,8 +70,7 @@ class Keys:
 
     def __init__(self, values: "pd.Series[Any] | pd.Index") -> None:
         are_whole = isinstance(values.dtype, np.dtype) and values.dtype.kind in "iu"
-        label = str if are_whole else text_of
-        self.by_label = {label(value).strip(): value for value in values}
+        self.by_label = {str(value) if are_whole else text_of(value).strip(): value for value in values}
         self.dtype = values.dtype
 
     def restored(self, labels: list[str]) -> "pd.Series[Any]":

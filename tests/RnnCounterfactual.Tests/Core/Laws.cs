@@ -6,13 +6,13 @@ using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Tests;
 
-/// <summary>What every leak-free method in the catalogue must obey. A method joins by being listed there.</summary>
+/// <summary>What every leak-free method in the catalogue must obey. A method joins by being listed there. Those of counts are in <see cref="DesignFeatureTests"/>.</summary>
 public class Laws
 {
     private const string OnPredictors = "scm on predictors";
 
     public static TheoryData<string> Methods =>
-        [.. Catalogue.Methods.OfType<Estimator>().Select(method => method.Name)];
+        [.. Catalogue.Methods.OfType<Estimator>().Where(method => method is not Poisson).Select(method => method.Name)];
 
     [Theory, MemberData(nameof(Methods))]
     public void TreatedOutcomesChangeNoCounterfactual(string name) => ForEachFit(name, (grid, plain) =>

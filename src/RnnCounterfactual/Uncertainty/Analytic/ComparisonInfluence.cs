@@ -5,24 +5,36 @@ using RnnCounterfactual.Panels;
 namespace RnnCounterfactual.Uncertainty.Analytic;
 
 /// <summary>The influence functions of Callaway and Sant'Anna (2021, theorem 2 and corollary 2).</summary>
-internal sealed class ComparisonInfluence(Estimate estimate, CallawaySantanna method, Work work)
+internal class ComparisonInfluence(Estimate estimate, CallawaySantanna method, Work work)
     : InfluenceModel(estimate, work)
 {
+    private readonly ILookup<int, int>? byPlaceAdoption = estimate.Grid.Eligibility is { } triple
+        ? Vec.Range(estimate.Grid.UnitCount).ToLookup(triple.Adoption)
+        : null;
+
+    public override bool SharesOneReference => method.HasUniversalBase(Estimate.Grid);
+
+    public override double Degrees =>
+        method.NeedsAnalyticErrors(Estimate.Grid) ? base.Degrees : double.PositiveInfinity;
+
     protected override bool HasRandomShares => true;
-
-    protected override bool Covers(Cohort cohort, int period) => true;
-
-    protected override bool IsReference(Cohort cohort, int period) =>
-        method.Base == BasePeriod.Universal && period == cohort.Adoption - 1;
 
     protected override double[] Influence(Cohort cohort, int period, MeanGap mean)
     {
-        // The units have predictions, so there is a comparison.
-        CohortComparison comparison = method.Compare(Panel, cohort, period)!;
-        double[] memberShares = Vec.Scatter(Panel.UnitCount, mean.Units, mean.Shares).Pick(comparison.Members);
-        double[] influence = comparison.Influence(memberShares);
-        Vec.Scale(influence, -1);
+        double[] influence = new double[Panel.UnitCount];
+        double[] shares = Vec.Scatter(Panel.UnitCount, mean.Units, mean.Shares);
+        foreach (var (sign, comparison) in method.Compare(Panel, cohort, period))
+            Vec.AddScaled(influence, -sign, comparison.Influence(shares.Pick(comparison.Members)));
         mean.AddOwnParts(influence, mean.Value);
-        return influence;
+        return ByBlock(influence);
+    }
+
+    /// <summary>In a triple difference, a cohort's size counts its ineligible units too.</summary>
+    protected override (int[] Blocks, double[] Weights) SizeOf(CohortCell cell)
+    {
+        if (byPlaceAdoption is null)
+            return base.SizeOf(cell);
+        int[] units = [.. byPlaceAdoption[cell.Adoption]];
+        return base.SizeOf(cell with { Units = units, Weights = Array.ConvertAll(units, Estimate.Grid.Weight) });
     }
 }

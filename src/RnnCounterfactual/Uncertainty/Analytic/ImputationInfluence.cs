@@ -24,6 +24,8 @@ internal sealed class ImputationInfluence : InfluenceModel
 
     public ImputationModel Model { get; }
 
+    public override double Degrees => double.PositiveInfinity;
+
     protected override bool HasRandomShares => false;
 
     /// <summary>The weighted mean residual of some untreated cells, which also move their own predictions.</summary>
@@ -51,6 +53,6 @@ internal sealed class ImputationInfluence : InfluenceModel
 
         double[] squares = Vec.Times(mean.Shares, mean.Shares);
         mean.AddOwnParts(influence, Vec.Dot(squares, mean.Gaps) / squares.Sum());
-        return influence;
+        return ByBlock(influence);
     }
 }

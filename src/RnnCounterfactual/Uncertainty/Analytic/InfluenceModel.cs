@@ -12,7 +12,9 @@ internal abstract class InfluenceModel
     {
         Estimate = estimate;
         Work = work;
-        Panel = estimate.Input(work).Panel;
+        Panel = estimate is { Method: Estimator, Grid.People: null }
+            ? estimate.Input(work).Panel
+            : new UntreatedPanel(estimate.Grid);
         BlockCount = estimate.Grid.BlockCount;
         blockOf = estimate.Grid.BlockNumbers();
     }
@@ -25,10 +27,50 @@ internal abstract class InfluenceModel
     /// <summary>What the method was fitted on.</summary>
     public UntreatedPanel Panel { get; }
 
+    /// <summary>Whether all leads and lags of a cohort compare with one period.</summary>
+    public virtual bool SharesOneReference => false;
+
+    /// <summary>Those of Student's t: the treated blocks, less one for the mean of each cohort that they are centred on.</summary>
+    public virtual double Degrees
+    {
+        get
+        {
+            int blocks = Estimate.Layout.Entries[0].Blocks;
+            return Math.Max(
+                blocks / 2,
+                blocks - Estimate.Layout.TreatedUnits.DistinctBy(Estimate.Grid.Adoption).Count()
+            );
+        }
+    }
+
     protected Work Work { get; }
 
     /// <summary>Whether an average also pays for the chance in the cohorts' sizes.</summary>
     protected abstract bool HasRandomShares { get; }
+
+    public static InfluenceModel For(Estimate estimate, Work work) =>
+        estimate.Method switch
+        {
+            CallawaySantanna method when estimate.Grid.People is not null => new SurveyInfluence(
+                estimate,
+                method,
+                work
+            ),
+            CallawaySantanna method => new ComparisonInfluence(estimate, method, work),
+            Poisson => new PoissonInfluence(estimate, work),
+            DeChaisemartin => new SwitchInfluence(estimate, work),
+            var method => new ImputationInfluence(estimate, (Did)method, work),
+        };
+
+    /// <summary>Whether a cell before adoption enters the test of parallel trends.</summary>
+    public virtual bool IsTested(CohortCell cell) => !cell.IsReference;
+
+    /// <summary>What some leads' mean would be if the treated units drew away from their controls by one a period.</summary>
+    public virtual double OfTrend(CohortCell[] cells) =>
+        SharesOneReference
+            ? cells.Sum(cell => cell.Weights.Sum() * (cell.EventTime + 1 + Estimate.Grid.Anticipation))
+                / cells.Sum(cell => cell.Weights.Sum())
+            : 1;
 
     /// <summary>The cells of the treated units, or of some of them, by cohort and then by period.</summary>
     public CohortCell[] Cells(Predicate<int>? includes = null)
@@ -53,8 +95,9 @@ internal abstract class InfluenceModel
         foreach (CohortCell cell in HasRandomShares ? cells : [])
         {
             double excess = (cell.Gap.Value - average.Value) / total;
-            for (int k = 0; k < cell.Units.Length; k++)
-                average.Influence[blockOf[cell.Units[k]]] += cell.Weights[k] * excess;
+            var (blocks, weights) = SizeOf(cell);
+            for (int k = 0; k < blocks.Length; k++)
+                average.Influence[blocks[k]] += weights[k] * excess;
         }
         return average;
     }
@@ -71,11 +114,17 @@ internal abstract class InfluenceModel
     }
 
     /// <summary>Whether the method's gaps in a period of a cohort have an influence function.</summary>
-    protected abstract bool Covers(Cohort cohort, int period);
+    protected virtual bool Covers(Cohort cohort, int period) => true;
 
-    protected virtual bool IsReference(Cohort cohort, int period) => false;
+    protected int[] BlocksOf(int[] units) => blockOf.Pick(units);
 
-    /// <summary>Each unit's part in the error of a mean gap.</summary>
+    /// <summary>The parts that make up a cell's weight, each with its block.</summary>
+    protected virtual (int[] Blocks, double[] Weights) SizeOf(CohortCell cell) => (BlocksOf(cell.Units), cell.Weights);
+
+    protected virtual bool IsReference(Cohort cohort, int period) =>
+        SharesOneReference && period == cohort.Adoption - 1;
+
+    /// <summary>Each block's part in the error of a mean gap.</summary>
     protected abstract double[] Influence(Cohort cohort, int period, MeanGap mean);
 
     private CohortCell? Cell(Cohort cohort, int period, int[] included)
@@ -89,11 +138,14 @@ internal abstract class InfluenceModel
         if (units.Length == 0)
             return null;
 
-        double[] weights = Array.ConvertAll(units, unit => grid.Weight(unit, period));
+        double[] weights = Array.ConvertAll(units, unit => grid.Share(unit, period));
         double[] shares = [.. weights];
         Vec.Scale(shares, 1 / weights.Sum());
         var mean = new MeanGap(units, shares, Array.ConvertAll(units, unit => Estimate.Gap(unit, period)));
-        var gap = new LinearEstimate(mean.Value, ByBlock(Influence(cohort, period, mean)));
+        double[] influence = Influence(cohort, period, mean);
+        var gap = IsReference(cohort, period)
+            ? new LinearEstimate(0, new double[influence.Length])
+            : new(mean.Value, influence);
         return new CohortCell(clock.Adoptions[units[0]], period, clock.Since(units[0], period), units, weights, gap)
         {
             IsReference = IsReference(cohort, period),

@@ -24,7 +24,13 @@ internal sealed record MultiplierBootstrap(double Alpha, int? Draws, int Seed)
 
     private const int Batch = 500;
 
-    public double Critical(IEnumerable<LinearEstimate> estimates, Work work)
+    /// <summary>Those of the pointwise intervals. The band widens with them.</summary>
+    public double Degrees { get; init; } = double.PositiveInfinity;
+
+    public double Critical(IEnumerable<LinearEstimate> estimates, Work work) =>
+        OfNormal(estimates, work) * (Stats.Critical(Alpha, Degrees) / Stats.Critical(Alpha));
+
+    private double OfNormal(IEnumerable<LinearEstimate> estimates, Work work)
     {
         LinearEstimate[] varying = [.. estimates.Where(estimate => estimate.StandardError > 0)];
         if (varying.Length < 2)

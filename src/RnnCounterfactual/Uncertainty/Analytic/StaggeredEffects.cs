@@ -4,7 +4,7 @@ using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Uncertainty.Analytic;
 
-/// <summary>The effects of did or callaway-santanna, with their influence functions.</summary>
+/// <summary>The effects of a method that has analytic errors, with their influence functions.</summary>
 internal sealed class StaggeredEffects
 {
     // More leads leave fewer periods to compare them with, and weaken the test.
@@ -19,14 +19,12 @@ internal sealed class StaggeredEffects
     /// <summary>The cells of the event study.</summary>
     private readonly CohortCell[] studied;
 
-    /// <param name="estimate">An estimate by one of the two methods.</param>
+    /// <param name="estimate">The estimate.</param>
     /// <param name="settings">What to compute.</param>
     /// <param name="work">Progress and cancellation.</param>
     public StaggeredEffects(Estimate estimate, AnalyticInference settings, Work work)
     {
-        model = estimate.Method is CallawaySantanna method
-            ? new ComparisonInfluence(estimate, method, work)
-            : new ImputationInfluence(estimate, (Did)estimate.Method, work);
+        model = InfluenceModel.For(estimate, work);
         Cells = model.Cells();
         Treated = Array.FindAll(Cells, cell => cell.EventTime >= 0);
         Simple = model.Average(Treated);
@@ -44,16 +42,14 @@ internal sealed class StaggeredEffects
         else
         {
             CohortCell[] before = Array.FindAll(Cells, cell =>
-                cell.EventTime < -estimate.Grid.Anticipation && !cell.IsReference
+                cell.EventTime < -estimate.Grid.Anticipation && model.IsTested(cell)
             );
             PreTest =
                 before.Length > 0
                     ? new PreTest(
                         Pooled(before),
                         PublishedTest.ByChiSquared([
-                            .. Cells
-                                .Where(cell => cell is { EventTime: < 0, IsReference: false })
-                                .Select(cell => cell.Gap),
+                            .. Cells.Where(cell => cell.EventTime < 0 && model.IsTested(cell)).Select(cell => cell.Gap),
                         ]),
                         estimate.Grid
                     )
@@ -62,6 +58,8 @@ internal sealed class StaggeredEffects
     }
 
     public Estimate Estimate => model.Estimate;
+
+    public InfluenceModel Model => model;
 
     /// <summary>Every cohort and period that has a gap.</summary>
     public CohortCell[] Cells { get; }
@@ -110,7 +108,9 @@ internal sealed class StaggeredEffects
             return cohort.First() with
             {
                 Units = units,
-                Weights = Array.ConvertAll(units, Estimate.Grid.Weight),
+                Weights = Estimate.Grid.Shares is null
+                    ? Array.ConvertAll(units, Estimate.Grid.Weight)
+                    : cohort.First().Weights,
                 Gap = ByCohort[cohort.Key],
             };
         }
@@ -152,7 +152,7 @@ internal sealed class StaggeredEffects
         double[] times = Array.ConvertAll(EventStudy, point => (double)point.Time);
         return new EffectPath(times, Array.ConvertAll(EventStudy, point => point.Gap.Value), covariance.ToArray())
         {
-            SharesOneReference = Estimate.Method is CallawaySantanna { Base: BasePeriod.Universal },
+            SharesOneReference = model.SharesOneReference,
         };
     }
 
@@ -163,14 +163,7 @@ internal sealed class StaggeredEffects
         double blocks = grid.EffectiveCount(grid.TreatedBlocks());
         int[] times = [.. before.Select(cell => cell.EventTime).Distinct().Order()];
         int count = Math.Min(times.Length, Math.Clamp((int)(blocks / BlocksPerLead), 1, MostPooledLeads));
-        bool isUniversal = Estimate.Method is CallawaySantanna { Base: BasePeriod.Universal };
-        Lead LeadOf(IEnumerable<CohortCell> cells)
-        {
-            double distance =
-                cells.Sum(cell => cell.Weights.Sum() * (cell.EventTime + 1 + grid.Anticipation))
-                / cells.Sum(cell => cell.Weights.Sum());
-            return new Lead(model.Average(cells), isUniversal ? distance : 1);
-        }
+        Lead LeadOf(IEnumerable<CohortCell> cells) => new(model.Average(cells), model.OfTrend([.. cells]));
         return [.. before.GroupBy(cell => Array.IndexOf(times, cell.EventTime) * count / times.Length).Select(LeadOf)];
     }
 

@@ -49,6 +49,29 @@ internal sealed class StaggeredTables(StaggeredEffects effects, MultiplierBootst
         return Table.Of("summaries", $"summary,label,{Numbers}", rows, row => row);
     }
 
+    /// <summary>A Poisson model's effects as logs of ratios and in percent. The overall one has no time.</summary>
+    public Table Ratios((int? Time, LinearEstimate Ratio)[] ratios)
+    {
+        object?[] Row((int? Time, LinearEstimate Ratio) own)
+        {
+            PercentEffect percent = PercentEffect.OfLog(own.Ratio.Value, Limits(own.Ratio));
+            return
+            [
+                own.Time,
+                own.Ratio.Value,
+                own.Ratio.StandardError,
+                percent.Value,
+                percent.Interval?.Lower,
+                percent.Interval?.Upper,
+                percent.Interval?.PValue,
+            ];
+        }
+        return Table.Of("ratios", "event_time,log_ratio,se,percent,percent_lower,percent_upper,p_value", ratios, Row);
+    }
+
+    private Interval Limits(LinearEstimate own) =>
+        Interval.FromError(own.Value, own.StandardError, bootstrap.Alpha, bootstrap.Degrees);
+
     private IEnumerable<object?[]> Summary(string name, LinearEstimate overall, Part[] parts)
     {
         double critical = Critical(parts.Select(part => part.Gap));
@@ -64,7 +87,7 @@ internal sealed class StaggeredTables(StaggeredEffects effects, MultiplierBootst
         double error = gap.StandardError;
         if (error == 0)
             return [gap.Value, .. new object?[6]];
-        var (lower, upper, pValue) = Interval.FromError(gap.Value, error, bootstrap.Alpha);
+        var (lower, upper, pValue) = Limits(gap);
         return [gap.Value, error, lower, upper, pValue, gap.Value - critical * error, gap.Value + critical * error];
     }
 

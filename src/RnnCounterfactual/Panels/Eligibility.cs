@@ -1,0 +1,68 @@
+using RnnCounterfactual.Numerics;
+
+namespace RnnCounterfactual.Panels;
+
+/// <summary>A triple difference: places adopt a policy, and only their eligible units are treated.</summary>
+/// <param name="Name">What eligibility is called.</param>
+/// <param name="IsEligible">By unit.</param>
+/// <param name="Adopted">By unit and period, whether its place has the policy.</param>
+/// <param name="Places">Each unit's place; null if they were not named.</param>
+internal sealed record Eligibility(string Name, bool[] IsEligible, bool[][] Adopted, Clusters? Places)
+{
+    /// <summary>The first period in which a unit's place has the policy; -1 if there is none.</summary>
+    public int Adoption(int unit) => Array.IndexOf(Adopted[unit], true);
+
+    public Eligibility PickUnits(int[] units) =>
+        new(Name, IsEligible.Pick(units), Adopted.Pick(units), Places?.Pick(units));
+
+    public Eligibility PickPeriods(IReadOnlyList<int> periods) =>
+        this with
+        {
+            Adopted = Array.ConvertAll(Adopted, row => row.Pick(periods)),
+        };
+
+    /// <summary>The grid in which only the eligible are treated. Its clusters, if any, are the places.</summary>
+    public static Grid Apply(Grid grid, string name, bool[] isEligible)
+    {
+        InputException.Unless(
+            isEligible.Contains(true) && isEligible.Contains(false),
+            $"A triple difference needs eligible and ineligible units, and '{name}' is the same for all."
+        );
+
+        // A column of treatment may mark the eligible alone. The others then adopt with their place.
+        bool[][] adopted = [.. grid.Treated];
+        foreach (int[] place in grid.Clusters?.Members ?? [])
+        {
+            int[] treated = Array.FindAll(place, unit => !grid.IsControl(unit));
+            foreach (int unit in treated.Length > 0 ? place : [])
+            {
+                InputException.Unless(
+                    grid.Adoption(unit) == grid.Adoption(treated[0]) || (!isEligible[unit] && grid.IsControl(unit)),
+                    $"The units '{grid.Units[treated[0]]}' and '{grid.Units[unit]}' of the place '{grid.BlockOf(unit)}' adopt at different dates. "
+                        + "In a triple difference the clusters are the places, and each adopts as a whole."
+                );
+                adopted[unit] = grid.Treated[treated[0]];
+            }
+        }
+
+        bool[] never = new bool[grid.PeriodCount];
+        return grid with
+        {
+            Eligibility = new Eligibility(name, isEligible, adopted, grid.Clusters),
+            Treated = Vec.Of(grid.UnitCount, unit => isEligible[unit] ? adopted[unit] : never),
+        };
+    }
+
+    /// <summary>Refuses a cohort that lacks either group.</summary>
+    public void RequireBothGroups(Period[] periods)
+    {
+        foreach (var cohort in Vec.Range(IsEligible.Length).GroupBy(Adoption, unit => IsEligible[unit]))
+        {
+            if (cohort.Distinct().ToArray() is [var all])
+                throw new InputException(
+                    $"The places that {(cohort.Key < 0 ? "never adopt" : $"adopt in {periods[cohort.Key]}")} have no {(all ? "ineligible" : "eligible")} unit, "
+                        + "and a triple difference needs both. Give every unit its place's date, or name the places with the setting 'cluster'; or exclude those places."
+                );
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using RnnCounterfactual.Estimators;
+using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Regressions;
+
+/// <summary>Least squares or Poisson on rows, with any fixed effects and Stata's clustered errors.</summary>
+internal static class RowRegression
+{
+    private const int MostSteps = 100;
+
+    // The errors rest on the weights before the last step, so that step must be too small to show in them.
+    private const double Converged = 1e-7;
+
+    private const int MostNamed = 10;
+
+    public static RegressionResult Fit(Grid grid, Variable[] treatment, bool isPoisson, double alpha)
+    {
+        Stats.CheckAlpha(alpha);
+        RegressionRows all = RegressionRows.Of(grid, treatment);
+        RegressionRows complete = all.Regressors.Aggregate(all, (rest, own) => WithValue(rest, own.Name));
+        RegressionRows rows = isPoisson ? complete.Informative() : complete;
+        InputException.Unless(
+            rows.Count > 0,
+            "No row is left for the regression: each lacks a regressor, or belongs to a unit or period with only zeros or one row."
+        );
+
+        Solution fit = isPoisson ? Poisson(rows) : Solve(rows, rows.Outcomes, rows.Weights);
+        InputException.Unless(fit.Normal.Keeps(0), AbsorbedRegression.NoVariation(rows.Regressors[0].Name));
+        int[] units = [.. rows.Factors[0].Codes.Distinct()];
+        int controls = units.Count(grid.IsControl);
+        var sample = new SampleSize(
+            rows.Count,
+            units.Length - controls,
+            controls,
+            grid.PeriodCount,
+            rows.Clusters.Codes.Distinct().Count()
+        );
+        Matrix covariance = Covariance(rows, fit, sample);
+
+        Coefficient CoefficientOf(int k)
+        {
+            double error = Math.Sqrt(covariance[k, k]);
+            return new(
+                rows.Regressors[k].Name,
+                fit.Slopes[k],
+                error,
+                Interval.FromError(fit.Slopes[k], error, alpha, sample.Clusters - 1)
+            );
+        }
+        ILookup<bool, int> isKept = Vec.Range(fit.Slopes.Length).ToLookup(fit.Normal.Keeps);
+        int[] kept = [.. isKept[true]];
+        List<string> warnings = [.. isKept[false].Select(k => FactorReport.Absorbed(rows.Regressors[k].Name))];
+        if (complete.Count < all.Count)
+            warnings.Add(AbsorbedRegression.LeftOut(all.Count - complete.Count));
+        if (rows.Count < complete.Count)
+            warnings.Add(Dropped(grid, complete, rows));
+        return new RegressionResult(Array.ConvertAll(kept, CoefficientOf), rows.Count, warnings)
+        {
+            Sample = sample,
+            Covariance = covariance.PickRows(kept).PickColumns(kept),
+        };
+    }
+
+    private static RegressionRows WithValue(RegressionRows rows, string regressor)
+    {
+        double[] values = rows.Regressors.Last(own => own.Name == regressor).Values;
+        return rows.Keep(row => !double.IsNaN(values[row]));
+    }
+
+    private static string Dropped(Grid grid, RegressionRows before, RegressionRows after)
+    {
+        IEnumerable<int> Lost(int factor, int size) =>
+            before
+                .Factors[factor]
+                .Codes.Select(code => code % size)
+                .Except(after.Factors[factor].Codes.Select(code => code % size));
+        string[] names =
+        [
+            .. Lost(0, grid.UnitCount).Select(unit => grid.Units[unit]).InLabelOrder(name => name),
+            .. Lost(1, grid.PeriodCount).Order().Select(period => $"period {grid.Periods[period]}"),
+        ];
+        return $"Left out {Wording.Count(before.Count - after.Count, "observation")} whose fixed effect has only zeros or one row"
+            + (names.Length > 0 ? $": {Wording.List(names, MostNamed)}." : ".");
+    }
+
+    /// <summary>Iteratively reweighted least squares, from means halfway between the outcomes and their average.</summary>
+    private static Solution Poisson(RegressionRows rows)
+    {
+        double average = Vec.Mean(rows.Outcomes);
+        double[] means = Array.ConvertAll(rows.Outcomes, y => (y + average) / 2);
+        double[] index = Vec.Of(rows.Count, row => Math.Log(means[row] / rows.Exposures[row]));
+        for (int iteration = 0; iteration < MostSteps; iteration++)
+        {
+            double[] working = Vec.Of(rows.Count, row => index[row] + (rows.Outcomes[row] - means[row]) / means[row]);
+            Solution fit = Solve(rows, working, Vec.Times(rows.Weights, means));
+            double moved = 0;
+            for (int row = 0; row < rows.Count; row++)
+            {
+                moved = Math.Max(moved, Math.Abs(working[row] - fit.Residuals[row] - index[row]));
+                index[row] = working[row] - fit.Residuals[row];
+                means[row] = rows.Exposures[row] * Math.Exp(index[row]);
+            }
+            if (moved < Converged)
+                return fit;
+        }
+        throw new InputException(
+            "The Poisson regression does not converge: the treatment or a covariate probably picks out only zeros, so its ratio is zero or infinite."
+        );
+    }
+
+    private static Solution Solve(RegressionRows rows, double[] outcomes, double[] weights)
+    {
+        var effects = new FixedEffects(rows.Factors, weights);
+        double[][] rest = Work.None.Map(rows.Regressors.Length + 1, k =>
+            effects.Residuals(k == 0 ? outcomes : rows.Regressors[k - 1].Values)
+        );
+        double[][] x = rest[1..];
+        double[][] weighted = Array.ConvertAll(x, values => Vec.Times(values, weights));
+        var normal = new Cholesky(Matrix.Of(x.Length, x.Length, (j, k) => k <= j ? Vec.Dot(weighted[j], x[k]) : 0));
+        double[] slopes = normal.Solve(Array.ConvertAll(weighted, values => Vec.Dot(values, rest[0])));
+        foreach (var (slope, values) in slopes.Zip(x))
+            Vec.AddScaled(rest[0], -slope, values);
+        return new Solution(weighted, normal, slopes, rest[0]);
+    }
+
+    private static Matrix Covariance(RegressionRows rows, Solution fit, SampleSize sample)
+    {
+        var scores = new Matrix(fit.Slopes.Length, rows.Clusters.Count);
+        for (int k = 0; k < scores.Rows; k++)
+        {
+            for (int row = 0; row < rows.Count; row++)
+                scores[k, rows.Clusters.Codes[row]] += fit.Weighted[k][row] * fit.Residuals[row];
+        }
+        int effects = rows.Factors.Sum(factor => factor.Parameters(rows.Clusters.Codes)) - (rows.Factors.Length - 1);
+        double factor = AbsorbedRegression.StataFactor(sample, fit.Normal.Rank + effects);
+        return fit.Normal.Inverse().Times(scores).Gram().Map(sum => factor * sum);
+    }
+
+    /// <summary>The regressors net of the fixed effects and times the weights, and what the fit leaves.</summary>
+    private sealed record Solution(double[][] Weighted, Cholesky Normal, double[] Slopes, double[] Residuals);
+}
