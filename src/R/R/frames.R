@@ -15,7 +15,6 @@ needed_columns <- function(frame, options) {
   as.data.frame(frame)[vapply(headers, grepl, TRUE, x = words, fixed = TRUE)]
 }
 
-# A column that is a list or a wide matrix has no one value for each row. It is an error only where it is used.
 write_frame <- function(frame, path) {
   file <- file(path, "wb")
   on.exit(close(file))
@@ -23,20 +22,21 @@ write_frame <- function(frame, path) {
   put("RNNCF frame 1")
   put(dim(frame))
   for (k in seq_along(frame)) {
-    values <- frame[[k]]
-    if (NCOL(values) > 1L || (is.list(values) && !inherits(values, "POSIXlt"))) {
-      values <- rep("(several values)", nrow(frame))
-    }
     put(enc2utf8(names(frame)[k]))
-    if (is.numeric(values) && !inherits(values, "integer64")) {
-      put(-1L)
-      put(if (is.object(values)) as.vector(without_declared_missing(values)) else as.double(values))
-    } else {
-      values <- if (is.character(values) || is.factor(values)) as.character(values) else text_of(values)
-      levels <- unique(values)
-      put(length(levels))
-      put(text_of(levels))
-      put(match(values, levels) - 1L)
-    }
+    lapply(column_parts(one_value_each(frame[[k]], nrow(frame))), put)
   }
+}
+
+# A column that is a list or a wide matrix has no one value for each row. It is an error only where it is used.
+one_value_each <- function(values, rows) {
+  if (NCOL(values) > 1L || (is.list(values) && !inherits(values, "POSIXlt"))) rep("(several values)", rows) else values
+}
+
+column_parts <- function(values) {
+  if (is.numeric(values) && !inherits(values, "integer64")) {
+    return(list(-1L, if (is.object(values)) without_declared_missing(values) else as.double(values)))
+  }
+  values <- if (is.character(values) || is.factor(values)) as.character(values) else text_of(values)
+  levels <- unique(values)
+  list(length(levels), text_of(levels), match(values, levels) - 1L)
 }

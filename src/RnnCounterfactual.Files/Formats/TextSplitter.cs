@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace RnnCounterfactual.Files.Formats;
 
@@ -29,8 +31,54 @@ internal sealed class TextSplitter(byte separator, string name, ArraySegment<int
     {
         Span<int> ends = fieldEnds;
         while (position < text.Length)
-            position = ReadRow(text, position, ends);
+        {
+            position = separator == ' ' ? position : ReadUnquoted(text, position, ends);
+            position = position < text.Length ? ReadRow(text, position, ends) : position;
+        }
     }
+
+    /// <summary>
+    /// Does what <see cref="ReadRow"/> does, sixteen bytes at a time, up to the first row that has a quote, may be blank,
+    /// is too wide or lies at the very end. Returns where that row starts.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ReadUnquoted(ReadOnlySpan<byte> text, int start, Span<int> ends)
+    {
+        int count = fieldCount;
+        for (int block = start; block + Vector128<byte>.Count < text.Length; block += Vector128<byte>.Count)
+        {
+            for (uint marks = Marks(Vector128.Create(text[block..])); marks != 0; marks &= marks - 1)
+            {
+                int position = block + BitOperations.TrailingZeroCount(marks);
+                if (position < start)
+                    continue;
+                ends[count++] = position;
+                if (text[position] == separator)
+                    continue;
+                if (
+                    text[position] == Quote
+                    || text[start] <= ' '
+                    || text[start] == separator
+                    || count - fieldCount > Limits.Columns
+                )
+                    return start;
+                rows[rowCount++] = new TextRow(start, fieldCount, ++Lines);
+                fieldCount = count;
+                start = position + (text[position] == '\r' && text[position + 1] == '\n' ? 2 : 1);
+            }
+        }
+        return start;
+    }
+
+    /// <summary>A bit for each byte that may end a field.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint Marks(Vector128<byte> bytes) =>
+        (
+            Vector128.Equals(bytes, Vector128.Create(separator))
+            | Vector128.Equals(bytes, Vector128.Create((byte)'\n'))
+            | Vector128.Equals(bytes, Vector128.Create((byte)'\r'))
+            | Vector128.Equals(bytes, Vector128.Create(Quote))
+        ).ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsLineEnd(ReadOnlySpan<byte> text, int position) =>
@@ -54,7 +102,7 @@ internal sealed class TextSplitter(byte separator, string name, ArraySegment<int
             bool isQuoted = position < text.Length && text[position] == Quote;
             position = isQuoted ? EndOfQuoted(text, position, row.Line) : EndOfPlain(text, position);
             isBlank &= position - start == (isQuoted ? 2 : 0);
-            if (count - row.FirstField == Limits.Columns || count == Limits.TableCells)
+            if (count - row.FirstField == Limits.Columns)
                 throw Limits.TooLarge(name, rowCount + 1, count - row.FirstField + 1);
             ends[count++] = position;
             if (IsLineEnd(text, position))

@@ -17,10 +17,15 @@ internal static class SurveyRows
         [
             .. columns.Covariates.SelectMany(name => CovariateColumn.Read(sheet, name, columns.Categorical)),
         ];
-        bool Counts(int row) =>
-            weights[row] > 0
-            && !double.IsNaN(outcomes[row])
-            && Array.TrueForAll(covariates, own => !double.IsNaN(own.Values[row]));
+        double[][] needed =
+        [
+            .. covariates
+                .Select(own => own.Values)
+                .Append(outcomes)
+                .Where(values => Array.Exists(values, double.IsNaN)),
+        ];
+        bool HasAll(int row) => Array.TrueForAll(needed, values => !double.IsNaN(values[row]));
+        bool Counts(int row) => weights[row] > 0 && (needed.Length == 0 || HasAll(row));
         int[] used = Array.FindAll(rows, Counts);
         if (used.Length < rows.Length)
             sheet.Warn(

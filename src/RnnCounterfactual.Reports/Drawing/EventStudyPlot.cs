@@ -41,6 +41,8 @@ internal static class EventStudyPlot
             plot.Dots(x, Of(point => point.Estimate), Style.Blue, "Estimate");
         }
 
+        // The counts at the ends need room on both sides.
+        plot.Axes.Margins(0.05, 0.08);
         bool unitsChange = points.DistinctBy(point => point.Units).Count() > 1;
         if (unitsChange)
             AddCounts(plot, x, points);
@@ -54,8 +56,10 @@ internal static class EventStudyPlot
         var (estimate, inference) = result.Analysis;
         string what = estimate.Method switch
         {
-            CallawaySantanna { Base: BasePeriod.Varying } => "Each lead is the change since the period before it.",
-            CallawaySantanna => "The leads compare with the last untreated period, as the effects do.",
+            CallawaySantanna own when !own.HasUniversalBase(estimate.Grid) =>
+                "Each lead is the change since the period before it.",
+            CallawaySantanna or DeChaisemartin =>
+                "The leads compare with the last untreated period, as the effects do.",
             Did when inference?.HasRegressionLeads == true =>
                 "The leads come from a regression on untreated observations, and compare with all earlier periods.",
             _ when estimate.Fit.Rolling is not null =>

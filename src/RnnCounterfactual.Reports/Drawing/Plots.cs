@@ -54,8 +54,9 @@ public static class Plots
         plot.Line(x, points.Select(point => point.Counterfactual), Style.Blue, "Without the policy", dashed: true);
         int count = result.Sample.TreatedUnits;
         string who = count == 1 ? "the treated unit" : $"the {Wording.Count(count, "treated unit")}, on average";
-        string history = estimate.Fit.Rolling is null
-            ? "the prediction is fitted to the same data"
+        string history =
+            estimate.Method is CallawaySantanna or DeChaisemartin ? "the prediction is a placebo comparison"
+            : estimate.Fit.Rolling is null ? "the prediction is fitted to the same data"
             : "each prediction is a forecast that did not see its period";
         string chained = result.Paths.IsChained
             ? " Each step is the change among the units that are seen on both of its sides, so the lines do not move as units come and go."

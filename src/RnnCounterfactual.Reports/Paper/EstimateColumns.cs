@@ -103,6 +103,7 @@ internal sealed class EstimateColumns(AnalysisResult[] results)
                 $"The sample runs from {Period.Span(own.Estimate.Panel.Periods[0], own.Estimate.Panel.Periods[^1])}.",
             own => $"Untreated outcomes are predicted by {Citations.Of(own.Estimate.Method).Fit}.",
             own => MethodsParagraph.Controls(own.Estimate),
+            own => own.Estimate.Grid.Exposure is { } exposure ? $"The mean is in proportion to {exposure.Name}." : null,
             own =>
                 MethodsParagraph.Covariates(own.Estimate) is { } covariates
                     ? $"The fit adjusts for {covariates}."

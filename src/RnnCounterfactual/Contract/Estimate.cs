@@ -223,7 +223,11 @@ public sealed class Estimate
         {
             yield return $"Left out {Wording.Count(unpredicted, "treated observation")} with no "
                 + "prediction, for want of "
-                + "an untreated unit in that period or of a covariate.";
+                + (
+                    Grid.Dose is null
+                        ? "an untreated unit in that period or of a covariate."
+                        : "an unchanged unit with the same first dose, or after a crossing of that dose."
+                );
         }
     }
 }

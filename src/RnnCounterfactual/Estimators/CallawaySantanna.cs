@@ -104,6 +104,7 @@ public sealed record CallawaySantanna : Estimator
         if (basePeriod < 0)
             return [];
 
+        int last = Math.Max(period, basePeriod);
         double[] before = panel.InPeriod(basePeriod);
         double[] after = panel.InPeriod(period);
         int[] Seen(Func<int, bool> isControl) =>
@@ -119,7 +120,15 @@ public sealed record CallawaySantanna : Estimator
                 (1, Seen(unit => triple.IsEligible[unit] && triple.Adoption(unit) < 0)),
                 (-1, Seen(unit => !triple.IsEligible[unit] && triple.Adoption(unit) < 0)),
             ]
-            : [(1, Seen(unit => IsControl(panel, unit, cohort, Math.Max(period, basePeriod))))];
+            :
+            [
+                (
+                    1,
+                    Vec.Where(panel.UnitCount, unit =>
+                        !double.IsNaN(before[unit] + after[unit]) && IsControl(panel, unit, cohort, last)
+                    )
+                ),
+            ];
         return members.Length > 0 && controls.All(group => group.Units.Length > 0)
             ? Array.ConvertAll(controls, group =>
                 (group.Sign, new CohortComparison(panel, this, members, group.Units, basePeriod, period))

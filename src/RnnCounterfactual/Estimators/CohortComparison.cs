@@ -79,30 +79,34 @@ internal sealed class CohortComparison
     public double[] Predictions() =>
         Vec.Of(Members.Length, k => panel.Y[Members[k], basePeriod] + fitted[k] + meanResidual);
 
-    /// <summary>Each unit's part in the error of a weighted mean of the predictions.</summary>
-    /// <param name="memberShares">Each member's share in that mean.</param>
-    public double[] Influence(double[] memberShares)
+    /// <summary>Adds each unit's part in the error of a weighted mean of the predictions.</summary>
+    /// <param name="influence">What it is added to, by unit.</param>
+    /// <param name="sign">The sign with which it is added.</param>
+    /// <param name="shareOf">A member's share in that mean.</param>
+    public void AddInfluence(double[] influence, double sign, Func<int, double> shareOf)
     {
-        double[] surprises = Vec.Of(controls.Length, k => shares[k] * (residuals[k] - meanResidual));
-        double[] influence = Vec.Scatter(panel.UnitCount, controls, surprises);
+        double Surprise(int k) => shares[k] * (residuals[k] - meanResidual);
+        for (int k = 0; k < controls.Length; k++)
+            influence[controls[k]] += sign * Surprise(k);
 
         if (regressors.Rows > 0)
         {
             // The slopes matter as far as the members' regressors differ from the weighted controls'.
-            double[] imbalance = regressors.Times([.. memberShares, .. shares.Select(share => -share)]);
+            double[] imbalance = regressors.Times([.. Members.Select(shareOf), .. shares.Select(share => -share)]);
             double[] leverage = regressors.Combine(normal.Solve(imbalance));
             for (int k = 0; k < controls.Length; k++)
-                influence[controls[k]] += controlWeights[k] * residuals[k] * leverage[Members.Length + k];
+                influence[controls[k]] += sign * controlWeights[k] * residuals[k] * leverage[Members.Length + k];
         }
 
         if (propensity is var (terms, weights, scores))
         {
             var information = new Cholesky(Logit.Information(terms, scores, weights));
-            double[] pull = terms.Combine(information.Solve(OfControls(terms).Times(surprises)));
+            double[] pull = terms.Combine(
+                information.Solve(OfControls(terms).Times(Vec.Of(controls.Length, Surprise)))
+            );
             foreach (var (k, unit) in Members.Concat(controls).Index())
-                influence[unit] += weights[k] * (IsMember(k) - scores[k]) * pull[k];
+                influence[unit] += sign * weights[k] * (IsMember(k) - scores[k]) * pull[k];
         }
-        return influence;
     }
 
     public static double Odds(double score) => score < HighestControlScore ? score / (1 - score) : 0;

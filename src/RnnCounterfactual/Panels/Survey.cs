@@ -15,7 +15,8 @@ internal sealed record Survey(int[][][] Rows, double[] Outcomes, double[] Weight
     public int Count => Rows.Sum(place => place.Sum(cell => cell.Length));
 
     /// <summary>The weighted mean by place and period; NaN where there is nobody.</summary>
-    public Matrix Means(double[] values) => ByCell(rows => rows.Sum(row => Weights[row] * values[row]) / Total(rows));
+    public Matrix Means(double[] values) =>
+        ByCell(rows => Vec.Dot(Weights.Pick(rows), values.Pick(rows)) / Total(rows));
 
     /// <summary>The total weight by place and period.</summary>
     public Matrix Totals() => ByCell(Total);
@@ -40,7 +41,7 @@ internal sealed record Survey(int[][][] Rows, double[] Outcomes, double[] Weight
         return new RowClusters("place", codes, grid.BlockCount);
     }
 
-    private double Total(int[] rows) => rows.Sum(row => Weights[row]);
+    private double Total(int[] rows) => Weights.Pick(rows).Sum();
 
     private Matrix ByCell(Func<int[], double> value) =>
         Matrix.Of(Rows.Length, Rows[0].Length, (i, t) => value(Rows[i][t]));

@@ -10,6 +10,15 @@ internal sealed record Factor(int[] Codes, int Count)
 {
     public Factor Pick(int[] rows) => this with { Codes = Codes.Pick(rows) };
 
+    /// <summary>Those that have a row.</summary>
+    public int[] Levels()
+    {
+        bool[] hasRow = new bool[Count];
+        foreach (int code in Codes)
+            hasRow[code] = true;
+        return Vec.Where(Count, level => hasRow[level]);
+    }
+
     /// <summary>The levels that have a row, or one if each lies within a cluster: the parameters that it counts as.</summary>
     public int Parameters(int[] clusters)
     {
@@ -25,21 +34,27 @@ internal sealed record Factor(int[] Codes, int Count)
 internal sealed class FixedEffects
 {
     // The squared gradient must fall to this share of the values' sum of squares. That leaves eleven digits.
-    private const double Converged = 1e-24;
+    private const double Converged = 1e-22;
     private const int MostSteps = 10_000;
 
     // A rest with a smaller share of the sum of squares is rounding.
-    private const double Rounding = 1e-20;
+    private const double Rounding = 1e-17;
 
     private readonly Factor[] factors;
     private readonly double[] weights;
     private readonly double[][] totals;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public FixedEffects(Factor[] factors, double[] weights)
     {
         this.factors = factors;
         this.weights = weights;
-        totals = Sums(Vec.Ones(weights.Length));
+        totals = Array.ConvertAll(factors, factor => new double[factor.Count]);
+        foreach (var ((codes, _), own) in factors.Zip(totals))
+        {
+            for (int row = 0; row < codes.Length; row++)
+                own[codes[row]] += weights[row];
+        }
     }
 
     /// <summary>What the effects leave of some values. All zero if only rounding is left.</summary>

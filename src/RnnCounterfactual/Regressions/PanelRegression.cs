@@ -146,7 +146,8 @@ public static class PanelRegression
 
     private static RegressionResult OnRows(Panel panel, bool isPoisson, double alpha)
     {
-        Grid grid = Ordered(panel);
+        Grid grid = panel.Grid;
+        RequireTreated(grid);
         if (!isPoisson)
             RequirePlain(grid with { Dose = null, Eligibility = null, People = null }, "Least squares");
         RegressionResult result = RowRegression.Fit(grid, Treatment(grid), isPoisson, alpha);
@@ -190,20 +191,18 @@ public static class PanelRegression
     }
 
     /// <summary>Unlike an estimator, the classic regression keeps the units that are always treated.</summary>
-    private static Grid Ordered(Panel panel)
-    {
+    private static void RequireTreated(Grid grid) =>
         InputException.Unless(
-            panel.Grid.TreatedUnits().Length > 0,
+            grid.TreatedUnits().Length > 0,
             "No unit is treated in any period. "
                 + "Check the treatment column, or name the treated units and their first period."
         );
-        return panel.Grid.PickUnits(panel.Grid.CanonicalOrder());
-    }
 
     private static RegressionResult OnTreatment(Panel panel, bool differences, double alpha)
     {
         RequirePlain(panel.Grid with { Dose = null }, "A regression in first differences");
-        Grid grid = Ordered(panel);
+        RequireTreated(panel.Grid);
+        Grid grid = panel.Grid.PickUnits(panel.Grid.CanonicalOrder());
         var (changing, comparing) = CountSides(grid);
         bool areFew = Math.Min(changing, comparing) < EnoughClusters;
         RegressionResult result =

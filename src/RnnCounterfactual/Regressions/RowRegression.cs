@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RnnCounterfactual.Estimators;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
@@ -25,16 +26,18 @@ internal static class RowRegression
             "No row is left for the regression: each lacks a regressor, or belongs to a unit or period with only zeros or one row."
         );
 
-        Solution fit = isPoisson ? Poisson(rows) : Solve(rows, rows.Outcomes, rows.Weights);
+        Solution fit = isPoisson
+            ? Poisson(rows)
+            : Solve(rows.Factors, rows.Outcomes, Array.ConvertAll(rows.Regressors, own => own.Values), rows.Weights);
         InputException.Unless(fit.Normal.Keeps(0), AbsorbedRegression.NoVariation(rows.Regressors[0].Name));
-        int[] units = [.. rows.Factors[0].Codes.Distinct()];
+        int[] units = rows.Factors[0].Levels();
         int controls = units.Count(grid.IsControl);
         var sample = new SampleSize(
             rows.Count,
             units.Length - controls,
             controls,
             grid.PeriodCount,
-            rows.Clusters.Codes.Distinct().Count()
+            rows.Clusters.Levels().Length
         );
         Matrix covariance = Covariance(rows, fit, sample);
 
@@ -65,7 +68,7 @@ internal static class RowRegression
     private static RegressionRows WithValue(RegressionRows rows, string regressor)
     {
         double[] values = rows.Regressors.Last(own => own.Name == regressor).Values;
-        return rows.Keep(row => !double.IsNaN(values[row]));
+        return Array.Exists(values, double.IsNaN) ? rows.Keep(row => !double.IsNaN(values[row])) : rows;
     }
 
     private static string Dropped(Grid grid, RegressionRows before, RegressionRows after)
@@ -73,8 +76,9 @@ internal static class RowRegression
         IEnumerable<int> Lost(int factor, int size) =>
             before
                 .Factors[factor]
-                .Codes.Select(code => code % size)
-                .Except(after.Factors[factor].Codes.Select(code => code % size));
+                .Levels()
+                .Select(code => code % size)
+                .Except(after.Factors[factor].Levels().Select(code => code % size));
         string[] names =
         [
             .. Lost(0, grid.UnitCount).Select(unit => grid.Units[unit]).InLabelOrder(name => name),
@@ -85,35 +89,48 @@ internal static class RowRegression
     }
 
     /// <summary>Iteratively reweighted least squares, from means halfway between the outcomes and their average.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Solution Poisson(RegressionRows rows)
     {
         double average = Vec.Mean(rows.Outcomes);
         double[] means = Array.ConvertAll(rows.Outcomes, y => (y + average) / 2);
-        double[] index = Vec.Of(rows.Count, row => Math.Log(means[row] / rows.Exposures[row]));
+        double[] working = Vec.Of(rows.Count, row => Math.Log(means[row] / rows.Exposures[row]));
+        double[] weights = new double[rows.Count];
+        double[][] regressors = Array.ConvertAll(rows.Regressors, own => own.Values);
         for (int iteration = 0; iteration < MostSteps; iteration++)
         {
-            double[] working = Vec.Of(rows.Count, row => index[row] + (rows.Outcomes[row] - means[row]) / means[row]);
-            Solution fit = Solve(rows, working, Vec.Times(rows.Weights, means));
+            for (int row = 0; row < rows.Count; row++)
+            {
+                working[row] += rows.Outcomes[row] / means[row] - 1;
+                weights[row] = rows.Weights[row] * means[row];
+            }
+            Solution fit = Solve(rows.Factors, working, regressors, weights);
             double moved = 0;
             for (int row = 0; row < rows.Count; row++)
             {
-                moved = Math.Max(moved, Math.Abs(working[row] - fit.Residuals[row] - index[row]));
-                index[row] = working[row] - fit.Residuals[row];
-                means[row] = rows.Exposures[row] * Math.Exp(index[row]);
+                double step = rows.Outcomes[row] / means[row] - 1 - fit.Residuals[row];
+                moved = Math.Max(moved, Math.Abs(step));
+                means[row] *= Math.Exp(step);
             }
             if (moved < Converged)
                 return fit;
+
+            // The next step starts from what the fixed effects left in this one, which changes no slope and no residual.
+            regressors = fit.Regressors;
+            Array.Clear(working);
+            foreach (var (slope, values) in fit.Slopes.Zip(regressors))
+                Vec.AddScaled(working, slope, values);
         }
         throw new InputException(
             "The Poisson regression does not converge: the treatment or a covariate probably picks out only zeros, so its ratio is zero or infinite."
         );
     }
 
-    private static Solution Solve(RegressionRows rows, double[] outcomes, double[] weights)
+    private static Solution Solve(Factor[] factors, double[] outcomes, double[][] regressors, double[] weights)
     {
-        var effects = new FixedEffects(rows.Factors, weights);
-        double[][] rest = Work.None.Map(rows.Regressors.Length + 1, k =>
-            effects.Residuals(k == 0 ? outcomes : rows.Regressors[k - 1].Values)
+        var effects = new FixedEffects(factors, weights);
+        double[][] rest = Work.None.Map(regressors.Length + 1, k =>
+            effects.Residuals(k == 0 ? outcomes : regressors[k - 1])
         );
         double[][] x = rest[1..];
         double[][] weighted = Array.ConvertAll(x, values => Vec.Times(values, weights));
@@ -121,7 +138,7 @@ internal static class RowRegression
         double[] slopes = normal.Solve(Array.ConvertAll(weighted, values => Vec.Dot(values, rest[0])));
         foreach (var (slope, values) in slopes.Zip(x))
             Vec.AddScaled(rest[0], -slope, values);
-        return new Solution(weighted, normal, slopes, rest[0]);
+        return new Solution(x, weighted, normal, slopes, rest[0]);
     }
 
     private static Matrix Covariance(RegressionRows rows, Solution fit, SampleSize sample)
@@ -137,6 +154,12 @@ internal static class RowRegression
         return fit.Normal.Inverse().Times(scores).Gram().Map(sum => factor * sum);
     }
 
-    /// <summary>The regressors net of the fixed effects and times the weights, and what the fit leaves.</summary>
-    private sealed record Solution(double[][] Weighted, Cholesky Normal, double[] Slopes, double[] Residuals);
+    /// <summary>The regressors net of the fixed effects, the same times the weights, and what the fit leaves.</summary>
+    private sealed record Solution(
+        double[][] Regressors,
+        double[][] Weighted,
+        Cholesky Normal,
+        double[] Slopes,
+        double[] Residuals
+    );
 }

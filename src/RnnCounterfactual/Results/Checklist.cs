@@ -51,6 +51,17 @@ public static class Checklist
                 AtPlaceboDates(main),
                 .. analyses.Count > 1 ? (ChecklistLine[])[Agreement(analyses)] : [],
             ];
+        // These designs have no donors, and no second opinion.
+        if (main.Estimate.Method.NeedsAnalyticErrors(main.Estimate.Grid))
+            return
+            [
+                Fit(main),
+                PreTrend(main),
+                Clusters(main.Estimate),
+                .. analyses.Any(own => own.Estimate.Method != main.Estimate.Method)
+                    ? (ChecklistLine[])[Agreement(analyses)]
+                    : [],
+            ];
         return [Fit(main), PreTrend(main), Overlap(main), OneDonor(main), Clusters(main.Estimate), Agreement(analyses)];
     }
 

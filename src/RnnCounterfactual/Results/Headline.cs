@@ -47,7 +47,7 @@ internal sealed class Headline(AnalysisResult result)
     public IEnumerable<string> Details()
     {
         string weighted = panel.WeightName is { } weights ? $", weighted by {weights}" : "";
-        yield return $"The ATT is in {(panel.IsLog ? "log points" : $"units of {panel.OutcomeName}")}, {PerPeriod}{weighted}.";
+        yield return $"The ATT is in {(panel.IsLog ? "log points" : $"units of {panel.OutcomeName}")}, {PerPeriod}{(panel.Grid.Dose is null ? "" : " since a first rise of the dose")}{weighted}.";
 
         if (result.Percent is var (percent, limits))
             yield return $"In percent of the counterfactual: {PercentText.Number(percent)}%"
@@ -69,8 +69,11 @@ internal sealed class Headline(AnalysisResult result)
         string clusters = panel.ClusterName is { } name
             ? $", {Wording.Count(result.Sample.Clusters, "cluster")} of {name}"
             : "";
-        string sample = panel.IsSeries
-            ? $"{Wording.Count(result.Sample.Observations, "observation")}, {Wording.Count(result.Sample.ControlUnits, "control")}"
+        string sample =
+            panel.IsSeries
+                ? $"{Wording.Count(result.Sample.Observations, "observation")}, {Wording.Count(result.Sample.ControlUnits, "control")}"
+            : panel.Grid.Dose is not null
+                ? $"{Wording.Count(result.Sample.Observations, "observation")}, {Wording.Count(result.Sample.TreatedUnits, "unit")} whose dose changes{clusters}"
             : $"{result.Sample}{clusters}";
         yield return $"{sample}; inference: {Procedure}";
 

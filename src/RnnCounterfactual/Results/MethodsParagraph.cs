@@ -145,7 +145,7 @@ internal static class MethodsParagraph
         string entering = counted < treated.Length ? $", and {counted} of them enter the estimate" : "";
         return grid.IsSeries ? $"The treatment begins {dates}."
             : treated.Length == 1 ? $"The treated unit, {grid.Units[treated[0]]}, adopts {dates}."
-            : $"The {treated.Length} treated units adopt {dates}{entering}.";
+            : $"The {treated.Length} treated units {(grid.Dose is null ? "adopt" : "first change their dose")} {dates}{entering}.";
     }
 
     private static string? Seasons(Estimate estimate) =>

@@ -20,7 +20,7 @@ public sealed record OutcomeFamily(double HolmPValue, double StepDownPValue, dou
     /// <summary>The tests of each of some analyses, which all have an inference.</summary>
     internal static OutcomeFamily[] Of(Analysis[] analyses, int seed)
     {
-        double[] effects = Array.ConvertAll(analyses, own => own.Estimate.Att);
+        double alpha = analyses[0].Inference!.Alpha;
         double[] plain = Array.ConvertAll(analyses, own => own.Inference!.Interval.PValue);
         int[] order = [.. Vec.Range(plain.Length).OrderBy(k => plain[k])];
         double[] holm = Rising(order, (rank, k) => (plain.Length - rank) * plain[k]);
@@ -34,11 +34,18 @@ public sealed record OutcomeFamily(double HolmPValue, double StepDownPValue, dou
             Matrix draws = Matrix
                 .Of(NormalDraws, plain.Length, (_, _) => rng.Normal())
                 .TimesTransposed(new Cholesky(covariance).Lower);
-            stepDown = StepDown(effects, Array.ConvertAll(influences, own => own.StandardError), draws, plain);
-            (_, statistic, _, pValue) = PublishedTest.ByChiSquared(influences);
+            double[] errors = Array.ConvertAll(influences, own => own.StandardError);
+            double[] effects = Vec.Of(plain.Length, k => Discounted(analyses[k], Stats.Critical(alpha) * errors[k]));
+            stepDown = StepDown(effects, errors, draws, plain);
+            (_, statistic, _, pValue) = PublishedTest.ByChiSquared([
+                .. influences.Select((own, k) => own with { Value = effects[k] }),
+            ]);
         }
         else if (SharedBlocks.Draws(analyses) is { } draws)
         {
+            double Limit(int k) => Stats.Quantile(draws.Column(k).Select(Math.Abs), 1 - alpha);
+            double[] effects = Vec.Of(plain.Length, k => Discounted(analyses[k], Limit(k)));
+
             // The real effects count as one more draw, so that all are alike if there is no effect.
             Matrix all = new(draws.Rows + 1, draws.Columns, [.. effects, .. draws.Data]);
             Matrix moments = all.Transpose().Gram().Map(sum => sum / all.Rows);
@@ -48,6 +55,16 @@ public sealed record OutcomeFamily(double HolmPValue, double StepDownPValue, dou
             (statistic, pValue) = (walds[0], walds.Count(wald => wald >= walds[0]) / (double)walds.Length);
         }
         return Vec.Of(plain.Length, k => new OutcomeFamily(holm[k], stepDown[k], statistic, pValue));
+    }
+
+    /// <summary>
+    /// An outcome's own interval may be wider than the joint draws imply, for few clusters or for a bias. Its effect then
+    /// counts for less in proportion, so that the joint tests make the same allowance.
+    /// </summary>
+    private static double Discounted(Analysis analysis, double impliedHalfWidth)
+    {
+        Interval own = analysis.Inference!.Interval;
+        return analysis.Estimate.Att * Math.Min(1, 2 * impliedHalfWidth / (own.Upper - own.Lower));
     }
 
     /// <summary>How often the largest draw among an outcome and the weaker ones reaches it, and at least its own p-value.</summary>

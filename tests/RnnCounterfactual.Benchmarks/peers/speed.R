@@ -13,7 +13,7 @@ if (job == "ife") {
 panel <- data.table::fread(arguments[2], nThread = 2)
 staggered <- function(...) {
   panel$first <- as.double(panel$first)
-  cells <- did::att_gt("y", "year", gname = "first", data = panel, control_group = "notyettreated", bstrap = FALSE, ...)
+  cells <- did::att_gt("y", "year", gname = "first", data = panel, control_group = "notyettreated", ...)
   did::aggte(cells, "simple")$overall.att
 }
 regression <- function(formula, cluster, model = fixest::feols) model(formula, panel, cluster = cluster, nthreads = 2)

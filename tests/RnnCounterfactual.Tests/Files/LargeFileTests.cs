@@ -26,6 +26,7 @@ public class LargeFileTests
         }
     }
 
+    /// <summary>Stretches of under sixteen bytes are also read byte by byte.</summary>
     [Fact]
     public void WhereAFileIsCutChangesNoRowAndNoMessage()
     {
@@ -49,7 +50,7 @@ public class LargeFileTests
         var random = new Random(1);
         for (int trial = 0; trial < 2000; trial++)
         {
-            string text = string.Concat(random.GetItems(trial % 2 == 0 ? pieces : pieces[..^1], 30));
+            string text = string.Concat(random.GetItems(pieces[..^(trial % 3 * 3)], 60));
             Assert.Equal(Split(text, text.Length * 2), Split(text, 1 + trial % 12));
         }
     }

@@ -22,9 +22,9 @@ internal class ComparisonInfluence(Estimate estimate, CallawaySantanna method, W
     protected override double[] Influence(Cohort cohort, int period, MeanGap mean)
     {
         double[] influence = new double[Panel.UnitCount];
-        double[] shares = Vec.Scatter(Panel.UnitCount, mean.Units, mean.Shares);
+        double ShareOf(int unit) => Array.BinarySearch(mean.Units, unit) is >= 0 and var k ? mean.Shares[k] : 0;
         foreach (var (sign, comparison) in method.Compare(Panel, cohort, period))
-            Vec.AddScaled(influence, -sign, comparison.Influence(shares.Pick(comparison.Members)));
+            comparison.AddInfluence(influence, -sign, ShareOf);
         mean.AddOwnParts(influence, mean.Value);
         return ByBlock(influence);
     }
