@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using RnnCounterfactual.Files.Cells;
-using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Formats;
 

@@ -1,6 +1,5 @@
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Periods;
-using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Values;
 

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using RnnCounterfactual.Files.Cells;
-using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Files.Values;
 

@@ -1,6 +1,5 @@
 using RnnCounterfactual.Gaps;
 using RnnCounterfactual.Numerics;
-using RnnCounterfactual.Panels;
 using RnnCounterfactual.StateSpace;
 
 namespace RnnCounterfactual;

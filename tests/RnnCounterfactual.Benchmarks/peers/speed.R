@@ -22,7 +22,7 @@ print(switch(job,
   "two-way" = regression(y ~ treated | id + year, ~id),
   "sun-abraham" = regression(y ~ sunab(first, year) | id + year, ~id),
   "poisson" = regression(count ~ treated | id + year, ~id, fixest::fepois),
-  "people" = staggered(panel = FALSE, xformla = ~x),
+  "people" = staggered(panel = FALSE, xformla = ~x, bstrap = FALSE),
   "people-regression" = regression(y ~ treated + x | place + year, ~place),
   "triple-regression" = regression(y ~ I(treated * eligible) | id + place^year + eligible^year, ~place),
   "dose-regression" = regression(y ~ dose | id + year, ~id)

@@ -1,4 +1,3 @@
-using RnnCounterfactual.Estimators;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
