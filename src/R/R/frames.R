@@ -34,7 +34,7 @@ one_value_each <- function(values, rows) {
 
 column_parts <- function(values) {
   if (is.numeric(values) && !inherits(values, "integer64")) {
-    return(list(-1L, if (is.object(values)) without_declared_missing(values) else as.double(values)))
+    return(list(-1L, if (is.null(attributes(values))) as.double(values) else without_declared_missing(values)))
   }
   values <- if (is.character(values) || is.factor(values)) as.character(values) else text_of(values)
   levels <- unique(values)

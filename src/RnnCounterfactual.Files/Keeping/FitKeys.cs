@@ -30,6 +30,8 @@ internal static class FitKeys
         Variable[] columns = method is Scm ? [.. grid.Covariates, .. grid.Predictors] : grid.Covariates;
         if (grid.Weights is not null)
             columns = [.. columns, grid.Weights with { Name = "\0weights" }];
+        if (grid.Exposure is not null)
+            columns = [.. columns, grid.Exposure with { Name = "\0exposure" }];
         string[] labels =
         [
             .. grid.Units,

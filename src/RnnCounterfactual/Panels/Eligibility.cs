@@ -53,12 +53,12 @@ internal sealed record Eligibility(string Name, bool[] IsEligible, bool[][] Adop
         };
     }
 
-    /// <summary>Refuses a cohort that lacks either group.</summary>
+    /// <summary>Refuses a cohort that lacks either group. One without an untreated period is never compared, and need not.</summary>
     public void RequireBothGroups(Period[] periods)
     {
         foreach (var cohort in Vec.Range(IsEligible.Length).GroupBy(Adoption, unit => IsEligible[unit]))
         {
-            if (cohort.Distinct().ToArray() is [var all])
+            if (cohort.Key != 0 && cohort.Distinct().ToArray() is [var all])
                 throw new InputException(
                     $"The places that {(cohort.Key < 0 ? "never adopt" : $"adopt in {periods[cohort.Key]}")} have no {(all ? "ineligible" : "eligible")} unit, "
                         + "and a triple difference needs both. Give every unit its place's date, or name the places with the setting 'cluster'; or exclude those places."

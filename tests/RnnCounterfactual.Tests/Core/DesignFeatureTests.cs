@@ -1,3 +1,4 @@
+using RnnCounterfactual.Files.Keeping;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
@@ -82,6 +83,25 @@ public sealed class DesignFeatureTests : IDisposable
         Assert.Equal(plain.Att + 2, shifted.Att, 1e-10);
         Estimate scaled = new Poisson().Estimate(panel.With(panel.Grid.Map(y => 1000 * y)));
         Assert.Equal(PercentEffect.Of(plain)!.Value, PercentEffect.Of(scaled)!.Value, 1e-8);
+    }
+
+    [Fact]
+    public void AFitIsNotKeptForAnotherExposure()
+    {
+        Grid grid = Built("counts").Grid;
+        Grid other = grid with { Exposure = grid.Exposure!.Map(values => values.Map(Math.Sqrt)) };
+        Assert.NotEqual(FitKeys.Of(grid, new Poisson()), FitKeys.Of(other, new Poisson()));
+    }
+
+    [Fact]
+    public void APlaceThatAlwaysHasThePolicyIsLeftOutOfATripleDifference()
+    {
+        string Always(string line) =>
+            line.Split(',') is [var unit, "1", var time, _, .. var rest]
+                ? string.Join(',', [unit, "1", time, "1", .. rest])
+                : line;
+        double[] without = Numbers(Lines[1..].Where(line => line.Split(',')[1] != "1"), Triple);
+        Check.Close(without, Numbers(Lines[1..].Select(Always), Triple), 1e-10);
     }
 
     [Fact]
