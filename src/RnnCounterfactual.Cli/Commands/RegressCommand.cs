@@ -93,7 +93,7 @@ internal static class RegressCommand
             call,
             needsTreatment: kinds is not [Kind.TwoStage or Kind.Stationarity]
         );
-        Panel panel = Read(call, columns, measures);
+        (Panel panel, string[] headers) = Read(call, columns, measures);
         PanelFlags.FreeFile(panel);
         if (kinds is [Kind.Bacon])
         {
@@ -107,7 +107,12 @@ internal static class RegressCommand
                 Kind.TwoWay when call.Get(Family) == Model.Poisson => PanelRegression.Poisson(panel, call.Alpha),
                 Kind.TwoWay => PanelRegression.TwoWay(panel, call.Alpha),
                 Kind.FirstDifferences => PanelRegression.FirstDifferences(panel, call.Alpha),
-                Kind.TwoStage => PanelRegression.TwoStage(panel, measures[0], measures[1], call.Alpha),
+                Kind.TwoStage => PanelRegression.TwoStage(
+                    panel,
+                    treatment: headers[0],
+                    instrument: headers[1],
+                    call.Alpha
+                ),
                 Kind.EventStudy => EventStudyRegression.TwoWay(panel, call.Get(Leads), call.Get(Lags), call.Alpha),
                 Kind.SunAbraham => EventStudyRegression.SunAbraham(panel, call.Alpha),
                 _ => PanelRegression.Stationarity(panel, call.Get(Factors) ?? 0, call.Alpha),
@@ -115,13 +120,13 @@ internal static class RegressCommand
         Write(kinds, Array.ConvertAll(kinds, Fit), panel, call, results);
     }
 
-    /// <summary>Respells the further covariates as the file has them. The file's rows are not kept.</summary>
-    private static Panel Read(Call call, PanelColumns columns, string[] further)
+    /// <summary>The panel, and its further covariates as the file spells them. The file's rows are not kept.</summary>
+    private static (Panel Panel, string[] Headers) Read(Call call, PanelColumns columns, string[] further)
     {
         string[] covariates = [.. columns.Covariates.Union(further, StringComparer.OrdinalIgnoreCase)];
         PanelSource source = PanelFlags.Open(call, columns with { Covariates = covariates });
-        Array.ConvertAll(further, source.Rows.Header).CopyTo(further, 0);
-        return PanelFlags.Build(call, source);
+        string[] headers = Array.ConvertAll(further, source.Rows.Header);
+        return (PanelFlags.Build(call, source), headers);
     }
 
     private static string NameOf(Kind kind) => Wording.Kebab(kind.ToString());

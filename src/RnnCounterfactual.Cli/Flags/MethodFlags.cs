@@ -41,14 +41,11 @@ internal sealed class MethodFlags
             $"is not a setting of {names}. 'rnncf methods' lists each method's settings.",
             SettingFlags.Unused(Settings(Catalogue.Methods), [.. methods, .. others])
         );
-        if (call.Has(DesignFlags.Eligible))
+        bool hasVaryingBase = methods.Any(method => method is CallawaySantanna { Base: BasePeriod.Varying });
+        if (hasVaryingBase && call.Has(DesignFlags.Eligible))
             call.Refuse(
                 "does not apply to a triple difference, which compares with the last untreated period.",
-                Settings(Catalogue.Methods)
-                    .Where(flag =>
-                        flag.Name == "base"
-                        && methods.Any(method => method is CallawaySantanna { Base: not BasePeriod.Universal })
-                    )
+                Settings(Catalogue.Methods).Where(flag => flag.Name == "base")
             );
         if (!methods.Any(method => method is Scm))
             call.Refuse("applies to the method scm only.", Predictors);

@@ -96,14 +96,14 @@ internal sealed class PoissonModel
     private double[] Totals()
     {
         double[] sums = Vec.Filled(firstCovariate, double.NaN);
+        void Add(int term, double outcome) => sums[term] = double.IsNaN(sums[term]) ? outcome : sums[term] + outcome;
         foreach (var (unit, period) in panel.Grid.Cells())
         {
-            foreach (
-                int term in double.IsNaN(panel.Y[unit, period])
-                    ? []
-                    : (ReadOnlySpan<int>)[cohortOf[unit], firstPeriod + period]
-            )
-                sums[term] = panel.Y[unit, period] + (double.IsNaN(sums[term]) ? 0 : sums[term]);
+            double outcome = panel.Y[unit, period];
+            if (double.IsNaN(outcome))
+                continue;
+            Add(cohortOf[unit], outcome);
+            Add(firstPeriod + period, outcome);
         }
         return sums;
     }

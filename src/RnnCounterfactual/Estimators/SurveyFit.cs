@@ -62,11 +62,12 @@ internal static class SurveyFit
     {
         double Change(int place) => grid.Outcomes[place, period] - grid.Outcomes[place, basePeriod];
         int[] inBoth = Array.FindAll(cohort, place => !double.IsNaN(Change(place)));
-        double mean =
-            inBoth.Sum(place => grid.Weight(place, period) * Change(place))
-            / inBoth.Sum(place => grid.Weight(place, period));
+        double totalWeight = inBoth.Sum(place => grid.Weight(place, period));
+        double meanChange = inBoth.Sum(place => grid.Weight(place, period) * Change(place)) / totalWeight;
         foreach (int place in cohort)
-            predictions[place, period] =
-                grid.Outcomes[place, period] - effect - (double.IsNaN(Change(place)) ? 0 : Change(place) - mean);
+        {
+            double deviation = double.IsNaN(Change(place)) ? 0 : Change(place) - meanChange;
+            predictions[place, period] = grid.Outcomes[place, period] - effect - deviation;
+        }
     }
 }

@@ -127,29 +127,34 @@ public static class PanelRegression
     }
 
     /// <summary>Refuses the designs that only the two-way regression takes.</summary>
-    internal static void RequirePlain(Grid grid, string regression)
+    internal static void RequirePlain(Grid grid, string regression, bool takesDose = false)
     {
-        InputException.Unless(
-            grid.Exposure is null,
-            "Only a Poisson model takes an exposure. Use the setting 'family' = poisson, or divide the outcome by it."
-        );
+        RefuseExposure(grid);
+        bool refusesDose = grid.Dose is not null && !takesDose;
+        string alternative = refusesDose ? "de-chaisemartin" : "callaway-santanna";
         string? design =
-            grid.Dose is not null ? "a dose"
+            refusesDose ? "a dose"
             : grid.Eligibility is not null ? "a triple difference"
             : grid.People is not null ? "repeated cross-sections"
             : null;
         InputException.Unless(
             design is null,
-            $"{regression} does not take {design}. Use the two-way regression, or {(grid.Dose is null ? "callaway-santanna" : "de-chaisemartin")} for an event study."
+            $"{regression} does not take {design}. Use the two-way regression, or {alternative} for an event study."
         );
     }
+
+    private static void RefuseExposure(Grid grid) =>
+        InputException.Unless(
+            grid.Exposure is null,
+            "Only a Poisson model takes an exposure. Use the setting 'family' = poisson, or divide the outcome by it."
+        );
 
     private static RegressionResult OnRows(Panel panel, bool isPoisson, double alpha)
     {
         Grid grid = panel.Grid;
         RequireTreated(grid);
         if (!isPoisson)
-            RequirePlain(grid with { Dose = null, Eligibility = null, People = null }, "Least squares");
+            RefuseExposure(grid);
         RegressionResult result = RowRegression.Fit(grid, Treatment(grid), isPoisson, alpha);
         var (changing, comparing) = CountSides(grid);
         List<string> warnings = [.. panel.Warnings, .. result.Warnings, .. Misleading(grid)];
@@ -190,7 +195,6 @@ public static class PanelRegression
                 + "time, its coefficient is no average of them, and can have the wrong sign. did and callaway-santanna avoid that, as does poisson for counts.";
     }
 
-    /// <summary>Unlike an estimator, the classic regression keeps the units that are always treated.</summary>
     private static void RequireTreated(Grid grid) =>
         InputException.Unless(
             grid.TreatedUnits().Length > 0,
@@ -200,8 +204,10 @@ public static class PanelRegression
 
     private static RegressionResult OnTreatment(Panel panel, bool differences, double alpha)
     {
-        RequirePlain(panel.Grid with { Dose = null }, "A regression in first differences");
+        RequirePlain(panel.Grid, "A regression in first differences", takesDose: true);
         RequireTreated(panel.Grid);
+
+        // Unlike an estimator, the classic regression keeps the units that are always treated.
         Grid grid = panel.Grid.PickUnits(panel.Grid.CanonicalOrder());
         var (changing, comparing) = CountSides(grid);
         bool areFew = Math.Min(changing, comparing) < EnoughClusters;

@@ -25,46 +25,21 @@ internal sealed record RegressionRows(
     /// <param name="treatment">The regressors that come from its design.</param>
     public static RegressionRows Of(Grid grid, Variable[] treatment)
     {
-        int periods = grid.PeriodCount;
         int[] observed = Vec.Where(grid.Outcomes.Data.Length, cell => !double.IsNaN(grid.Outcomes.Data[cell]));
-        Survey? people = grid.People;
-        int[] PeopleIn(int cell) => people!.Rows[cell / periods][cell % periods];
-        int[] cells = people is null
-            ? observed
-            : [.. observed.SelectMany(cell => Enumerable.Repeat(cell, PeopleIn(cell).Length))];
-        int[] rows = people is null ? [] : [.. observed.SelectMany(PeopleIn)];
-        RowVariable ByRow(Variable own) => new(own.Name, own.Values.Data.Pick(cells));
+        return grid.People is { } people
+            ? OfPeople(grid, people, observed, treatment)
+            : OfCells(grid, observed, [.. treatment, .. grid.Covariates]);
+    }
 
-        int[] units = Array.ConvertAll(cells, cell => cell / periods);
-        Factor ByPeriodAnd(int[] groupOf) =>
-            new(
-                Array.ConvertAll(cells, cell => groupOf[cell / periods] * periods + cell % periods),
-                (groupOf.Max() + 1) * periods
-            );
-        Factor[] overTime = grid.Eligibility is { } triple
-            ?
-            [
-                ByPeriodAnd(Places(grid, triple)),
-                ByPeriodAnd(Array.ConvertAll(triple.IsEligible, flag => flag ? 1 : 0)),
-            ]
-            : [ByPeriodAnd(new int[grid.UnitCount])];
-        IEnumerable<RowVariable> covariates = people?.Covariates.Select(own =>
-            own with
-            {
-                Values = own.Values.Pick(rows),
-            }
-        )
-            ?? grid.Covariates.Select(ByRow);
-        return new RegressionRows(
-            people?.Outcomes.Pick(rows) ?? grid.Outcomes.Data.Pick(cells),
-            people?.Weights.Pick(rows) ?? grid.Weights?.Values.Data.Pick(cells) ?? Vec.Ones(cells.Length),
-            grid.Exposure?.Values.Data.Pick(cells) ?? Vec.Ones(cells.Length),
-            [.. treatment.Select(ByRow), .. covariates],
-            [new Factor(units, grid.UnitCount), .. overTime],
-            people?.Clusters is { } own
-                ? new(own.Codes.Pick(rows), own.Count)
-                : new(grid.BlockNumbers().Pick(units), grid.BlockCount)
-        );
+    /// <summary>The rows that have every regressor.</summary>
+    public RegressionRows Complete()
+    {
+        double[][] withGaps =
+        [
+            .. Regressors.Select(regressor => regressor.Values).Where(values => Array.Exists(values, double.IsNaN)),
+        ];
+        bool HasAll(int row) => Array.TrueForAll(withGaps, values => !double.IsNaN(values[row]));
+        return withGaps.Length == 0 ? this : Keep(HasAll);
     }
 
     public RegressionRows Keep(Func<int, bool> keeps)
@@ -100,6 +75,58 @@ internal sealed record RegressionRows(
             ? Keep(row => first[row])
             : this;
         return kept.Count == Count ? this : kept.Informative();
+    }
+
+    /// <summary>A row for each of some cells, which may repeat.</summary>
+    private static RegressionRows OfCells(Grid grid, int[] cells, Variable[] regressors)
+    {
+        int[] units = Array.ConvertAll(cells, cell => cell / grid.PeriodCount);
+        return new RegressionRows(
+            Outcomes: grid.Outcomes.Data.Pick(cells),
+            Weights: grid.Weights?.Values.Data.Pick(cells) ?? Vec.Ones(cells.Length),
+            Exposures: grid.Exposure?.Values.Data.Pick(cells) ?? Vec.Ones(cells.Length),
+            Regressors: Array.ConvertAll(regressors, regressor => new RowVariable(
+                regressor.Name,
+                regressor.Values.Data.Pick(cells)
+            )),
+            Factors: [new Factor(units, grid.UnitCount), .. PeriodEffects(grid, cells)],
+            Clusters: new Factor(grid.BlockNumbers().Pick(units), grid.BlockCount)
+        );
+    }
+
+    /// <summary>Each person has their cell's treatment and fixed effects, and their own outcome, weight and covariates.</summary>
+    private static RegressionRows OfPeople(Grid grid, Survey people, int[] cells, Variable[] treatment)
+    {
+        int[] PeopleIn(int cell) => people.Rows[cell / grid.PeriodCount][cell % grid.PeriodCount];
+        int[] persons = [.. cells.SelectMany(PeopleIn)];
+        int[] cellOfPerson = [.. cells.SelectMany(cell => Enumerable.Repeat(cell, PeopleIn(cell).Length))];
+        RowVariable ByPerson(RowVariable covariate) => covariate with { Values = covariate.Values.Pick(persons) };
+
+        RegressionRows shared = OfCells(grid, cellOfPerson, treatment);
+        return shared with
+        {
+            Outcomes = people.Outcomes.Pick(persons),
+            Weights = people.Weights.Pick(persons),
+            Regressors = [.. shared.Regressors, .. people.Covariates.Select(ByPerson)],
+            Clusters = people.Clusters is { } clusters
+                ? new Factor(clusters.Codes.Pick(persons), clusters.Count)
+                : shared.Clusters,
+        };
+    }
+
+    /// <summary>One effect for each period or, in a triple difference, place-by-period and eligibility-by-period effects.</summary>
+    private static Factor[] PeriodEffects(Grid grid, int[] cells)
+    {
+        int periods = grid.PeriodCount;
+        Factor ByPeriodAnd(int[] groupOf)
+        {
+            int[] levels = Array.ConvertAll(cells, cell => groupOf[cell / periods] * periods + cell % periods);
+            return new Factor(levels, (groupOf.Max() + 1) * periods);
+        }
+        if (grid.Eligibility is not { } triple)
+            return [ByPeriodAnd(new int[grid.UnitCount])];
+        int[] eligibility = Array.ConvertAll(triple.IsEligible, isEligible => isEligible ? 1 : 0);
+        return [ByPeriodAnd(Places(grid, triple)), ByPeriodAnd(eligibility)];
     }
 
     /// <summary>Each unit's place. Where none are named, those that adopt together are one.</summary>

@@ -19,7 +19,7 @@ internal static class RowRegression
     {
         Stats.CheckAlpha(alpha);
         RegressionRows all = RegressionRows.Of(grid, treatment);
-        RegressionRows complete = all.Regressors.Aggregate(all, (rest, own) => WithValue(rest, own.Name));
+        RegressionRows complete = all.Complete();
         RegressionRows rows = isPoisson ? complete.Informative() : complete;
         InputException.Unless(
             rows.Count > 0,
@@ -63,12 +63,6 @@ internal static class RowRegression
             Sample = sample,
             Covariance = covariance.PickRows(kept).PickColumns(kept),
         };
-    }
-
-    private static RegressionRows WithValue(RegressionRows rows, string regressor)
-    {
-        double[] values = rows.Regressors.Last(own => own.Name == regressor).Values;
-        return Array.Exists(values, double.IsNaN) ? rows.Keep(row => !double.IsNaN(values[row])) : rows;
     }
 
     private static string Dropped(Grid grid, RegressionRows before, RegressionRows after)
@@ -132,13 +126,14 @@ internal static class RowRegression
         double[][] rest = Work.None.Map(regressors.Length + 1, k =>
             effects.Residuals(k == 0 ? outcomes : regressors[k - 1])
         );
+        double[] residuals = rest[0];
         double[][] x = rest[1..];
         double[][] weighted = Array.ConvertAll(x, values => Vec.Times(values, weights));
         var normal = new Cholesky(Matrix.Of(x.Length, x.Length, (j, k) => k <= j ? Vec.Dot(weighted[j], x[k]) : 0));
-        double[] slopes = normal.Solve(Array.ConvertAll(weighted, values => Vec.Dot(values, rest[0])));
+        double[] slopes = normal.Solve(Array.ConvertAll(weighted, values => Vec.Dot(values, residuals)));
         foreach (var (slope, values) in slopes.Zip(x))
-            Vec.AddScaled(rest[0], -slope, values);
-        return new Solution(x, weighted, normal, slopes, rest[0]);
+            Vec.AddScaled(residuals, -slope, values);
+        return new Solution(x, weighted, normal, slopes, residuals);
     }
 
     private static Matrix Covariance(RegressionRows rows, Solution fit, SampleSize sample)

@@ -37,12 +37,16 @@ internal sealed class PoissonInfluence : InfluenceModel
         {
             LinearEstimate observed = Average(cells.Select(cell => cell.Observed));
             LinearEstimate gap = Average(cells.Select(cell => cell.Gap));
-            double predicted = observed.Value - gap.Value;
-            double[] factors = [1 / observed.Value - 1 / predicted, 1 / predicted];
-            return LinearEstimate.Combine([observed, gap], k => factors[k]) with
-            {
-                Value = Math.Log(observed.Value / predicted),
-            };
+            var predicted = new LinearEstimate(
+                observed.Value - gap.Value,
+                Vec.Minus(observed.Influence, gap.Influence)
+            );
+
+            // By the delta method, the influence of a log is that of its argument, over the argument.
+            double[] influence = new double[observed.Influence.Length];
+            Vec.AddScaled(influence, 1 / observed.Value, observed.Influence);
+            Vec.AddScaled(influence, -1 / predicted.Value, predicted.Influence);
+            return new LinearEstimate(Math.Log(observed.Value / predicted.Value), influence);
         }
         (CohortCell Gap, CohortCell Observed)[] pairs = Array.ConvertAll(treated, cell => (cell, Observed(cell)));
         var byTime = pairs.GroupBy(pair => pair.Gap.EventTime).OrderBy(alike => alike.Key);
