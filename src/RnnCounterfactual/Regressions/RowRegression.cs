@@ -13,6 +13,12 @@ internal static class RowRegression
     // The errors rest on the weights before the last step, so that step must be too small to show in them.
     private const double Converged = 1e-7;
 
+    // The log of a separated zero's mean falls by about one at every step, for ever. A zero with a merely small mean stops
+    // once that is reached, which takes fewer steps than these unless it lies a billion times below the average.
+    private const double Falling = 1e-3;
+    private const int FewestFalls = 20;
+    private const double Settled = 1e-5;
+
     private const int MostNamed = 10;
 
     public static RegressionResult Fit(Grid grid, Variable[] treatment, bool isPoisson, double alpha)
@@ -26,9 +32,22 @@ internal static class RowRegression
             "No row is left for the regression: each lacks a regressor, or belongs to a unit or period with only zeros or one row."
         );
 
-        Solution fit = isPoisson
-            ? Poisson(rows)
-            : Solve(rows.Factors, rows.Outcomes, Array.ConvertAll(rows.Regressors, own => own.Values), rows.Weights);
+        int informative = rows.Count;
+        Solution fit;
+        if (isPoisson)
+            (rows, fit) = WithoutSeparation(rows);
+        else
+            fit = Solve(
+                rows.Factors,
+                rows.Outcomes,
+                Array.ConvertAll(rows.Regressors, own => own.Values),
+                rows.Weights
+            );
+        if (isPoisson && !fit.Normal.Keeps(0) && Varies(complete))
+            throw new InputException(
+                $"The treatment separates zeros of '{grid.OutcomeName}' from all other counts, so its ratio is zero or infinite, and has no finite log. "
+                    + "If every treated count is zero, the effect is -100%. 'rnncf estimate' gives it in levels."
+            );
         InputException.Unless(fit.Normal.Keeps(0), AbsorbedRegression.NoVariation(rows.Regressors[0].Name));
         int[] units = rows.Factors[0].Levels();
         int controls = units.Count(grid.IsControl);
@@ -56,8 +75,13 @@ internal static class RowRegression
         List<string> warnings = [.. isKept[false].Select(k => FactorReport.Absorbed(rows.Regressors[k].Name))];
         if (complete.Count < all.Count)
             warnings.Add(AbsorbedRegression.LeftOut(all.Count - complete.Count));
-        if (rows.Count < complete.Count)
-            warnings.Add(Dropped(grid, complete, rows));
+        if (informative < complete.Count)
+            warnings.Add(Dropped(grid, complete, complete.Informative()));
+        if (rows.Count < informative)
+            warnings.Add(
+                $"Left out {Wording.Count(informative - rows.Count, "observation")} of zeros that the regressors separate from all other counts. "
+                    + "They say nothing of any ratio."
+            );
         return new RegressionResult(Array.ConvertAll(kept, CoefficientOf), rows.Count, warnings)
         {
             Sample = sample,
@@ -82,9 +106,30 @@ internal static class RowRegression
             + (names.Length > 0 ? $": {Wording.List(names, MostNamed)}." : ".");
     }
 
-    /// <summary>Iteratively reweighted least squares, from means halfway between the outcomes and their average.</summary>
+    /// <summary>Whether the fixed effects leave any of the treatment.</summary>
+    private static bool Varies(RegressionRows rows) =>
+        new FixedEffects(rows.Factors, rows.Weights).Residuals(rows.Regressors[0].Values).ContainsAnyExcept(0);
+
+    /// <summary>The Poisson fit, and its rows: all but those whose mean it would drive to zero (Correia et al. 2019).</summary>
+    private static (RegressionRows Rows, Solution Fit) WithoutSeparation(RegressionRows rows)
+    {
+        var (fit, isSeparated) = Poisson(rows);
+        if (isSeparated is null)
+            return (rows, fit);
+        RegressionRows rest = rows.Keep(row => !isSeparated[row]).Informative();
+        InputException.Unless(
+            rest.Count > 0,
+            "No row is left for the regression: its terms separate the zeros from all other counts."
+        );
+        return WithoutSeparation(rest);
+    }
+
+    /// <summary>
+    /// Iteratively reweighted least squares, from means halfway between the outcomes and their average. It stops at the
+    /// fit, or once all that still moves are zeros whose means keep falling. Those are then marked.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Solution Poisson(RegressionRows rows)
+    private static (Solution Fit, bool[]? IsSeparated) Poisson(RegressionRows rows)
     {
         double average = Vec.Mean(rows.Outcomes);
         double[] means = Array.ConvertAll(rows.Outcomes, y => (y + average) / 2);
@@ -100,14 +145,17 @@ internal static class RowRegression
             }
             Solution fit = Solve(rows.Factors, working, regressors, weights);
             double moved = 0;
+            bool[] isFalling = new bool[rows.Count];
             for (int row = 0; row < rows.Count; row++)
             {
                 double step = rows.Outcomes[row] / means[row] - 1 - fit.Residuals[row];
-                moved = Math.Max(moved, Math.Abs(step));
+                isFalling[row] = rows.Outcomes[row] == 0 && step < -Falling;
+                moved = Math.Max(moved, isFalling[row] ? 0 : Math.Abs(step));
                 means[row] *= Math.Exp(step);
             }
-            if (moved < Converged)
-                return fit;
+            bool hasFalling = isFalling.Contains(true);
+            if (moved < (hasFalling ? Settled : Converged) && (!hasFalling || iteration >= FewestFalls))
+                return (fit, hasFalling ? isFalling : null);
 
             // The next step starts from what the fixed effects left in this one, which changes no slope and no residual.
             regressors = fit.Regressors;
