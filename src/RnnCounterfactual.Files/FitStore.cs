@@ -1,6 +1,6 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Files.Keeping;
 using RnnCounterfactual.Numerics;
-using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual;
 
@@ -64,11 +64,11 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
     public Func<KeptEstimate> AddEstimate(Panel panel, Method method, Inference? inference)
     {
         methods.Add(method);
-        string key = $"estimate {FitKeys.Of(method)} {FitKeys.Of(inference)} {FitKeys.Of(panel.Grid, method)}";
+        string key = $"estimate {method.Identity} {FitKeys.Of(inference)} {FitKeys.Of(panel.Grid, method)}";
         Func<FitOutcome> job = AddJob(key, cancellation =>
             KeptEstimate.Compute(panel, method, inference, cancellation)
         );
-        return () => new KeptEstimate(panel, method, job());
+        return () => new KeptEstimate(new PreparedPanel(method, panel), job());
     }
 
     /// <summary>
@@ -82,21 +82,23 @@ public sealed class FitStore(string folder, int shard = 1, int shards = 1)
             var (rmse, bias, refusal) = Trial.Of(experiment(), method, cancellation);
             return new FitOutcome([rmse, bias], refusal is null ? [] : [refusal]);
         }
-        Func<FitOutcome> job = AddJob($"trial {FitKeys.Of(method)} {key}", Compute);
+        Func<FitOutcome> job = AddJob($"trial {method.Identity} {key}", Compute);
         return () => new Trial(job().Numbers[0], job().Numbers[1], job().Notes.FirstOrDefault());
     }
 
     /// <summary>Adds every trial of a backtest.</summary>
     public Func<BacktestResult> AddBacktest(Backtest backtest, Panel panel, IReadOnlyList<Method> methods)
     {
-        Grid[] experiments = backtest.Experiments(backtest.Prepared(panel), methods);
+        Panel[] experiments = backtest.Experiments(backtest.Prepared(panel), methods);
+        Func<Trial> TrialOf(Panel experiment, Method method) =>
+            Backtest.Refusal(method, panel) is { } refusal
+                ? () => refusal
+                : AddTrial(FitKeys.Of(experiment.Grid, method), () => experiment, method);
         Func<Trial>[] trials =
         [
-            .. from experiment in experiments
-            from method in methods
-            select AddTrial(FitKeys.Of(experiment, method), () => new Panel(experiment), method),
+            .. from experiment in experiments from method in methods select TrialOf(experiment, method),
         ];
-        return () => new BacktestResult(methods, experiments[0], Array.ConvertAll(trials, trial => trial()));
+        return () => new BacktestResult(methods, experiments[0].Grid, Array.ConvertAll(trials, trial => trial()));
     }
 
     /// <summary>

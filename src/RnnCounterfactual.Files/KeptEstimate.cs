@@ -1,10 +1,12 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Files.Keeping;
 using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual;
 
 /// <summary>
-/// An estimate from a <see cref="FitStore"/>, with its 95% intervals. It has no tables of weights or placebos.
+/// An estimate from a <see cref="FitStore"/>, with its 95% intervals. Its numbers are those of a fresh fit. It has no
+/// tables of weights or placebos.
 /// </summary>
 public sealed class KeptEstimate
 {
@@ -13,16 +15,39 @@ public sealed class KeptEstimate
     // The kept numbers are the predictions, and then the two limits and the p-value of each effect.
     private const int NumbersPerEffect = 3;
 
-    internal KeptEstimate(Panel panel, Method method, FitOutcome outcome)
-    {
-        Panel prepared = method.Prepare(panel);
-        int cells = prepared.Grid.Outcomes.Data.Length;
-        var predictions = new Matrix(prepared.Units.Count, prepared.Periods.Count, outcome.Numbers[..cells]);
-        Estimate = new Estimate(method, prepared, new Counterfactual(predictions) { Warnings = outcome.Notes });
+    private const string Signs = "signs";
+    private const string Shares = "shares";
+    private const string Rolling = "rolling";
+    private const string Errors = "standard-errors";
 
-        Interval?[] intervals = [.. outcome.Numbers[cells..].Chunk(NumbersPerEffect).Select(Unpack)];
+    internal KeptEstimate(PreparedPanel prepared, FitOutcome outcome)
+    {
+        var (units, periods) = (prepared.Grid.UnitCount, prepared.Grid.PeriodCount);
+        Matrix? Cells(string part) =>
+            outcome.Parts.TryGetValue(part, out double[]? own) ? new(units, periods, own) : null;
+        var fit = new Counterfactual(new Matrix(units, periods, outcome.Numbers[..(units * periods)]))
+        {
+            Warnings = outcome.Notes,
+            Signs = outcome.Parts.GetValueOrDefault(Signs),
+            Shares = Cells(Shares),
+            Rolling = Cells(Rolling) is { } rolling ? new(rolling) : null,
+        };
+        Estimate = new Estimate(prepared.Method, prepared.Panel, fit);
+
+        Interval?[] intervals = [.. outcome.Numbers[(units * periods)..].Chunk(NumbersPerEffect).Select(Unpack)];
+        double?[]? errors = outcome.Parts.GetValueOrDefault(Errors)?.Select(Known).ToArray();
         Inference =
-            intervals.Length == 0 ? null : new InferenceResult("randomization", Alpha, Estimate, intervals, null, []);
+            intervals.Length == 0
+                ? null
+                : new InferenceResult(
+                    outcome.Procedure ?? "randomization",
+                    Alpha,
+                    Estimate,
+                    intervals,
+                    null,
+                    [],
+                    errors
+                );
     }
 
     /// <summary>The estimate.</summary>
@@ -34,13 +59,24 @@ public sealed class KeptEstimate
     internal static FitOutcome Compute(Panel panel, Method method, Inference? inference, CancellationToken cancellation)
     {
         Estimate estimate = method.Estimate(panel, null, cancellation);
+        Counterfactual fit = estimate.Fit;
         InferenceResult? result = inference?.Run(estimate, Alpha, null, cancellation);
         IEnumerable<double> intervals = (result?.Effects ?? []).SelectMany(effect => Pack(effect.Interval));
-        return new FitOutcome(
-            [.. estimate.Fit.Predictions.Data, .. intervals],
-            [.. estimate.Fit.Warnings, .. result?.Warnings ?? []]
-        );
+        (string Name, double[]? Values)[] parts =
+        [
+            (Signs, fit.Signs),
+            (Shares, fit.Shares?.Data),
+            (Rolling, fit.Rolling?.Value.Data),
+            (Errors, result?.Effects.Select(effect => effect.StandardError ?? double.NaN).ToArray()),
+        ];
+        return new FitOutcome([.. fit.Predictions.Data, .. intervals], [.. fit.Warnings, .. result?.Warnings ?? []])
+        {
+            Parts = parts.Where(part => part.Values is not null).ToDictionary(part => part.Name, part => part.Values!),
+            Procedure = result?.Procedure,
+        };
     }
+
+    private static double? Known(double value) => double.IsNaN(value) ? null : value;
 
     private static double[] Pack(Interval? interval) =>
         interval is var (lower, upper, pValue) ? [lower, upper, pValue] : Vec.Filled(NumbersPerEffect, double.NaN);

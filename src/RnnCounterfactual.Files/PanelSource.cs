@@ -48,7 +48,7 @@ public sealed class PanelSource
         InputException.Unless(
             columns.From is null
                 ? columns.TreatedUnits.Count == 0
-                : columns.TreatedUnits.Count > 0 || columns.Treated is not null,
+                : columns.TreatedUnits.Count > 0 || (columns.Treated ?? columns.Dose) is not null,
             "The setting 'treated-units' and the setting 'from' go together: name the units, or a column that marks them, and their first treated period."
         );
 
@@ -58,6 +58,8 @@ public sealed class PanelSource
         Func<Extent, bool> isInRange = time.Between(columns.Start, columns.End);
         excluded = new ExcludedPeriods(time, columns.ExcludePeriods);
         int[] rows = time.RowsIn(period => isInRange(period) && !excluded.Has(period));
+        if (columns.Dose is not null)
+            rows = DoseColumn.WithExcludedPeriods(time, rows);
         int leftOut = time.Axis.Labels.Select(label => label.Extent).Where(isInRange).Distinct().Count(excluded.Has);
         if (leftOut > 0)
             all.Warn(
@@ -88,7 +90,9 @@ public sealed class PanelSource
             rows,
             columns.Absent == AbsentRows.Zero ? calendar => calendar.Completed(excluded.Has) : null
         );
-        outcomes = sheet.Numbers(columns.Outcome);
+        outcomes = columns.Dose is null
+            ? sheet.Numbers(columns.Outcome)
+            : DoseColumn.Outcomes(sheet, columns.Outcome, index, excluded);
         treatment = TreatmentReader.Read(sheet, columns, index, outcomes);
         if (columns is { Treated: not null, From: null, End: not null })
             treatment = treatment with { Later = TreatmentReader.LaterFlags(all, columns, index, treatment.Cells) };
@@ -181,6 +185,9 @@ public sealed class PanelSource
                 UnseenTreated = treatment.Unseen,
                 LaterAdoptions = treatment.Later,
                 Preparation = [.. columns.Preparation()],
+                AveragesRows = columns.Aggregate == Aggregation.Mean,
+                HasImpliedZeros = cells.ZeroCells().Length > 0,
+                LacksTreatedCells = excluded.Reach(FirstAdoption(panel.Grid)),
             },
             [
                 .. index.Calendar.Warnings(excluded.Has),
@@ -190,19 +197,21 @@ public sealed class PanelSource
                 .. cells.Warnings(),
             ]
         );
-        if (columns.Dose is { } dose)
-            panel = panel.WithDose(sheet.Header(dose), cells.Means(sheet.Numbers(dose)).ToArray());
-        panel = people is null
-            ? WithWeights(WithCovariates(panel, cells, unitFile), cells, unitFile)
-            : WithPeople(panel, people);
+        if (columns.Dose is not null)
+            panel = DoseColumn.Add(panel, sheet, columns, cells, index, excluded);
+        var survey = new SurveyPanel(sheet, columns, index);
+        if (people is null)
+            panel = WithWeights(WithCovariates(panel, cells, unitFile), cells, unitFile);
         if (people?.Clusters is null)
             panel = isSeries ? WithControls(panel, cells) : WithClusters(panel, unitFile);
         if (columns.Exposure is { } exposure)
             panel = panel.WithExposure(sheet.Header(exposure), cells.Combined(sheet.Numbers(exposure)).ToArray());
-        if (columns.Eligible is { } eligible)
-            panel = panel.WithEligibility(sheet.Header(eligible), TreatmentReader.Eligible(sheet, eligible, index));
-        if (columns.Subgroups is { } subgroups)
+        if (columns.Subgroups is { } subgroups && !survey.Divides(subgroups))
             panel = panel.WithSubgroups(NameOf(subgroups, unitFile), UnitLabels(subgroups, "subgroup", unitFile));
+        if (columns.Eligible is { } eligible && !survey.Divides(eligible))
+            panel = panel.WithEligibility(sheet.Header(eligible), TreatmentReader.Eligible(sheet, eligible, index));
+        if (people is not null)
+            panel = survey.With(panel, people);
         IEnumerable<string> labelled = columns
             .Covariates.Append(columns.Cluster)
             .Append(columns.Subgroups)
@@ -246,16 +255,15 @@ public sealed class PanelSource
         return panel;
     }
 
-    /// <summary>The cells hold their people's mean covariates and total weight.</summary>
-    private Panel WithPeople(Panel panel, Survey people)
+    /// <summary>When the treatment starts, or the last period before that if it starts in an absent one.</summary>
+    private double FirstAdoption(Grid grid)
     {
-        foreach (var (name, values, category) in people.Covariates)
-            panel = panel.WithCovariate(name, people.Means(values).ToArray(), category);
-        panel = panel.WithWeights(
-            columns.Weights is { } column ? sheet.Header(column) : "the number of people",
-            people.Totals().ToArray()
-        );
-        return panel.With(panel.Grid with { People = people });
+        int first = grid.TreatedUnits().Select(grid.Adoption).DefaultIfEmpty(-1).Min();
+        bool startsUnseen = grid.TreatedUnits()
+            .Any(unit => grid.Adoption(unit) == first && treatment.Unseen?[unit] > 0);
+        return first < 0
+            ? double.PositiveInfinity
+            : index.Calendar.ExtentOf(startsUnseen ? Math.Max(0, first - 1) : first).Start;
     }
 
     /// <summary>The rows of a control are combined as the outcome's are.</summary>

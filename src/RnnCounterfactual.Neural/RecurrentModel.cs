@@ -1,3 +1,4 @@
+using RnnCounterfactual.Common;
 using RnnCounterfactual.Neural.Layers;
 using RnnCounterfactual.Neural.Models;
 using RnnCounterfactual.Neural.Native;
@@ -68,6 +69,17 @@ public sealed record RecurrentModel : Estimator
         Settings.Repertoire.PoolsDonors ? new(() => new RollingForecasts(this, panel).Run(Work.None)) : null;
 
     internal override int Revision => Settings.Repertoire.Format;
+
+    internal override string FurtherIdentity
+    {
+        get
+        {
+            using var weights = new Fingerprint();
+            Array.ForEach(Members, member => weights.AddBits<float>(member));
+            Array.ForEach(ScaleWeights ?? [], weights.Add);
+            return $"({Settings.Identity}) adjusts={Adjusts} {weights}";
+        }
+    }
 
     internal override bool ScalesLinearly => Settings.Repertoire.PoolsDonors;
 

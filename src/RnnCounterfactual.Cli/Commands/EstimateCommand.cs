@@ -30,16 +30,7 @@ internal static class EstimateCommand
                     .. ShardFlags.All,
                     ShardFlags.Resume,
                 ],
-            call =>
-                Run(
-                    call,
-                    MethodFlags.Named(
-                        call,
-                        PanelFlags.IsSeries(call)
-                            ? new Structural().Name
-                            : DesignFlags.UsualMethod(call)?.Name ?? DefaultMethod
-                    )
-                )
+            call => Run(call, Chosen(call))
         );
 
     public static void Run(Call call, Method[] chosen, params string[] warnings) =>
@@ -87,6 +78,11 @@ internal static class EstimateCommand
         results.Summary["texts"] = analyses.Select(own => EstimateOutput.Texts(own.Result, call.Screen.Caller));
         results.Finish(printed(analyses));
     }
+
+    private static Method[] Chosen(Call call) =>
+        call.Get(MethodFlags.Names).Length > 0 ? MethodFlags.Named(call, DefaultMethod)
+        : PanelFlags.IsSeries(call) ? [new Structural()]
+        : [DesignFlags.UsualMethod(call) ?? Catalogue.Find(DefaultMethod)];
 
     private static IReadOnlyList<Analysis> RunPanels(Call call, AnalysisPlan plan, PanelSource[] sources)
     {

@@ -31,7 +31,7 @@ internal static class DesignFlags
     public static Method? UsualMethod(Call call) =>
         call.Has(Dose) ? new DeChaisemartin()
         : call.Has(Exposure) ? new Poisson()
-        : ComparesGroups(call) ? new CallawaySantanna()
+        : ComparesGroups(call) ? new CallawaySantanna { WithinPlaces = true }
         : null;
 
     public static bool ComparesGroups(Call call) => call.Has(Eligible) || call.Has(CrossSections);

@@ -133,6 +133,7 @@ internal static class InferenceFlags
         Inference procedure =
             call.Get(Name) is { } name ? Find(name.ToLowerInvariant())
             : method is CallawaySantanna && DesignFlags.ComparesGroups(call) ? new AnalyticInference()
+            : call.Has(HierarchyFlags.Group) ? AnalysisPlan.UsualInferenceOfGroups(method)
             : AnalysisPlan.UsualInference(method);
         return SettingFlags.Apply(procedure, call) with { Seed = call.Seed };
     }

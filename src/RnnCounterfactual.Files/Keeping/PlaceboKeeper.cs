@@ -23,7 +23,7 @@ internal sealed class PlaceboKeeper(FitFolder files, Func<int, bool> isOwn, bool
     public string Identity(IReadOnlyList<Estimate> estimates)
     {
         static string Of(Estimate estimate) =>
-            $"{FitKeys.Of(estimate.Method)} "
+            $"{estimate.Method.Identity} "
             + $"{FitKeys.Of(estimate.Grid with { Outcomes = estimate.Fit.Predictions }, estimate.Method)}";
         return string.Join(' ', estimates.Select(Of));
     }

@@ -21,6 +21,10 @@ internal sealed class ExcludedPeriods
 
     public bool Has(Extent period) => rules.Exists(rule => rule.Holds(period));
 
+    /// <summary>Whether any row from some time on is left out.</summary>
+    public bool Reach(double start) =>
+        rules.Count > 0 && time.Axis.Labels.Any(label => label.Extent.Start >= start && Has(label.Extent));
+
     private Predicate<Extent> RuleOf(string text)
     {
         bool Names(DayOfWeek day) =>

@@ -121,7 +121,7 @@ internal sealed class CellValues
     private IEnumerable<int> BlankTerms() =>
         columns.Aggregate == Aggregation.Sum ? rows.Where(row => double.IsNaN(outcomes[row])) : [];
 
-    private int[] ZeroCells()
+    public int[] ZeroCells()
     {
         bool[] hasRow = columns.Absent == AbsentRows.Zero ? index.HasRow(rows) : [];
         return Vec.Where(hasRow.Length, cell => !hasRow[cell]);

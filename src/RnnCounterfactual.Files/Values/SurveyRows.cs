@@ -64,7 +64,6 @@ internal static class SurveyRows
             (columns.Predictors.Count > 0, "predictor"),
             (columns.Exposure is not null, "exposure"),
             (columns.Dose is not null, "dose"),
-            (columns.Eligible is not null, "eligible"),
         ];
         foreach (var (_, setting) in others.Where(own => own.IsGiven))
             throw new InputException($"The setting '{setting}' does not go with the setting 'cross-sections'.");

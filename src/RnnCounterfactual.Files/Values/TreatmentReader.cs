@@ -15,7 +15,11 @@ internal static class TreatmentReader
     public static Treatment Read(Sheet sheet, PanelColumns columns, CellIndex index, double[] outcomes)
     {
         if (columns is { Treated: { } flags, From: null })
-            return new Treatment(FromFlags(sheet, sheet.Column(flags), index, outcomes), null, null);
+            return new Treatment(
+                FromFlags(sheet, sheet.Column(flags), index, outcomes, Ineligible(sheet, columns, index)),
+                null,
+                null
+            );
         if (columns.FirstTreated is { } dates)
             return FromDates(
                 sheet,
@@ -24,7 +28,7 @@ internal static class TreatmentReader
             );
 
         var adoptions = Vec.Of(index.Units.Length, _ => (AdoptionColumn.Never, ""));
-        if (columns.From is { } from)
+        if (columns is { From: { } from, Dose: null })
         {
             Extent start = index.Time.Required(from, "The first treated period", "from");
             InputException.Unless(
@@ -92,6 +96,27 @@ internal static class TreatmentReader
                     )
             );
 
+    /// <summary>Each person's eligibility, by row.</summary>
+    public static bool[] EligibleRows(Sheet sheet, string name)
+    {
+        int column = sheet.Column(name);
+        Coded cells = sheet.Filled(column);
+        bool?[] flags = cells.Spread(Array.ConvertAll(cells.Values, Flag));
+        if (Array.IndexOf(flags, null) is >= 0 and var row)
+            throw sheet.Fault(
+                row,
+                column,
+                $"'{Sheet.TextOf(sheet.Columns[column][row])}' is not 0/1, true/false or yes/no."
+            );
+        return Array.ConvertAll(flags, flag => flag == true);
+    }
+
+    /// <summary>The rows of ineligible people among eligible ones, whose 0 does not say that their place has not adopted.</summary>
+    private static bool[]? Ineligible(Sheet sheet, PanelColumns columns, CellIndex index) =>
+        columns is { CrossSections: true, Eligible: { } column } && !ClusterColumn.IsByUnit(sheet, column, index)
+            ? Array.ConvertAll(EligibleRows(sheet, column), isEligible => !isEligible)
+            : null;
+
     /// <summary>The units that a column marks as the treated group.</summary>
     private static IEnumerable<string> Members(Sheet sheet, int column, CellIndex index)
     {
@@ -150,7 +175,7 @@ internal static class TreatmentReader
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool[][] FromFlags(Sheet sheet, int column, CellIndex index, double[] outcomes)
+    private static bool[][] FromFlags(Sheet sheet, int column, CellIndex index, double[] outcomes, bool[]? ineligible)
     {
         int periods = index.Periods.Length;
         bool?[] known = new bool?[index.Units.Length * periods];
@@ -171,6 +196,8 @@ internal static class TreatmentReader
                         : $"'{Sheet.TextOf(cell)}' is not 0/1, true/false or yes/no. "
                             + "For a column of adoption periods, use the setting 'first-treated'. For amounts, use the setting 'dose', in a regression or with de-chaisemartin."
                 );
+            if (!flag && ineligible?[r] == true)
+                continue;
             ref bool? slot = ref known[index.UnitOf[r] * periods + index.PeriodOf[r]];
             if (slot == !flag)
                 throw sheet.Fault(

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Common;
+using RnnCounterfactual.Contract;
 
 namespace RnnCounterfactual;
 
@@ -19,6 +20,10 @@ public sealed record AutoEstimator(IReadOnlyList<Estimator> Candidates) : Estima
 
     internal override int Revision => Candidates.Sum(candidate => candidate.Revision);
 
+    internal override string FurtherIdentity => string.Join(' ', Candidates.Select(own => $"({own.Identity})"));
+
+    internal override bool ReadsPredictors => Candidates.Any(own => own.ReadsPredictors);
+
     internal override bool UsesCovariates => Candidates.Any(c => c.UsesCovariates);
 
     internal override bool FitsWithWeights => true;
@@ -26,13 +31,26 @@ public sealed record AutoEstimator(IReadOnlyList<Estimator> Candidates) : Estima
     /// <inheritdoc/>
     protected override bool TakesGaps => true;
 
+    internal override string? Unfit(Panel panel) =>
+        Candidates.Count > 0 && Admitted(panel).Length == 0
+            ? $"{Name} has no candidate for this panel. {Gate.Objection(Candidates[0], panel)}"
+            : null;
+
+    internal override Method NarrowedTo(Panel panel) =>
+        Admitted(panel) is var admitted && admitted.Length < Candidates.Count
+            ? this with
+            {
+                Candidates = admitted,
+            }
+            : this;
+
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
         Method[] suited = [.. Candidates.Where(c => c.Objection(panel) is null).Select(c => c with { Seed = Seed })];
         string? objection = Candidates.Count > 0 ? Candidates[0].Objection(panel) : null;
         InputException.Unless(suited.Length > 0, $"No candidate suits this design. {objection}");
-        BacktestResult backtest = new Backtest { Runs = Runs, Seed = Seed }.Run(panel.Grid, suited, work);
+        BacktestResult backtest = new Backtest { Runs = Runs, Seed = Seed }.Run(new Panel(panel.Grid), suited, work);
         Counterfactual fit = backtest.Best.Predict(panel.Grid, work);
         return fit with
         {
@@ -47,4 +65,6 @@ public sealed record AutoEstimator(IReadOnlyList<Estimator> Candidates) : Estima
             ],
         };
     }
+
+    private Estimator[] Admitted(Panel panel) => [.. Candidates.Where(own => Gate.Objection(own, panel) is null)];
 }

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Common;
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Uncertainty;
 
@@ -30,24 +31,39 @@ public sealed record Backtest
     ) => Run(Prepared(panel), methods, new Work(progress, cancellation));
 
     /// <summary>The units in canonical order. The published design needs no real treatment.</summary>
-    internal Grid Prepared(Panel panel) =>
-        Design == BacktestDesign.Mirror ? panel.Usable().Grid : panel.Grid.PickUnits(panel.Grid.CanonicalOrder());
+    internal Panel Prepared(Panel panel) =>
+        Design == BacktestDesign.Mirror
+            ? panel.Usable()
+            : panel.With(panel.Grid.PickUnits(panel.Grid.CanonicalOrder()));
 
-    internal BacktestResult Run(Grid grid, IReadOnlyList<Method> methods, Work work)
+    internal BacktestResult Run(Panel prepared, IReadOnlyList<Method> methods, Work work)
     {
-        Grid[] experiments = Experiments(grid, methods);
-        Trial TrialAt(int k) => Trial.Of(experiments[k / methods.Count], methods[k % methods.Count], work.Inner);
-        return new BacktestResult(methods, experiments[0], work.Map(Runs * methods.Count, TrialAt, "backtest"));
+        Panel[] experiments = Experiments(prepared, methods);
+        Trial?[] refusals = [.. methods.Select(method => Refusal(method, prepared))];
+        Trial TrialAt(int k) =>
+            refusals[k % methods.Count]
+            ?? Trial.Of(experiments[k / methods.Count], methods[k % methods.Count], work.Inner);
+        return new BacktestResult(methods, experiments[0].Grid, work.Map(Runs * methods.Count, TrialAt, "backtest"));
     }
 
-    internal Grid[] Experiments(Grid grid, IReadOnlyList<Method> methods)
+    /// <summary>What stands for every trial of a method that could not be run on the real panel; otherwise null.</summary>
+    internal static Trial? Refusal(Method method, Panel panel) =>
+        Gate.Objection(method, panel) is { } objection ? Trial.Refused(objection) : null;
+
+    internal Panel[] Experiments(Panel prepared, IReadOnlyList<Method> methods)
     {
         Setting.Check(this);
         InputException.Unless(methods.Count > 0, "A backtest needs at least one method.");
         foreach (Method method in methods)
             Setting.Check(method);
-        return Design == BacktestDesign.Mirror
-            ? ControlExperiments.Mirrored(grid, Runs, Seed)
-            : ControlExperiments.Published(grid, Runs, Seed);
+        InputException.Unless(
+            prepared.Grid.Eligibility is null,
+            "No placebo experiment imitates a triple difference, so it has no backtest."
+        );
+        Grid[] experiments =
+            Design == BacktestDesign.Mirror
+                ? ControlExperiments.Mirrored(prepared.Grid, Runs, Seed)
+                : ControlExperiments.Published(prepared.Grid, Runs, Seed);
+        return Array.ConvertAll(experiments, grid => prepared.With(grid));
     }
 }

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
@@ -13,12 +14,16 @@ public sealed record Trial(double Rmse, double Bias, string? Refusal = null)
     /// Scores a method on a panel whose treatment is only pretended. The units are fitted in the order given.
     /// </summary>
     public static Trial Of(Panel experiment, Method method, CancellationToken cancellation = default) =>
-        Of(experiment.Grid, method, new Work(null, cancellation));
+        Of(experiment, method, new Work(null, cancellation));
 
-    internal static Trial Of(Grid experiment, Method method, Work work)
+    internal static Trial Refused(string why) => new(double.NaN, double.NaN, why);
+
+    internal static Trial Of(Panel pretended, Method method, Work work)
     {
         try
         {
+            (method, Panel admitted) = Gate.Admit(method, pretended);
+            Grid experiment = admitted.Grid;
             Matrix errors = experiment.Outcomes.Minus(method.PredictPlacebo(experiment, work));
             Cell[] cells = [.. experiment.TreatedCells().Where(cell => !double.IsNaN(errors[cell.Unit, cell.Period]))];
             double[] treated = Array.ConvertAll(cells, cell => errors[cell.Unit, cell.Period]);
@@ -28,7 +33,7 @@ public sealed record Trial(double Rmse, double Bias, string? Refusal = null)
         }
         catch (InputException refused)
         {
-            return new Trial(double.NaN, double.NaN, refused.Message);
+            return Refused(refused.Message);
         }
     }
 }

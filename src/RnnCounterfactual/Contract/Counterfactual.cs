@@ -54,11 +54,17 @@ public sealed record Counterfactual
     /// <summary>By unit, the sign with which its gaps count; null if all count as they are.</summary>
     internal double[]? Signs { get; init; }
 
-    /// <summary>The weight of the cohort of some units in every period; null if that is the sum of its cells' weights.</summary>
-    internal Func<int[], double>? CohortSize { get; init; }
+    /// <summary>Each cell's weight in an average of effects; null if that is its weight in the panel.</summary>
+    internal Matrix? Shares { get; init; }
+
+    /// <summary>
+    /// Given some units, their shares and a period: each unit's part in the error of that sum of predictions. It is null
+    /// unless the fit can tell at no further cost.
+    /// </summary>
+    internal Func<int[], double[], int, double[]>? Influence { get; init; }
 
     /// <summary>By first withheld period and period, each cluster's part in the error of the mean gap, where the fit has that.</summary>
-    internal Dictionary<(int Adoption, int Period), double[]?>? Influences { get; init; }
+    internal Dictionary<(int Adoption, int Period), double[]>? Influences { get; init; }
 
     /// <summary>The gaps that were filled for the fit; null if there were none.</summary>
     internal FilledCells? Filled { get; init; }
@@ -69,6 +75,10 @@ public sealed record Counterfactual
         {
             Predictions = Predictions.PickRows(units),
             ErrorScales = ErrorScales?.PickRows(units),
+            Signs = Signs?.Pick(units),
+            Shares = Shares?.PickRows(units),
+            Influence = null,
+            Influences = null,
             Correction = Correction is null ? null : Correction with { Shifts = Correction.Shifts.PickRows(units) },
             Rolling = Rolling is null ? null : new(() => Rolling.Value.PickRows(units)),
         };

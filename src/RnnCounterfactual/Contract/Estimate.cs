@@ -21,15 +21,14 @@ public sealed class Estimate
         );
 
         Method = method;
-        grid = fit.CohortSize is { } size ? grid with { Shares = CohortShares(grid, predictions, size) } : grid;
+        grid = fit.Shares is null ? grid : grid with { Shares = fit.Shares };
         Panel = grid.Shares is null ? panel : panel.With(grid);
         Fit = fit;
         Layout = new EffectLayout(grid, predictions);
         leads = new(() => new LeadLayout(grid, predictions));
         InputException.Unless(
             Layout.Entries.Count > 0,
-            $"{method.Name} can predict no observed treated outcome: "
-                + "no chain of untreated observations links the treated units to their treated periods."
+            $"{method.Name} can predict no observed treated value of '{grid.OutcomeName}', for want of {Wanting}"
         );
 
         double[] values = Layout.Summarise(Gap);
@@ -83,6 +82,13 @@ public sealed class Estimate
     internal Grid Grid => Panel.Grid;
 
     internal int ControlCount => Grid.UnitCount - Layout.TreatedUnits.Length;
+
+    /// <summary>What a treated cell without a prediction lacks.</summary>
+    private string Wanting =>
+        Grid.Dose is not null ? "an unchanged unit with the same first dose, or after a crossing of that dose."
+        : Grid.Eligibility is not null
+            ? "an ineligible unit in the same place, or of an untreated place with both groups, that is seen then and before adoption."
+        : "an untreated unit that is seen in that period and in an earlier one, or of a covariate.";
 
     /// <summary>The method for placebo fits.</summary>
     internal Method Refit => Fit.Refit ?? Method;
@@ -180,27 +186,8 @@ public sealed class Estimate
 
     internal double[] Gaps(int unit) => Vec.Minus(Grid.Outcomes[unit], Fit.Predictions[unit]);
 
-    /// <summary>Weights under which each cohort has its size in every period, among the cells that have a gap.</summary>
-    private static Matrix CohortShares(Grid grid, Matrix predictions, Func<int[], double> sizeOf)
-    {
-        var shares = new Matrix(grid.UnitCount, grid.PeriodCount);
-        foreach (int[] cohort in grid.TreatedUnits().GroupBy(grid.Adoption).Select(units => units.ToArray()))
-        {
-            double size = sizeOf(cohort);
-            for (int t = 0; t < grid.PeriodCount; t++)
-            {
-                int[] counted = Array.FindAll(cohort, unit =>
-                    double.IsFinite(grid.Outcomes[unit, t] - predictions[unit, t])
-                );
-                double total = counted.Sum(unit => grid.Weight(unit, t));
-                foreach (int unit in cohort)
-                    shares[unit, t] = grid.Weight(unit, t) * (total > 0 ? size / total : 1);
-            }
-        }
-        return shares;
-    }
-
-    private double Sign(int unit) => Fit.Signs?[unit] ?? 1;
+    /// <summary>Minus one for a unit whose dose fell, and otherwise one.</summary>
+    internal double Sign(int unit) => Fit.Signs?[unit] ?? 1;
 
     private IEnumerable<string> UnusedWeights()
     {
@@ -221,13 +208,7 @@ public sealed class Estimate
         }
         if (unpredicted > 0)
         {
-            yield return $"Left out {Wording.Count(unpredicted, "treated observation")} with no "
-                + "prediction, for want of "
-                + (
-                    Grid.Dose is null
-                        ? "an untreated unit in that period or of a covariate."
-                        : "an unchanged unit with the same first dose, or after a crossing of that dose."
-                );
+            yield return $"Left out {Wording.Count(unpredicted, "treated observation")} with no prediction, for want of {Wanting}";
         }
     }
 }

@@ -27,6 +27,32 @@ public abstract record Method
     /// <summary>Rises when the same settings give other numbers, so that fits kept before then are run again.</summary>
     internal virtual int Revision => 0;
 
+    /// <summary>
+    /// All that decides its numbers, beside the panel. Fits are kept under it, so a part that says nothing new stays out.
+    /// </summary>
+    internal string Identity
+    {
+        get
+        {
+            IEnumerable<string> settings = Setting
+                .Of(this)
+                .Select(own => $"{own.Name}={Wording.Exact(own.ValueIn(this))}");
+            return $"{Name} seed={Seed} impute={Impute} {string.Join(' ', settings)} "
+                + (IsBuiltIn ? FurtherIdentity : OwnState.Of(this))
+                + (Revision == 0 ? "" : $" revision={Revision}")
+                + (Limitation() is null ? "" : " limited");
+        }
+    }
+
+    /// <summary>What decides its numbers and is no setting.</summary>
+    internal virtual string FurtherIdentity => "";
+
+    /// <summary>False for a user's own estimator, which cannot state its identity.</summary>
+    internal bool IsBuiltIn => GetType().Assembly.GetName().Name is "RnnCounterfactual" or "RnnCounterfactual.Neural";
+
+    /// <summary>Whether the fit reads the panel's columns for predictors.</summary>
+    internal virtual bool ReadsPredictors => !IsBuiltIn;
+
     /// <summary>Whether the panel's covariates change this method's fit.</summary>
     internal virtual bool UsesCovariates => false;
 
@@ -63,7 +89,7 @@ public abstract record Method
         Panel panel,
         IProgress<ProgressStep>? progress = null,
         CancellationToken cancellation = default
-    ) => Run(Prepare(panel), new Work(progress, cancellation));
+    ) => Estimate(panel, new Work(progress, cancellation));
 
     /// <summary>Whether a panel's covariates change this method's fit.</summary>
     public bool TakesCovariates() => UsesCovariates;
@@ -74,44 +100,26 @@ public abstract record Method
 
     /// <summary>Why the method cannot fit a panel's design, or null if it can. Nothing is fitted.</summary>
     public string? Objection(Panel panel) =>
-        OtherDesign(panel.Grid) ?? Unfit(panel) ?? Objection(new UntreatedPanel(Prepare(panel).Grid));
+        Gate.Objection(this, panel) ?? Objection(new UntreatedPanel(Arrange(Gate.Admit(this, panel).Panel).Grid));
 
     /// <summary>
     /// A placebo's method without its shortcuts, for refits whose small differences from the estimate matter.
     /// </summary>
     internal virtual Method InFull() => this;
 
+    /// <summary>The method without any parts of it that cannot take a panel.</summary>
+    internal virtual Method NarrowedTo(Panel panel) => this;
+
+    /// <summary>The panel in the form that the method reads.</summary>
+    internal virtual Panel Recast(Panel panel) => panel;
+
     /// <summary>The units that the method can use, in canonical order.</summary>
-    internal virtual Panel Prepare(Panel panel)
-    {
-        if ((OtherDesign(panel.Grid) ?? Unfit(panel)) is { } objection)
-            throw new InputException(objection);
-        if (panel.Grid.People is not { } people || ComparesGroups)
-            return panel.Usable();
-        const string Means = "the weighted means of each place and period";
-        InputException.Unless(
-            people.Clusters is null,
-            $"{Name} runs on {Means}, so its clusters must be whole places.",
-            "cluster"
-        );
-        Grid ofMeans = (panel.Grid with { People = null }).Noting($"We take {Means}, from {people.Count} people.");
-        return panel
-            .With(
-                ofMeans,
-                $"This method runs on {Means}. callaway-santanna and the regression use the people themselves."
-            )
-            .Usable();
-    }
+    internal virtual Panel Arrange(Panel panel) => panel.Usable();
 
     /// <summary>Why the method cannot take a panel's outcomes or settings; null if it can.</summary>
     internal virtual string? Unfit(Panel panel) => null;
 
-    internal Estimate Run(Panel usable, Work work)
-    {
-        Setting.Check(this);
-        RequireControls(usable.Grid);
-        return new Estimate(this, usable, Predict(usable.Grid, work));
-    }
+    internal Estimate Estimate(Panel panel, Work work) => new PreparedPanel(this, panel).Fit(work);
 
     /// <summary>Refuses a design that the method cannot fit, without fitting it.</summary>
     internal virtual void CheckDesign(UntreatedPanel panel) { }
@@ -155,14 +163,6 @@ public abstract record Method
     }
 
     internal abstract Counterfactual Predict(Grid grid, Work work);
-
-    private string? OtherDesign(Grid grid) =>
-        grid.Dose is not null && !TakesDose ? $"{Name} takes no dose. Use the method de-chaisemartin, or a regression."
-        : grid.Exposure is not null && !TakesExposure
-            ? $"{Name} takes no exposure. Use the method poisson, or divide the outcome by it."
-        : grid.Eligibility is not null && !ComparesGroups
-            ? $"{Name} makes no triple difference. Use the method callaway-santanna, or a regression."
-        : null;
 
     internal void RequireControls(Grid grid) =>
         InputException.Unless(

@@ -20,7 +20,7 @@ public abstract record PublishedProtocol : Method
     /// As published, a unit with no observation before treatment stays in, and its history is filled from later
     /// periods.
     /// </summary>
-    internal override Panel Prepare(Panel panel)
+    internal override Panel Arrange(Panel panel)
     {
         Panel usable = panel.Usable();
         Grid grid = panel.Grid;

@@ -1,5 +1,6 @@
 using RnnCounterfactual.Common;
 using RnnCounterfactual.Estimators;
+using RnnCounterfactual.Estimators.Places;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
@@ -33,6 +34,14 @@ public sealed record CallawaySantanna : Estimator
     [Setting("Adjust also for the covariates' changes, which the treatment must not cause.")]
     public bool CovariateChanges { get; init; }
 
+    /// <summary>
+    /// Whether survey rows and triple differences are compared within places, as the command line does when no method is
+    /// named. Otherwise the places are pooled as in R's did and triplediff, and a change in their mix counts as effect.
+    /// </summary>
+    public bool WithinPlaces { get; init; }
+
+    internal override string FurtherIdentity => WithinPlaces ? "within places" : "";
+
     internal override bool UsesCovariates => true;
 
     internal override bool NeedsCompleteCovariates => true;
@@ -55,20 +64,31 @@ public sealed record CallawaySantanna : Estimator
 
     internal override bool NeedsAnalyticErrors(Grid grid) => grid.People is not null || grid.Eligibility is not null;
 
+    /// <summary>The published estimators have no subgroups, no triple difference of people, and need places that never adopt.</summary>
+    internal bool ComparesWithinPlaces(Grid grid) =>
+        NeedsAnalyticErrors(grid)
+        && (
+            WithinPlaces
+            || grid.Subgroups is not null
+            || (grid.Eligibility is { } triple && (grid.People is not null || !triple.HasNeverAdopters))
+        );
+
     internal override string? Unfit(Panel panel) =>
-        !NeedsAnalyticErrors(panel.Grid) ? null
-        : panel.Grid.Subgroups is not null
-            ? $"{Name} gives the subgroups of this design only with the setting 'own-controls'."
-        : panel.Grid.People is not null && (CovariateChanges || Impute is not null)
+        panel.Grid.People is not null && (CovariateChanges || Impute is not null)
             ? $"{Name} follows nobody over time here, so the settings 'covariate-changes' and 'impute' do not apply."
-        : null;
+            : null;
+
+    internal override Panel Recast(Panel panel) => FewPlaces.WithPeopleIndependent(panel);
 
     internal override Counterfactual Predict(Grid grid, Work work)
     {
-        if (grid.People is null)
-            return base.Predict(grid, work);
-        CheckDesign(new UntreatedPanel(grid));
-        return SurveyFit.Of(this, grid, work);
+        bool isWithin = ComparesWithinPlaces(grid);
+        Counterfactual fit = grid.People is null ? base.Predict(grid, work) : OfPeople(grid, work);
+        if (grid.Eligibility is { } triple && !isWithin)
+            return PooledPlaces.OfTriple(grid, triple, fit);
+        const string Unpooled =
+            "The published estimator, which pools places, does not cover this design. The comparisons are within places.";
+        return fit.Noting(isWithin && !WithinPlaces ? Unpooled : null);
     }
 
     internal override void CheckDesign(UntreatedPanel panel)
@@ -76,6 +96,12 @@ public sealed record CallawaySantanna : Estimator
         panel.RequireLasting(Name);
         Did.RequireControls(panel, NeverTreated);
         panel.Grid.Eligibility?.RequireBothGroups(panel.Grid.Periods);
+        InputException.Unless(
+            !NeverTreated || panel.Grid.Eligibility?.HasNeverAdopters != false,
+            "never-treated needs a place that never adopts, and all do. Without it, later adopters are the controls."
+        );
+        if (Impute is null && !ComparesWithinPlaces(panel.Grid))
+            RequireBase(panel);
         InputException.Unless(
             !CovariateChanges || Form != CovariateForm.Ipw,
             "The covariates' changes enter the regression, and the form 'ipw' has none.",
@@ -139,6 +165,12 @@ public sealed record CallawaySantanna : Estimator
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
+        if (ComparesWithinPlaces(panel.Grid))
+        {
+            Counterfactual fit = new WithinPlaces(panel, this).Fit(work);
+            return fit with { Warnings = [.. fit.Warnings, .. CovariateWarnings(panel.Grid)] };
+        }
+
         var predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
         bool LacksOverlap(Cohort cohort, int period)
         {
@@ -153,15 +185,35 @@ public sealed record CallawaySantanna : Estimator
         int separated = panel.Cohorts.Sum(cohort =>
             work.Map(panel.PeriodCount, period => LacksOverlap(cohort, period)).Count(lacks => lacks)
         );
-        Grid grid = panel.Grid;
-        double WithIneligible(int[] cohort) =>
-            Vec.Where(grid.UnitCount, unit => grid.Eligibility!.Adoption(unit) == grid.Eligibility.Adoption(cohort[0]))
-                .Sum(grid.Weight);
         return new Counterfactual(predictions)
         {
-            Warnings = [.. Warnings(panel, separated)],
-            CohortSize = grid.Eligibility is null ? null : WithIneligible,
+            Warnings = [.. Warnings(panel, separated), .. CovariateWarnings(panel.Grid)],
         };
+    }
+
+    private Counterfactual OfPeople(Grid grid, Work work)
+    {
+        var panel = new UntreatedPanel(grid);
+        CheckDesign(panel);
+        Counterfactual fit = ComparesWithinPlaces(grid)
+            ? new WithinPlaces(panel, this).Fit(work)
+            : PooledSurvey.Fit(this, grid, work);
+        return fit.Noting(
+            "Nobody is followed over time, so the mix of people in each place must be stable. A change in who is sampled counts as effect."
+        );
+    }
+
+    private void RequireBase(UntreatedPanel panel)
+    {
+        Cohort[] cohorts = Array.FindAll(panel.Cohorts, cohort => cohort.Adoption > 0);
+        bool HasBase(Cohort cohort) => cohort.Units.Any(unit => !double.IsNaN(panel.Y[unit, cohort.Adoption - 1]));
+        if (cohorts.Length == 0 || cohorts.Any(HasBase))
+            return;
+        string bases = Wording.List(cohorts.Select(cohort => panel.Periods[cohort.Adoption - 1].Label));
+        throw new InputException(
+            $"{Name} compares with the last period before treatment, and no treated unit has '{panel.Grid.OutcomeName}' in that base period ({bases}). "
+                + (NeedsAnalyticErrors(panel.Grid) ? PooledPlaces.Advice : "The method did uses every earlier period.")
+        );
     }
 
     private IEnumerable<string> Warnings(UntreatedPanel panel, int separated)
@@ -172,15 +224,18 @@ public sealed record CallawaySantanna : Estimator
         if (withoutBase.Length > 0)
             yield return $"{Name} compares with the last period before treatment, which is missing for "
                 + $"{Wording.List(panel.Grid.Units.Pick(panel.InLabelOrder(withoutBase)), 10)}. "
-                + "did uses every earlier period.";
+                + (NeedsAnalyticErrors(panel.Grid) ? PooledPlaces.Advice : "did uses every earlier period.");
 
         foreach (string warning in Separation(separated))
             yield return warning;
         if (panel.Grid.Weights is { } weights && weights.Moves())
             yield return $"The weights '{weights.Name}' change over time, and each comparison takes those of its own period. "
                 + "R's did takes those of the base period.";
+    }
 
-        Variable[] covariates = panel.Grid.Covariates;
+    private IEnumerable<string> CovariateWarnings(Grid grid)
+    {
+        Variable[] covariates = grid.Covariates;
         string[] moving =
         [
             .. covariates.Where(covariate => covariate.Moves()).Select(covariate => $"'{covariate.Name}'"),

@@ -14,6 +14,10 @@ public sealed record DeChaisemartin : Method
     /// <inheritdoc/>
     public override string Name => "de-chaisemartin";
 
+    internal override int Revision => 1;
+
+    internal override bool UsesCovariates => true;
+
     internal override bool FitsWithWeights => true;
 
     internal override bool ScalesLinearly => true;
@@ -29,10 +33,8 @@ public sealed record DeChaisemartin : Method
         : panel.Grid.Dose is { } dose && !Array.Exists(panel.Grid.Treated, schedule => !schedule[1]) ? NoControls(dose)
         : null;
 
-    internal override Panel Prepare(Panel panel) =>
-        base.Prepare(
-            panel.Grid.Dose is null ? panel.WithDose("the treatment", panel.Grid.Treatment().ToArray()) : panel
-        );
+    internal override Panel Recast(Panel panel) =>
+        panel.Grid.Dose is null ? panel.WithDose("the treatment", panel.Grid.Treatment().ToArray()) : panel;
 
     internal override Counterfactual Predict(Grid grid, Work work)
     {
@@ -40,11 +42,13 @@ public sealed record DeChaisemartin : Method
         var predictions = Matrix.Filled(grid.UnitCount, grid.PeriodCount, double.NaN);
         void Predict(Cohort cohort, int period)
         {
-            foreach (SwitchBlock block in switches.Blocks(cohort.Units, period))
+            if (switches.Compare(cohort.Units, period) is not { } comparison)
+                return;
+            foreach (SwitchBlock block in comparison.Blocks)
             {
-                double usual = block.Mean(block.Controls);
+                double usual = comparison.Mean(block.Controls);
                 foreach (int unit in block.Switchers)
-                    predictions[unit, period] = grid.Outcomes[unit, cohort.Adoption - 1] + usual;
+                    predictions[unit, period] = comparison.Expected(unit) + usual;
             }
         }
         foreach (Cohort cohort in new UntreatedPanel(grid).Cohorts)
@@ -55,17 +59,16 @@ public sealed record DeChaisemartin : Method
             NoControls(grid.Dose!)
         );
         int crossing = Vec.Range(grid.UnitCount).Count(unit => switches.End(unit) < grid.PeriodCount);
-        return new Counterfactual(predictions)
+        var fit = new Counterfactual(predictions)
         {
             Signs = Vec.Of(grid.UnitCount, switches.Sign),
-            Warnings =
-                crossing > 0
-                    ?
-                    [
-                        $"{Wording.Count(crossing, "unit")} went both above and below their first dose, and are left out from then on.",
-                    ]
-                    : [],
+            Warnings = switches.Warnings,
         };
+        return fit.Noting(
+            crossing > 0
+                ? $"{Wording.Count(crossing, "unit")} went both above and below their first dose, and are left out from then on."
+                : null
+        );
     }
 
     private string NoControls(Variable dose) =>

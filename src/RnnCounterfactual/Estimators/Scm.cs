@@ -18,6 +18,10 @@ public sealed record Scm : Estimator
     /// <inheritdoc/>
     public override string Name => "scm";
 
+    internal override string FurtherIdentity => string.Concat(Predictors);
+
+    internal override bool ReadsPredictors => true;
+
     /// <summary>What to match. If empty, the outcome in every pre-treatment period.</summary>
     public IReadOnlyList<Predictor> Predictors { get; init; } = [];
 

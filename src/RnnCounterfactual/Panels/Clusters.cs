@@ -16,5 +16,14 @@ internal sealed record Clusters(string Name, string[] Labels)
     /// <summary>The units of each group. Nothing writes to them.</summary>
     public int[][] Members => Grouped.GetValue(Labels, Vec.Groups);
 
+    /// <summary>Each unit's place among <see cref="Members"/>.</summary>
+    public int[] Numbers()
+    {
+        int[] numbers = new int[Labels.Length];
+        foreach (var (number, units) in Members.Index())
+            Array.ForEach(units, unit => numbers[unit] = number);
+        return numbers;
+    }
+
     public Clusters Pick(int[] units) => this with { Labels = Labels.Pick(units) };
 }

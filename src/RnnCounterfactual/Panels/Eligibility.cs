@@ -9,8 +9,13 @@ namespace RnnCounterfactual.Panels;
 /// <param name="Places">Each unit's place; null if they were not named.</param>
 internal sealed record Eligibility(string Name, bool[] IsEligible, bool[][] Adopted, Clusters? Places)
 {
+    public bool HasNeverAdopters => Array.Exists(Adopted, schedule => !schedule.Contains(true));
+
     /// <summary>The first period in which a unit's place has the policy; -1 if there is none.</summary>
     public int Adoption(int unit) => Array.IndexOf(Adopted[unit], true);
+
+    /// <summary>Each unit's place, as a number. Where none are named, those that adopt together are one.</summary>
+    public int[] PlaceNumbers() => Places?.Numbers() ?? Vec.Of(IsEligible.Length, unit => Adoption(unit) + 1);
 
     public Eligibility PickUnits(int[] units) =>
         new(Name, IsEligible.Pick(units), Adopted.Pick(units), Places?.Pick(units));

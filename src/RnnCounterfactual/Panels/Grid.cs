@@ -44,6 +44,18 @@ internal sealed record Grid(
     /// <summary>The people whose means the cells are, in repeated cross-sections.</summary>
     public Survey? People { get; init; }
 
+    /// <summary>The same, where a method fits their means alone. Totals count them.</summary>
+    public Survey? Respondents { get; init; }
+
+    /// <summary>Whether a cell is the mean of several rows, so that a sum over cells is no total of the rows.</summary>
+    public bool AveragesRows { get; init; }
+
+    /// <summary>Whether some outcomes are zero only because their rows are absent.</summary>
+    public bool HasImpliedZeros { get; init; }
+
+    /// <summary>Whether some treated periods or units of the source were left out.</summary>
+    public bool LacksTreatedCells { get; init; }
+
     /// <summary>Each cell's weight in an average of effects, where that is not its weight in the fit.</summary>
     public Matrix? Shares { get; init; }
 
@@ -212,13 +224,7 @@ internal sealed record Grid(
     public int BlockCount => Clusters?.Members.Length ?? UnitCount;
 
     /// <summary>Each unit's place among the blocks.</summary>
-    public int[] BlockNumbers()
-    {
-        int[] numbers = Vec.Range(UnitCount);
-        foreach (var (block, units) in (Clusters?.Members ?? []).Index())
-            Array.ForEach(units, unit => numbers[unit] = block);
-        return numbers;
-    }
+    public int[] BlockNumbers() => Clusters?.Numbers() ?? Vec.Range(UnitCount);
 
     /// <summary>The label of a unit's block.</summary>
     public string BlockOf(int unit) => (Clusters?.Labels ?? Units)[unit];
@@ -262,6 +268,7 @@ internal sealed record Grid(
             Dose = Dose?.Map(values => values.PickRows(units)),
             Eligibility = Eligibility?.PickUnits(units),
             People = People?.PickUnits(units),
+            Respondents = Respondents?.PickUnits(units),
             Shares = null,
             OrderedBy = OrderedBy?.PickRows(units),
             Clusters = Clusters?.Pick(units),
@@ -287,6 +294,7 @@ internal sealed record Grid(
             Dose = Dose?.Map(values => values.PickColumns(periods)),
             Eligibility = Eligibility?.PickPeriods(periods),
             People = People?.PickPeriods(periods),
+            Respondents = Respondents?.PickPeriods(periods),
             Shares = null,
             OrderedBy = OrderedBy?.PickColumns(periods),
         };

@@ -58,7 +58,10 @@ public sealed class Panel
         IsLog && !(Grid.ComesInLogs && LogNames.Suggests(OutcomeName)) ? $"log {OutcomeName}" : OutcomeName;
 
     /// <summary>The outcome in its own units, with any log undone.</summary>
-    internal string LevelName => Grid.ComesInLogs ? $"exp({OutcomeName})" : OutcomeName;
+    internal string LevelName =>
+        !Grid.ComesInLogs ? OutcomeName
+        : LogNames.Base(OutcomeName) is (2 or 10) and var logBase ? $"{logBase}^{OutcomeName}"
+        : $"exp({OutcomeName})";
 
     /// <summary>Whether the outcome is named like a log, and not marked as one.</summary>
     internal bool LooksLogged => !IsLog && LogNames.Suggests(OutcomeName);
@@ -246,8 +249,6 @@ public sealed class Panel
         if (Grid.People is { } people)
             return InLogs(people);
 
-        // A series' controls are in units of their own, and stay so.
-        bool IsOutcome(int unit) => !Grid.IsSeries || Units[unit] == OutcomeName;
         Matrix levels = Matrix.Of(Units.Count, Periods.Count, (i, t) => IsOutcome(i) ? Grid.Outcomes[i, t] : 1);
         int fault = Array.FindIndex(levels.Data, y => y <= 0);
         if (fault >= 0)
@@ -275,9 +276,35 @@ public sealed class Panel
     }
 
     /// <summary>
-    /// The same outcomes, marked as natural logs already, so that effects are also worded in percent.
+    /// The same outcomes, marked as logs already, so that effects are also worded in percent. They are natural logs,
+    /// unless the outcome's name says log10 or log2. Those are converted.
     /// </summary>
-    public Panel AsLog() => new(Grid with { ComesInLogs = true }, Warnings, isLog: true);
+    public Panel AsLog()
+    {
+        InputException.Unless(
+            !Grid.HasImpliedZeros,
+            $"A zero has no log, so an absent row of the log '{OutcomeName}' cannot count as zero. Drop the setting 'absent', or give the outcome in levels."
+        );
+        Grid logs = Grid with { ComesInLogs = true };
+        if (LogNames.Base(OutcomeName) is not ((2 or 10) and var logBase))
+            return new(logs, Warnings, isLog: true);
+
+        double factor = Math.Log(logBase);
+        Matrix natural = Grid.Outcomes.ScaleRows(Vec.Of(Units.Count, unit => IsOutcome(unit) ? factor : 1));
+        Survey? people = Grid.People is { } own
+            ? own with
+            {
+                Outcomes = Array.ConvertAll(own.Outcomes, y => factor * y),
+            }
+            : null;
+        string converted =
+            $"By its name, '{OutcomeName}' is a log in base {logBase}. It is converted to a natural log, so effects are in natural log points.";
+        return new(
+            (logs with { Outcomes = natural, People = people }).Noting(converted),
+            [.. Warnings, converted],
+            isLog: true
+        );
+    }
 
     /// <summary>The panel without the named units.</summary>
     public Panel Without(params IEnumerable<string> units)
@@ -286,7 +313,11 @@ public sealed class Panel
         InputException.Unless(excluded.Count < Units.Count, "Every unit is excluded.");
         int[] kept = Vec.Where(Units.Count, i => !excluded.Contains(i));
         string names = Wording.List(Grid.Units.Pick([.. excluded]).InLabelOrder(unit => unit));
-        return With(Grid.PickUnits(kept).Noting(excluded.Count > 0 ? [$"We exclude {names}."] : []));
+        Grid rest = Grid.PickUnits(kept) with
+        {
+            LacksTreatedCells = Grid.LacksTreatedCells || !excluded.All(Grid.IsControl),
+        };
+        return With(rest.Noting(excluded.Count > 0 ? [$"We exclude {names}."] : []));
     }
 
     /// <summary>The panel between two positions on the time axis, both included.</summary>
@@ -316,7 +347,7 @@ public sealed class Panel
     /// The units that have an untreated observation, in an order that their data decide. The warnings name the others.
     /// </summary>
     /// <exception cref="InputException">No unit is treated, or none can be compared with a treated one.</exception>
-    public Panel Usable() => UsableUnits.Of(Grid.IsSeries ? SeriesControls.Standardised(this) : this);
+    public Panel Usable() => UsableUnits.Of(this);
 
     /// <summary>What an estimator may see: the usable units, with their treated outcomes erased.</summary>
     public UntreatedPanel Untreated() => new(Usable().Grid);
@@ -364,6 +395,9 @@ public sealed class Panel
         var covariate = new Variable(name, Checked(name, values, Units, Periods)) { Category = category };
         return With(Grid with { Covariates = [.. Grid.Covariates, covariate] });
     }
+
+    /// <summary>False for a series' controls, which are in units of their own and stay so under a transform.</summary>
+    private bool IsOutcome(int unit) => !Grid.IsSeries || Units[unit] == OutcomeName;
 
     /// <summary>The cells become means of the people's logs.</summary>
     private Panel InLogs(Survey people)

@@ -1,4 +1,3 @@
-using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual;
@@ -6,57 +5,33 @@ namespace RnnCounterfactual;
 /// <summary>Gives a panel the parts of a design that only some methods take. Any other method refuses it.</summary>
 public static class PanelDesigns
 {
-    /// <summary>Adds what a count is in proportion to, such as the population, for the Poisson models.</summary>
+    /// <summary>
+    /// Adds what a count is in proportion to, such as the population, for the Poisson models. Where it is zero, the
+    /// outcome counts as missing.
+    /// </summary>
     public static Panel WithExposure(this Panel panel, string name, double[,] values)
     {
-        Matrix exposure = Panel.Checked(name, values, panel.Units, panel.Periods);
-        RequireWhereObserved(panel.Grid, exposure, value => value > 0, $"The exposure '{name}'", "one above zero");
-        return panel.With(panel.Grid with { Exposure = new Variable(name, exposure) });
+        var (grid, warnings) = Exposures.Apply(
+            panel.Grid,
+            name,
+            Panel.Checked(name, values, panel.Units, panel.Periods)
+        );
+        return panel.With(grid, warnings);
     }
 
     /// <summary>
     /// Replaces the treatment by a dose, which may be any number. A unit counts as treated from its first change of dose.
-    /// A period without an outcome may lack its dose, and then keeps the one before it.
+    /// A missing dose between two equal ones is filled. Where any other is missing, the outcome counts as missing.
     /// </summary>
     public static Panel WithDose(this Panel panel, string name, double[,] values)
     {
-        Grid grid = panel.Grid;
-        Matrix doses = Panel.Checked(name, values, panel.Units, panel.Periods);
-        RequireWhereObserved(grid, doses, double.IsFinite, $"The dose '{name}'", "one");
-        int absent = doses.Data.Count(double.IsNaN);
-        for (int unit = 0; absent > 0 && unit < doses.Rows; unit++)
-        {
-            double last = doses.Row(unit).FirstOrDefault(double.IsFinite);
-            foreach (ref double dose in doses[unit])
-                dose = last = double.IsNaN(dose) ? last : dose;
-        }
-
-        void FromFirstChange(int unit, bool[] schedule)
-        {
-            for (int t = 0; t < schedule.Length; t++)
-                schedule[t] = t > 0 && (schedule[t - 1] || doses[unit, t] != doses[unit, 0]);
-        }
-        bool[][] treated = Grid.Schedules(grid.UnitCount, grid.PeriodCount, FromFirstChange);
-        Grid dosed = grid with
-        {
-            Dose = new Variable(name, doses),
-            Treated = treated,
-            UnseenTreated = null,
-            LaterAdoptions = null,
-        };
+        var (grid, warnings) = Doses.Apply(panel.Grid, name, Panel.Checked(name, values, panel.Units, panel.Periods));
         InputException.Unless(
-            dosed.TreatedUnits().Length > 0,
-            $"'{name}' never changes within a unit, so there is no effect to estimate."
+            grid.TreatedUnits().Length > 0,
+            $"'{name}' never changes within a unit, so there is no effect to estimate. "
+                + "If it is the dose that each unit gets from some date on, give that date by the setting 'from'."
         );
-        return panel.With(
-            dosed,
-            absent > 0
-                ?
-                [
-                    $"Where '{name}' is missing, in {Wording.Count(absent, "unit-period")} without an outcome, it is taken to be unchanged.",
-                ]
-                : []
-        );
+        return panel.With(grid, warnings);
     }
 
     /// <summary>
@@ -67,6 +42,7 @@ public static class PanelDesigns
     {
         Grid grid = Eligibility.Apply(panel.Grid, name, panel.ForEachUnit($"eligibility '{name}'", byUnit));
         grid.Eligibility!.RequireBothGroups(grid.Periods);
+
         if (grid.Clusters is null)
             return panel.With(
                 grid,
@@ -81,22 +57,5 @@ public static class PanelDesigns
                 },
                 "Only one place adopts, so the standard errors cannot be clustered by place. They are by unit, and too small if any shock hit that place's eligible units together."
             );
-    }
-
-    private static void RequireWhereObserved(
-        Grid grid,
-        Matrix values,
-        Func<double, bool> isValid,
-        string what,
-        string need
-    )
-    {
-        if (
-            Vec.Where(values.Data.Length, k => !double.IsNaN(grid.Outcomes.Data[k]) && !isValid(values.Data[k]))
-            is not [var cell, ..]
-        )
-            return;
-        string value = double.IsNaN(values.Data[cell]) ? "missing" : Wording.Short(values.Data[cell]);
-        throw new InputException($"{what} is {value} for {grid.Describe(cell)}. Every observed outcome needs {need}.");
     }
 }

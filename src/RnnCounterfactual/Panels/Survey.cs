@@ -21,6 +21,20 @@ internal sealed record Survey(int[][][] Rows, double[] Outcomes, double[] Weight
     /// <summary>The total weight by place and period.</summary>
     public Matrix Totals() => ByCell(Total);
 
+    public bool HasAny(Func<double, bool> isSuch) =>
+        Rows.Any(place => place.Any(cell => cell.Any(row => isSuch(Outcomes[row]))));
+
+    /// <summary>The same people, with NaN for the outcomes of those in some cells and of those who are in none.</summary>
+    public Survey Erased(IEnumerable<Cell> cells)
+    {
+        double[] outcomes = Vec.Filled(Outcomes.Length, double.NaN);
+        foreach (int[] cell in Rows.SelectMany(place => place))
+            Array.ForEach(cell, row => outcomes[row] = Outcomes[row]);
+        foreach (var (place, period) in cells)
+            Array.ForEach(Rows[place][period], row => outcomes[row] = double.NaN);
+        return this with { Outcomes = outcomes };
+    }
+
     public Survey PickUnits(int[] places) => this with { Rows = Rows.Pick(places) };
 
     public Survey PickPeriods(IReadOnlyList<int> periods) =>
@@ -51,4 +65,8 @@ internal sealed record Survey(int[][][] Rows, double[] Outcomes, double[] Weight
 internal sealed record RowVariable(string Name, double[] Values, Category? Category = null);
 
 /// <summary>Each row's cluster, as a number below the count.</summary>
-internal sealed record RowClusters(string Name, int[] Codes, int Count);
+internal sealed record RowClusters(string Name, int[] Codes, int Count)
+{
+    /// <summary>Whether nobody named them, and each person is one for want of places.</summary>
+    public bool AreImplied { get; init; }
+}

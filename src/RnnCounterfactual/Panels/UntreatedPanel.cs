@@ -10,11 +10,18 @@ namespace RnnCounterfactual;
 public sealed class UntreatedPanel
 {
     private readonly double[]?[] byPeriod;
+    private readonly int anticipation;
 
     internal UntreatedPanel(Grid grid, Matrix? unfilled = null)
     {
+        anticipation = grid.Anticipation;
         grid = grid.Anticipated();
-        Grid = grid with { Outcomes = grid.Erased() };
+        Grid = grid with
+        {
+            Outcomes = grid.Erased(),
+            People = grid.People?.Erased(grid.TreatedCells()),
+            Respondents = null,
+        };
         byPeriod = new double[grid.PeriodCount][];
         Unfilled = unfilled ?? Grid.Outcomes;
         Adoptions = Vec.Of(grid.Units.Length, grid.Adoption);
@@ -91,6 +98,10 @@ public sealed class UntreatedPanel
 
     /// <summary>Whether a unit neither adopts within the panel, nor anticipates there an adoption after its end.</summary>
     internal bool IsNeverTreated(int unit) => Adoptions[unit] == PeriodCount && !(Grid.LaterAdoptions?[unit] < 0);
+
+    /// <summary>For messages: the period in which a cohort really adopts, after any anticipation.</summary>
+    internal Period AdoptionOf(Cohort cohort) =>
+        Grid.Periods[Math.Min(cohort.Adoption + anticipation, PeriodCount - 1)];
 
     /// <summary>Some units in the order in which tables list them.</summary>
     internal int[] InLabelOrder(IEnumerable<int> units) => [.. units.InLabelOrder(unit => Grid.Units[unit])];

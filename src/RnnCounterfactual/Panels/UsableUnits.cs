@@ -14,6 +14,26 @@ internal static class UsableUnits
     /// </summary>
     public static Panel Of(Panel panel)
     {
+        RequireOutcomes(panel.Grid);
+        return WithHistories(panel.IsSeries ? SeriesControls.Standardised(panel) : panel);
+    }
+
+    /// <summary>One series must have outcomes before its controls are put on their scale.</summary>
+    private static void RequireOutcomes(Grid grid)
+    {
+        int[] units = grid.IsSeries ? grid.TreatedUnits() : Vec.Range(grid.UnitCount);
+        InputException.Unless(
+            units.Length == 0 || units.Any(unit => grid.Outcomes[unit].ContainsAnyExcept(double.NaN)),
+            $"The outcome '{grid.OutcomeName}' has no value in any period."
+        );
+        InputException.Unless(
+            !grid.IsSeries || units.All(grid.HasUntreatedObservation),
+            $"The outcome '{grid.OutcomeName}' has no value before the treatment, so there is nothing to forecast it from."
+        );
+    }
+
+    private static Panel WithHistories(Panel panel)
+    {
         Grid grid = panel.Grid;
         InputException.Unless(
             grid.TreatedUnits().Length > 0,
@@ -29,17 +49,19 @@ internal static class UsableUnits
         bool HasTreatedObservation(int t) => treated.Any(i => grid.Treated[i][t] && grid.IsObserved(i, t));
         bool HasUntreatedObservation(int t) => kept.Any(i => grid.IsUntreatedObservation(i, t));
         int[] treatedPeriods = Vec.Where(grid.PeriodCount, HasTreatedObservation);
-        string noEffect = "No treated unit is observed both untreated and treated, so there is no effect to estimate.";
+        string noEffect =
+            $"No treated unit is observed both untreated and treated, so there is no effect on '{grid.OutcomeName}' to estimate.";
         InputException.Unless(treatedPeriods.Length > 0, string.Join(' ', warnings.Prepend(noEffect)));
         InputException.Unless(
             grid.IsSeries || treatedPeriods.Any(HasUntreatedObservation),
             "There is no control unit: no unit is untreated and observed in a period in which another is "
                 + "treated. Add units that were not treated. For one series, name no unit column."
         );
-        return panel.With(
-            grid.PickUnits(kept).Noting(LeftOut(grid, faults, "We leave out", MostNamedInAPaper)),
-            warnings
-        );
+        Grid usable = grid.PickUnits(kept) with
+        {
+            LacksTreatedCells = grid.LacksTreatedCells || treated.Length < grid.TreatedUnits().Length,
+        };
+        return panel.With(usable.Noting(LeftOut(grid, faults, "We leave out", MostNamedInAPaper)), warnings);
     }
 
     private static string? Fault(Grid grid, int unit)

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Gaps;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
@@ -27,11 +28,12 @@ internal sealed class PlanningHistory
     public PlanningHistory(Panel panel, DesignPlanner planner, Work work)
     {
         Stats.CheckAlpha(planner.Alpha);
-        Setting.Check(planner.Method);
+
         InputException.Unless(
             planner.Method is Estimator,
-            $"{planner.Method.Name} reads treated outcomes, so it cannot plan a test."
+            $"{planner.Method.Name} has no placebo test, and a plan's power comes from one. Use another method, such as did."
         );
+        panel = Gate.Admit(planner.Method, panel).Panel;
         InputException.Unless(
             planner.Durations.Count > 0 && planner.Durations.Min() >= 1,
             "Give at least one duration, of 1 period or more."

@@ -25,7 +25,7 @@ internal sealed class WindowFits
             history.SearchEnd - example.Duration,
             example.Duration
         );
-        Estimate trained = planner.Method.Run(new Panel(Design(last)).Usable(), history.Work);
+        Estimate trained = planner.Method.Estimate(new Panel(Design(last), isLog: history.IsLog), history.Work);
         tuned = trained.Refit;
         keeper = planner.Keeper;
         identity = keeper?.Identity([trained]) ?? "";
@@ -37,7 +37,7 @@ internal sealed class WindowFits
 
     /// <summary>The estimate of a pretended test, with its tables.</summary>
     public Estimate EstimateOf(PretendedTest test) =>
-        tuned.Run(new Panel(Design(test), isLog: history.IsLog).Usable(), history.Work.Inner);
+        tuned.Estimate(new Panel(Design(test), isLog: history.IsLog), history.Work.Inner);
 
     /// <summary>
     /// The panel up to the window's end, with the treated units first and without those that may not be donors.

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Reconciliation;
@@ -21,20 +22,21 @@ public sealed class ReconciledEstimate
 
     internal ReconciledEstimate(Reconciler reconciler, Method method, Panel[] panels, Work work)
     {
-        Setting.Check(method);
         this.reconciler = reconciler;
         names = [.. reconciler.Hierarchy.Series];
-        Estimate FitSeries(int s) => SeriesPanels.Named(names[s], () => FitAlone(method, panels[s], work.Inner));
+        var admitted = Vec.Of(panels.Length, s => SeriesPanels.Named(names[s], () => Gate.Admit(method, panels[s])));
+        Estimate FitSeries(int s) =>
+            SeriesPanels.Named(names[s], () => FitAlone(admitted[s].Method, admitted[s].Panel, work.Inner));
         // Rolling forecasts would not add up, so every series shows its fit before adoption.
         Estimate InSample(Estimate own) => new(own.Method, own.Panel, own.Fit with { Rolling = null });
         before = Array.ConvertAll(work.Map(panels.Length, FitSeries, "series"), InSample);
         solve = reconciler.Solver(reconciler.NeedsErrors ? PlaceboCell.ErrorsByUnit(Placebos(work)) : null);
 
         Matrix[] predictions = Array.ConvertAll(before, estimate => estimate.Fit.Predictions);
-        Matrix[] reconciled = Reconcile(panels[0].Grid, predictions, work);
+        Matrix[] reconciled = Reconcile(before[0].Grid, predictions, work);
         after = Vec.Of(names.Length, s => new Estimate(
-            method,
-            panels[s],
+            before[s].Method,
+            before[s].Panel,
             before[s].Fit with
             {
                 Predictions = reconciled[s],

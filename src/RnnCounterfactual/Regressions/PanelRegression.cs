@@ -34,10 +34,7 @@ public static class PanelRegression
     {
         if (RnnCounterfactual.Poisson.NoCounts(panel, "A Poisson regression") is { } objection)
             throw new InputException(objection);
-        InputException.Unless(
-            panel.Grid.People?.Outcomes.Any(y => y < 0) != true,
-            $"A Poisson regression needs outcomes of zero or more, and some of '{panel.OutcomeName}' are negative."
-        );
+
         return OnRows(panel, isPoisson: true, alpha);
     }
 
@@ -131,7 +128,7 @@ public static class PanelRegression
     {
         RefuseExposure(grid);
         bool refusesDose = grid.Dose is not null && !takesDose;
-        string alternative = refusesDose ? "de-chaisemartin" : "callaway-santanna";
+        string alternative = refusesDose ? "de-chaisemartin" : "'rnncf estimate'";
         string? design =
             refusesDose ? "a dose"
             : grid.Eligibility is not null ? "a triple difference"
@@ -151,6 +148,7 @@ public static class PanelRegression
 
     private static RegressionResult OnRows(Panel panel, bool isPoisson, double alpha)
     {
+        panel = FewPlaces.WithPeopleIndependent(panel);
         Grid grid = panel.Grid;
         RequireTreated(grid);
         if (!isPoisson)

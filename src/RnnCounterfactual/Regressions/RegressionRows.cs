@@ -126,12 +126,6 @@ internal sealed record RegressionRows(
         if (grid.Eligibility is not { } triple)
             return [ByPeriodAnd(new int[grid.UnitCount])];
         int[] eligibility = Array.ConvertAll(triple.IsEligible, isEligible => isEligible ? 1 : 0);
-        return [ByPeriodAnd(Places(grid, triple)), ByPeriodAnd(eligibility)];
+        return [ByPeriodAnd(triple.PlaceNumbers()), ByPeriodAnd(eligibility)];
     }
-
-    /// <summary>Each unit's place. Where none are named, those that adopt together are one.</summary>
-    private static int[] Places(Grid grid, Eligibility triple) =>
-        triple.Places is null
-            ? Vec.Of(grid.UnitCount, unit => triple.Adoption(unit) + 1)
-            : (grid with { Clusters = triple.Places }).BlockNumbers();
 }

@@ -1,3 +1,4 @@
+using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Planning;
@@ -76,6 +77,10 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             _ => new PublishedRandomization(),
         };
 
+    /// <summary>The same for <see cref="RunGroups"/>, in which every method that has placebos gets the randomization test.</summary>
+    public static Inference UsualInferenceOfGroups(Method method) =>
+        method is Estimator ? RandomizationTest.Usual : UsualInference(method);
+
     /// <summary>An analysis for each method. Every refusal comes before the first fit.</summary>
     public IReadOnlyList<Analysis> Run(
         Panel panel,
@@ -102,12 +107,9 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             && !objections.Contains(null)
         )
             throw new InputException(objection);
-        Panel[] prepared = [.. Methods.Select(method => Checked(method, panel))];
+        PreparedPanel[] prepared = [.. Methods.Select(method => Checked(method, panel))];
         var work = new Work(progress, cancellation);
-        Analysis[] analyses =
-        [
-            .. Methods.Zip(prepared, (method, usable) => Analyse(method.Run(usable, work), progress, cancellation)),
-        ];
+        Analysis[] analyses = [.. prepared.Select(own => Analyse(own.Fit(work), progress, cancellation))];
         if (
             CheapChecks
             && !panel.IsSeries
@@ -145,12 +147,21 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         }
 
         Matrix? order = first.IsSeries ? null : first.Erased();
-        IReadOnlyList<Analysis> Analyses(Panel panel, int k) =>
-            (this with { CheapChecks = CheapChecks && k == 0 }).Run(
-                panel.With(panel.Grid with { OrderedBy = order }),
-                progress,
-                cancellation
-            );
+        IReadOnlyList<Analysis> Analyses(Panel panel, int k)
+        {
+            try
+            {
+                Panel ordered = panel.With(panel.Grid with { OrderedBy = order });
+                return (this with { CheapChecks = CheapChecks && k == 0 }).Run(ordered, progress, cancellation);
+            }
+            catch (InputException e) when (!e.Message.Contains($"'{panel.OutcomeName}'", StringComparison.Ordinal))
+            {
+                throw new InputException($"For the outcome '{panel.OutcomeName}': {e.Message}", e)
+                {
+                    Setting = e.Setting,
+                };
+            }
+        }
         IReadOnlyList<Analysis>[] byOutcome = [.. outcomes.Select(Analyses)];
         IEnumerable<Analysis> OfMethod(int method)
         {
@@ -175,18 +186,23 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             Checks.Count == 0 && TemporaryUntil is null,
             "The checks do not apply to groups. Run them on one series."
         );
-        InputException.Unless(
-            Methods.All(method => InferenceFor(method) is null or RandomizationTest),
-            "With groups, the inference is 'randomization', 'student', 'exact' or 'none'.",
-            "inference"
-        );
+        Func<Method, Inference?> inferenceFor = InferenceFor == UsualInference ? UsualInferenceOfGroups : InferenceFor;
+        foreach (Method method in Methods.Where(method => inferenceFor(method) is not (null or RandomizationTest)))
+            throw new InputException(
+                method is Estimator
+                    ? "With groups, the inference is 'randomization', 'student', 'exact' or 'none'."
+                    : $"Groups get their intervals from shared placebos, and {method.Name} has none. Use the inference 'none'."
+            )
+            {
+                Setting = "inference",
+            };
 
         string top = reconciler.Hierarchy.Top;
         List<Analysis> analyses = [];
         foreach (Method method in Methods)
         {
             ReconciledEstimate fit = reconciler.Estimate(method, series, progress, cancellation);
-            var intervals = InferenceFor(method) is RandomizationTest test
+            var intervals = inferenceFor(method) is RandomizationTest test
                 ? fit.Infer(test, Alpha, progress, cancellation)
                 : null;
             List<Table> diagnostics =
@@ -291,7 +307,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         }
     }
 
-    private Panel Checked(Method method, Panel panel)
+    private PreparedPanel Checked(Method method, Panel panel)
     {
         Inference? inference = InferenceFor(method);
         InputException.Unless(
@@ -309,11 +325,9 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             $"No placebo imitates this design, so {method.Name} takes no check that refits it. Its pre-trend test comes with its analytic errors.",
             "check"
         );
-        Panel usable = method.Prepare(panel);
-        method.RequireControls(usable.Grid);
-        method.CheckDesign(new UntreatedPanel(usable.Grid));
-        inference?.CheckDesign(method, usable.Grid);
-        return usable;
+        var prepared = new PreparedPanel(method, panel);
+        inference?.CheckDesign(prepared.Method, prepared.Grid);
+        return prepared;
     }
 
     private Analysis Analyse(Estimate estimate, IProgress<ProgressStep>? progress, CancellationToken cancellation)

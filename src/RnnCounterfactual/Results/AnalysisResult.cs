@@ -19,10 +19,7 @@ public sealed class AnalysisResult
         Analysis = analysis;
         Estimate estimate = analysis.Estimate;
         Percent = analysis.Inference is { LogRatio: { } ratio } test
-            ? PercentEffect.OfLog(
-                ratio.Value,
-                Interval.FromError(ratio.Value, ratio.StandardError, test.Alpha, test.Multipliers!.Degrees)
-            )
+            ? PercentEffect.OfLog(ratio.Value, ratio.IntervalAt(test.Alpha))
             : PercentEffect.Of(estimate, Interval);
         Sample = SampleSize.Of(estimate.Grid) with { TreatedUnits = estimate.Layout.Entries[0].Units.Length };
         totals = new(() => new Totals(analysis));
@@ -124,5 +121,9 @@ public sealed class AnalysisResult
         if (Analysis.Estimate.Panel.IsLog && totals.Value.IsOverstated)
             yield return "The total effect is probably overstated: the outcome is noisy, so the exponential of a predicted "
                 + "log lies well below the mean. Its confidence interval allows for that. The ATT is not affected.";
+        if (Analysis.Spend is null)
+            yield break;
+        foreach (string warning in SpendChecks.Warnings(Analysis.Estimate))
+            yield return warning;
     }
 }

@@ -103,7 +103,7 @@ public static class Checklist
                 Check,
                 Verdict.NotRun,
                 "It needs a fit before adoption, and confidence intervals for single periods.",
-                "Use the default inference."
+                main.Inference is null ? "Use the default inference." : "Add earlier periods, or more units."
             );
 
         string whose = estimate.Layout.TreatedUnits.Length > 1 ? " of the treated units' mean" : "";
@@ -111,7 +111,7 @@ public static class Checklist
         string evidence =
             $"Pre-treatment RMSE{whose} is {Text(main).Number(misfit)} ({how}), "
             + $"against a confidence half-width of {Text(main).Number(allowed)} for one period.";
-        return Judged(Check, misfit <= allowed, evidence, "Find a method that fits better, with rnncf backtest.");
+        return Judged(Check, misfit <= allowed, evidence, Advice.ForMisfit(main.Estimate));
     }
 
     private static ChecklistLine PreTrend(Analysis main)
@@ -121,19 +121,16 @@ public static class Checklist
             return new(
                 Check,
                 Verdict.NotRun,
-                "No periods before adoption were held out.",
-                "Add the setting 'check' = pre-trend; it needs two periods of history."
+                main.Inference?.EventStudy is null
+                    ? "No periods before adoption were held out."
+                    : "Too few periods, units or clusters carry the gaps before adoption.",
+                Advice.ForUntestedTrends(main)
             );
 
         bool passes = p > (main.Inference?.Alpha ?? 0.05);
         string evidence =
             $"The joint test of no gap before adoption {(passes ? "does not reject" : "rejects")} ({EstimateText.PEquals(p)}).";
-        return Judged(
-            Check,
-            passes,
-            evidence,
-            "Try the setting 'anticipation', or bound the bias with callaway-santanna and the setting 'check' = sensitivity."
-        );
+        return Judged(Check, passes, evidence, Advice.ForPreTrend(main.Estimate));
     }
 
     /// <summary>The windows overlap, so one shock makes several of them wrong. More than a quarter is more than that.</summary>
@@ -180,10 +177,9 @@ public static class Checklist
                 "Add such units, if there are any."
             );
 
-        const string Otherwise =
-            "The counterfactual extrapolates. Add controls like the treated units, or try the setting 'transform' = log.";
+        string otherwise = Advice.ForExtrapolation(main.Estimate);
         if ((main.Find("covariate-overlap") ?? main.Find("propensity")) is { } scores && Separates(scores))
-            return Judged(Check, false, "Every treated unit was likelier to adopt than every control.", Otherwise);
+            return Judged(Check, false, "Every treated unit was likelier to adopt than every control.", otherwise);
 
         var (lowest, highest) = (controls.Min(), controls.Max());
         int outside = treated.Select(Level).Count(level => level < lowest || level > highest);
@@ -193,7 +189,7 @@ public static class Checklist
                     + "the controls' range."
                 : $"Before adoption, {outside} of the {Wording.Count(treated.Length, "treated unit")} lie "
                     + "outside the controls' range.";
-        return Judged(Check, 2 * outside <= treated.Length, evidence, Otherwise);
+        return Judged(Check, 2 * outside <= treated.Length, evidence, otherwise);
     }
 
     private static bool Separates(Table scores) =>
@@ -215,7 +211,7 @@ public static class Checklist
                 Check,
                 Verdict.NotRun,
                 "No donor was left out, or there is no confidence interval to judge by.",
-                "Add the setting 'check' = leave-one-out."
+                Advice.ForDonors(main)
             );
 
         string donor = without.Texts("donor")[0];
@@ -233,7 +229,14 @@ public static class Checklist
     {
         const string Check = "Clusters";
         Grid grid = estimate.Grid;
-        if (grid is { People: not null, Clusters: null })
+        if (grid.People?.Clusters is { AreImplied: true })
+            return Judged(
+                Check,
+                false,
+                "The people are taken as independent, so a shock to one place counts as effect.",
+                "Add places, or earlier waves that show how far the places drift apart."
+            );
+        if (grid is { People.Clusters: not null } or { People: not null, Clusters: null })
             return grid.People.Clusters is { } own
                 ? Judged(Check, false, $"The clusters of '{own.Name}' divide places.", "Drop the setting 'cluster'.")
                 : Judged(
@@ -277,8 +280,8 @@ public static class Checklist
     private static ChecklistLine Agreement(IReadOnlyList<Analysis> analyses)
     {
         const string Check = "Agreement among methods";
-        const string Backtest = "Rank the methods with rnncf backtest, and report the range.";
         Analysis main = analyses[0];
+        string compare = Advice.ForDisagreement(main.Estimate);
         Analysis[] named =
         [
             .. analyses.Skip(1).Where(own => own.Series == main.Series && own.Estimate.Method is not PublishedProtocol),
@@ -289,7 +292,7 @@ public static class Checklist
                 Check,
                 Verdict.NotRun,
                 "It needs a second method, and a confidence interval.",
-                "Name more methods, as in the setting 'method' = sdid,did."
+                Advice.ForSecondOpinion(main.Estimate)
             );
 
         string Quoted(Analysis other) => $"{other.Estimate.Method.Name} {Text(main).Number(other.Estimate.Att)}";
@@ -309,7 +312,7 @@ public static class Checklist
             $"{other.Estimate.Method.Name} lies outside the confidence interval{(Excuse(other) is { } why ? $", but {why}" : "")}.";
         string evidence = string.Join(' ', outside.Select(Explained).Prepend(estimates));
         return named.Length == 0
-            ? new(Check, Verdict.NotRun, evidence, Backtest)
-            : Judged(Check, outside.All(other => Excuse(other) is not null), evidence, Backtest);
+            ? new(Check, Verdict.NotRun, evidence, compare)
+            : Judged(Check, outside.All(other => Excuse(other) is not null), evidence, compare);
     }
 }

@@ -37,7 +37,7 @@ internal static class Citations
         ),
         ["poisson"] = new(
             "Poisson DID",
-            "a Poisson model with cohort and period effects, fitted to the untreated observations (Wooldridge 2023)",
+            "a Poisson model with unit and period effects, fitted to the untreated observations (after Wooldridge 2023)",
             "the treated units' mean outcome would have kept its ratio to the controls'"
         ),
         ["de-chaisemartin"] = new(
@@ -108,8 +108,8 @@ internal static class Citations
         if (test.Placebos is null)
         {
             string name = Procedures.GetValueOrDefault(test.Procedure, $"the procedure '{test.Procedure}'");
-            if (test.Multipliers is { Degrees: < double.PositiveInfinity and var degrees })
-                return $"{name}, under Student's t with {Wording.Count((long)degrees, "degree")} of freedom";
+            if (test.Influences is [{ Allowance.Degrees: > 0 and < double.PositiveInfinity and var degrees }, ..])
+                return $"{name}, under Student's t with {Wording.Count((long)Math.Round(degrees), "degree")} of freedom";
             return test is { Procedure: "bootstrap" or "parametric" or "forecast", Errors.Rows: var draws }
                 ? $"{name}, with {Wording.Count(draws, "draw")}"
                 : name;

@@ -25,16 +25,16 @@ internal static class DoseEffects
 
         object?[] Row(string kind, int? time, CohortCell[] cells, LinearEstimate own)
         {
-            var (lower, upper, pValue) = Interval.FromError(own.Value, own.StandardError, alpha, model.Degrees);
+            Interval? interval = own.IntervalAt(alpha);
             return
             [
                 kind,
                 time,
                 own.Value,
                 own.StandardError,
-                lower,
-                upper,
-                pValue,
+                interval?.Lower,
+                interval?.Upper,
+                interval?.PValue,
                 cells.Sum(cell => cell.Units.Length),
             ];
         }

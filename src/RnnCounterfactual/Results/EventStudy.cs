@@ -82,7 +82,9 @@ public sealed class EventStudy
         {
             var point = new EventStudyPoint(own.Time, own.Gap.Value, own.Units);
             double error = own.Gap.StandardError;
-            return InBand(WithError(point, error, inference.Alpha, inference.Multipliers.Degrees), critical * error);
+            if (error > leastError)
+                point = point with { StandardError = error, Interval = own.Gap.IntervalAt(inference.Alpha) };
+            return InBand(point, critical * own.Gap.Allowance.Stretch(inference.Alpha) * error);
         }
         return Array.ConvertAll(wanted, PointOf);
     }

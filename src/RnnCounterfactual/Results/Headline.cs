@@ -56,7 +56,7 @@ internal sealed class Headline(AnalysisResult result)
             yield return $"If '{panel.OutcomeName}' is a natural log, the setting 'transform' = logged gives the effect in percent.";
 
         var (_, total, lower, upper) = result.Total;
-        yield return $"Total effect on {panel.LevelName}, over {TreatedSpan}: "
+        yield return $"Total effect on {panel.LevelName}, over {TreatedPeople ?? TreatedSpan}: "
             + TotalText.Number(total)
             + (double.IsFinite(lower + upper) ? $", {Level} CI {TotalText.Limits(lower, upper)}" : "");
 
@@ -66,8 +66,9 @@ internal sealed class Headline(AnalysisResult result)
             yield return $"Cost of one extra unit of {panel.LevelName}: {Cost(spend)}";
         }
 
-        string clusters = panel.ClusterName is { } name
-            ? $", {Wording.Count(result.Sample.Clusters, "cluster")} of {name}"
+        string clusters =
+            panel.Grid.People?.Clusters is { AreImplied: true } ? ", people taken as independent"
+            : panel.ClusterName is { } name ? $", {Wording.Count(result.Sample.Clusters, "cluster")} of {name}"
             : "";
         string sample =
             panel.IsSeries
@@ -103,11 +104,11 @@ internal sealed class Headline(AnalysisResult result)
             : treated.Length == 1 ? Named(panel.Units[treated[0]])
             : $"the {Wording.Count(treated.Length, "treated unit")}";
         string outcome = result.Analysis.Group is { } group ? $"{panel.OutcomeName}, {group}" : panel.OutcomeName;
-        string size =
-            panel.IsLog || (estimate.Method is Poisson && result.Percent is not null)
-                ? $"{PercentText.Number(Math.Abs(result.Percent!.Value))}%"
-                : AttText.Number(Math.Abs(result.Att));
-        string verdict = result.Interval switch
+        bool isInPercent = panel.IsLog || (estimate.Method is Poisson && result.Percent is not null);
+        string size = isInPercent
+            ? $"{PercentText.Number(Math.Abs(result.Percent!.Value))}%"
+            : AttText.Number(Math.Abs(result.Att));
+        string verdict = ((isInPercent ? result.Percent!.Interval : null) ?? result.Interval) switch
         {
             { IsBounded: true } interval when interval.Contains(0) =>
                 ", but the data cannot rule out that there was no effect",
@@ -142,7 +143,7 @@ internal sealed class Headline(AnalysisResult result)
                 ReturnText(spend).Number(spend.Value),
                 Range(ReturnText(spend), spend.Lower, spend.Upper)
             );
-        if (result.Interval is { } interval)
+        if ((result.Percent?.Interval ?? result.Interval) is { } interval)
             yield return new(
                 "How sure",
                 interval.Contains(0) ? "Could be chance" : "Unlikely to be chance",
@@ -156,6 +157,20 @@ internal sealed class Headline(AnalysisResult result)
     /// <summary>"42 treated unit-days", or for one series "14 treated days".</summary>
     public string TreatedSpan =>
         Wording.Count(estimate.Effects[0].Cells, $"treated {(panel.IsSeries ? "" : "unit-")}{panel.PeriodNoun}");
+
+    /// <summary>Whom a survey's total is over; null unless the rows are people.</summary>
+    private string? TreatedPeople
+    {
+        get
+        {
+            if ((panel.Grid.People ?? panel.Grid.Respondents) is not { } people)
+                return null;
+            var counted = panel
+                .Grid.TreatedCells()
+                .Where(cell => double.IsFinite(estimate.Gap(cell.Unit, cell.Period)));
+            return $"the treated people of {Wording.Count(counted.Sum(cell => people.Rows[cell.Unit][cell.Period].Length), "row")}";
+        }
+    }
 
     /// <summary>A sentence on who the subgroups are compared with; null if there are none.</summary>
     public string? SubgroupControls =>
@@ -171,7 +186,9 @@ internal sealed class Headline(AnalysisResult result)
     private string OfDose(Table row)
     {
         double Number(string column) => row.Numbers(column)[0];
-        var interval = new Interval(Number("lower"), Number("upper"), Number("p_value"));
+        Interval interval = double.IsNaN(Number("p_value"))
+            ? Interval.Unbounded
+            : new(Number("lower"), Number("upper"), Number("p_value"));
         return EstimateText.Of(
             $"Average total effect of one unit of {panel.Grid.Dose!.Name}:",
             Number("effect"),

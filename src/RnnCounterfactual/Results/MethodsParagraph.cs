@@ -47,6 +47,8 @@ internal static class MethodsParagraph
             test is null ? null
             : test.PlaceboDates is { } dates ? Headline.Record(dates)
             : grid.IsSeries ? null
+            : grid.People?.Clusters is { AreImplied: true }
+                ? "It treats the people as independent, and so allows for no shock to a whole place."
             : estimate.Panel.ClusterName is { } clusters
                 ? $"It treats the {result.Sample.Clusters} clusters of {clusters} as independent."
             : "It treats the units as independent.",
@@ -69,9 +71,17 @@ internal static class MethodsParagraph
                 : $"The control series {(never == 1 ? "is" : "are")} {Wording.And(grid.Units.Pick(grid.Controls()).InLabelOrder(name => name))}, standardised before adoption.";
         if (grid.Dose is { } dose)
             return $"The controls are the units with the same first value of {dose.Name} that have not changed it yet.";
+        bool isWithin = Fitted(estimate) is CallawaySantanna own && own.ComparesWithinPlaces(grid);
         if (grid.Eligibility is { } triple)
-            return $"The units that are marked by {triple.Name} are compared with the others of their cohort, and with both groups in the "
-                + "places that never adopt, in a triple difference (Ortiz-Villavicencio and Sant'Anna 2025).";
+        {
+            string others = isWithin ? "their own place" : "their cohort";
+            string untreated =
+                isWithin && Fitted(estimate) is CallawaySantanna { NeverTreated: false }
+                    ? "have not yet adopted"
+                    : "never adopt";
+            return $"The {(grid.People is null ? "units" : "people")} that are marked by {triple.Name} are compared with the others of {others}, and with both groups in the "
+                + $"places that {untreated}, in a triple difference{(isWithin ? "" : " (Ortiz-Villavicencio and Sant'Anna 2025)")}.";
+        }
         bool usesLaterAdopters =
             Fitted(estimate) is { PoolsAllUnits: true } or CallawaySantanna { NeverTreated: false }
             && estimate.Layout.TreatedUnits.DistinctBy(estimate.Grid.Adoption).Count() > 1;
@@ -82,7 +92,12 @@ internal static class MethodsParagraph
             : neverTreated;
         string people = grid.People is null
             ? ""
-            : " The units are places, and the observations are repeated cross-sections of their people.";
+            : " The units are places, and the observations are repeated cross-sections of their people. "
+                + (
+                    isWithin
+                        ? "Each place is compared with its own base period."
+                        : "The places of a cohort are pooled, as are the controls."
+                );
         return $"The controls are {controls}.{people}";
     }
 
@@ -97,8 +112,11 @@ internal static class MethodsParagraph
             .Distinct();
         string form = method switch
         {
+            CallawaySantanna own when own.ComparesWithinPlaces(estimate.Grid) =>
+                "by outcome regression, with slopes for each period",
             CallawaySantanna own when estimate.Grid.People is not null => Form(own.Form),
-            Poisson => "as terms of the log of the mean",
+            Poisson => "as terms of the log of the mean, with slopes for each period",
+            DeChaisemartin => "by a regression of the controls' changes on their changes and earlier levels",
             CallawaySantanna own => $"{Form(own.Form)}, as measured in the earlier period of each comparison"
                 + (own.CovariateChanges ? " and in their changes" : ""),
             Estimator own when own.Adjusted(estimate.Grid).Length > 0 =>
@@ -166,8 +184,11 @@ internal static class MethodsParagraph
             select $"{Wording.Count(gaps, "missing value")} of {covariate.Column}",
         ];
         bool areFilled =
-            Fitted(estimate) is Estimator own
-            && (own.NeedsCompleteCovariates || own.Adjusted(estimate.Grid).Length > 0);
+            Fitted(estimate) is DeChaisemartin
+            || (
+                Fitted(estimate) is Estimator own
+                && (own.NeedsCompleteCovariates || own.Adjusted(estimate.Grid).Length > 0)
+            );
         return counts.Length == 0 ? null
             : areFilled ? $"We fill {Wording.And(counts)} from unit and period means."
             : $"We leave out the observations with {Wording.And(counts)}.";

@@ -1,7 +1,6 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 using RnnCounterfactual.Uncertainty;
-using RnnCounterfactual.Uncertainty.Analytic;
 
 namespace RnnCounterfactual.Results;
 
@@ -60,11 +59,11 @@ internal sealed record OwnControls(string Name, Effect[] Effects, object?[][] Di
 
     private static IEnumerable<object?[]> Compared(Analysis[] parts, string[] names)
     {
+        if (SharedBlocks.Overall(parts) is { } influences)
+            return GroupDifferences.Rows(EffectKind.Subgroup, names, influences, parts[0].Inference!.Alpha);
         if (parts.Any(part => part.Inference?.Interval.IsBounded != true))
             return [];
-        Matrix covariance = SharedBlocks.Overall(parts) is { } influences
-            ? LinearEstimate.Covariance(influences)
-            : Independent(parts);
+        Matrix covariance = Independent(parts);
         EffectPath Jointly(int[] groups) =>
             new(
                 Vec.Of(groups.Length, k => (double)k),

@@ -25,11 +25,9 @@ internal static class SharedBlocks
             .ToDictionary(label => label.Item, label => label.Index);
         LinearEstimate Placed(int k)
         {
-            var (value, influence) = analyses[k].Inference!.Influences![0]!;
-            return new(
-                value,
-                Vec.Scatter(places.Count, Array.ConvertAll(labels[k], label => places[label]), influence)
-            );
+            LinearEstimate own = analyses[k].Inference!.Influences![0]!;
+            int[] positions = Array.ConvertAll(labels[k], label => places[label]);
+            return own with { Influence = Vec.Scatter(places.Count, positions, own.Influence) };
         }
         return Vec.Of(analyses.Count, Placed);
     }

@@ -18,9 +18,7 @@ internal sealed class Totals
         grid = estimate.Grid;
         Cell[] cells = [.. grid.TreatedCells().Where(cell => double.IsFinite(estimate.Gap(cell.Unit, cell.Period)))];
         Interval? interval = analysis.Inference?.Interval is { IsBounded: true } bounded ? bounded : null;
-        double widening = interval is null ? double.NaN : DesignEffect(cells);
-        double highestError = widening * (estimate.Att - interval?.Lower) ?? double.NaN;
-        double lowestError = widening * (estimate.Att - interval?.Upper) ?? double.NaN;
+        var (lowestError, highestError) = interval is null ? (double.NaN, double.NaN) : Errors(interval, cells);
 
         double[] spreads = RelativeSpreads(analysis);
         var sums = new Sums();
@@ -44,6 +42,19 @@ internal sealed class Totals
     /// <summary>Whether undoing the log may matter more than all other error.</summary>
     public bool IsOverstated { get; }
 
+    /// <summary>
+    /// The range of the counterfactual's mean error. The ATT reverses the gaps of units whose dose fell, and the total
+    /// does not. So where doses both rise and fall, the ATT's interval says nothing of the total's.
+    /// </summary>
+    private (double Lowest, double Highest) Errors(Interval interval, Cell[] cells)
+    {
+        if (cells.Select(cell => estimate.Sign(cell.Unit)).Distinct().ToArray() is not [var sign])
+            return (double.NaN, double.NaN);
+        double factor = sign * DesignEffect(cells);
+        var (first, second) = (factor * (estimate.Att - interval.Upper), factor * (estimate.Att - interval.Lower));
+        return (Math.Min(first, second), Math.Max(first, second));
+    }
+
     /// <summary>The error of the mean up to each period, against that of the mean over all; NaN where it is not known.</summary>
     private static double[] RelativeSpreads(Analysis analysis)
     {
@@ -55,14 +66,25 @@ internal sealed class Totals
     }
 
     /// <summary>How far a cell's term in the total moves with its counterfactual.</summary>
-    private double Size(Cell cell) =>
-        estimate.Panel.IsLog ? Math.Exp(estimate.Fit.Predictions[cell.Unit, cell.Period]) : 1;
+    private double Size(Cell cell)
+    {
+        bool isLog = estimate.Panel.IsLog;
+        if ((grid.People ?? grid.Respondents) is not { } people)
+            return isLog ? Math.Exp(estimate.Fit.Predictions[cell.Unit, cell.Period]) : 1;
+
+        // Each of a cell's people has its effect.
+        int[] persons = people.Rows[cell.Unit][cell.Period];
+        return isLog ? persons.Sum(person => Math.Exp(people.Outcomes[person] - Gap(cell))) : persons.Length;
+    }
+
+    private double Gap(Cell cell) =>
+        grid.Outcomes[cell.Unit, cell.Period] - estimate.Fit.Predictions[cell.Unit, cell.Period];
 
     private Sums Add(Sums sums, Cell cell)
     {
         double size = Size(cell);
-        double gap = estimate.Gap(cell.Unit, cell.Period);
-        double effect = estimate.Panel.IsLog ? size * (Math.Exp(gap) - 1) : gap;
+        double gap = Gap(cell);
+        double effect = size * (estimate.Panel.IsLog ? Math.Exp(gap) - 1 : gap);
         return new Sums(sums.Effect + effect, sums.Size + size, sums.SizedGap + size * gap);
     }
 

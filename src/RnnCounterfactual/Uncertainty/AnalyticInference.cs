@@ -13,10 +13,6 @@ namespace RnnCounterfactual;
 /// </summary>
 public sealed record AnalyticInference : Inference
 {
-    // The formulas are for many blocks. With fewer on a side, or in a cohort, their variance is itself mostly noise.
-    private const int EnoughBlocks = 10;
-    private const int EnoughInACohort = 5;
-
     /// <inheritdoc/>
     public override string Name => "analytic";
 
@@ -36,6 +32,8 @@ public sealed record AnalyticInference : Inference
     /// <summary>How many periods before adoption the pre-trend regression of did tests; by default three.</summary>
     [Setting("How many periods the pre-trend regression of did tests; 3 by default.", 1, 1000)]
     public int? Leads { get; init; }
+
+    internal override int Revision => 1;
 
     internal override bool TakesClusters => true;
 
@@ -67,7 +65,7 @@ public sealed record AnalyticInference : Inference
         InputException.Unless(
             grid.TreatedBlocks().Length > 1 || grid.People?.Clusters is not null,
             $"The inference '{Name}' measures noise by how treated units or clusters differ, "
-                + $"and there is only 1. {Remedy(method, grid)}"
+                + $"and there is only 1. {FewBlocks.Remedy(method, grid)}"
         );
     }
 
@@ -83,14 +81,17 @@ public sealed record AnalyticInference : Inference
         }
 
         var effects = new StaggeredEffects(estimate, this, work);
-        double degrees = effects.Model.Degrees;
+
         LinearEstimate?[] byEntry = [.. estimate.Layout.Entries.Select(effects.Of)];
         Interval? IntervalOf(int k) =>
-            byEntry[k] is { } own
-                ? RnnCounterfactual.Interval.FromError(estimate.Effects[k].Value, own.StandardError, alpha, degrees)
-                : null;
+            byEntry[k]?.Allowance.IntervalOf(estimate.Effects[k].Value, byEntry[k]!.StandardError, alpha)
+            ?? (k == 0 ? RnnCounterfactual.Interval.Unbounded : null);
 
-        var multipliers = new MultiplierBootstrap(alpha, Draws, Seed) { Degrees = degrees };
+        // The authors' packages print an error that misses the treated side's noise. For a subgroup it would only mislead.
+        double? ErrorOf(int k) =>
+            estimate.Effects[k].Kind == EffectKind.Subgroup && IntervalOf(k) is null ? null : byEntry[k]?.StandardError;
+
+        var multipliers = new MultiplierBootstrap(alpha, Draws, Seed);
         var layout = new StaggeredTables(effects, multipliers, work);
         EffectPath path = effects.Path();
         Func<Table>[] banded = [layout.EventStudy, layout.Summaries, layout.GroupTime];
@@ -106,8 +107,8 @@ public sealed record AnalyticInference : Inference
             estimate,
             Vec.Of(byEntry.Length, IntervalOf),
             null,
-            Warnings(effects, alpha),
-            Array.ConvertAll(byEntry, own => own?.StandardError)
+            [.. FewBlocks.Warnings(effects, byEntry), .. Warnings(effects, alpha)],
+            Vec.Of(byEntry.Length, ErrorOf)
         )
         {
             Tables = tables,
@@ -124,43 +125,6 @@ public sealed record AnalyticInference : Inference
 
     private IEnumerable<string> Warnings(StaggeredEffects effects, double alpha)
     {
-        Grid grid = effects.Estimate.Grid;
-        string remedy = Remedy(effects.Estimate.Method, grid);
-        string block =
-            grid.Clusters is not null ? "cluster"
-            : grid.People is null ? "unit"
-            : "place";
-        int treated = effects.Estimate.Layout.Entries[0].Blocks;
-        int controls = FewestControls(effects);
-        if (Math.Min(treated, controls) < EnoughBlocks)
-            yield return $"With {Wording.Count(treated, $"treated {block}")}, "
-                + $"and {Wording.Count(controls, $"control {block}")} in "
-                + $"some period, the analytic standard errors are too small. {remedy}";
-        else if (grid.EffectiveCount(grid.TreatedBlocks()) is var ofTreated and < EnoughBlocks)
-            yield return $"By their weight, the {Wording.Count(treated, $"treated {block}")} count as {Wording.Exact(Math.Round(ofTreated, 1))} equal ones, "
-                + $"so the analytic standard errors are too small. {remedy}";
-        else if (
-            grid.EffectiveCount(grid.ControlBlocks()) is var ofControls and < EnoughBlocks
-            && grid.ControlBlocks().Length >= EnoughBlocks
-        )
-            yield return $"By their weight, the control {block}s count as {Wording.Exact(Math.Round(ofControls, 1))} equal ones, "
-                + $"so the analytic standard errors are too small. {remedy}";
-
-        string[] small =
-        [
-            .. from cohort in effects.Treated.GroupBy(cell => cell.Adoption)
-            let size = cohort
-                .MaxBy(cell => cell.Units.Length)!
-                .Units.DistinctBy(grid.BlockOf)
-                .Take(EnoughInACohort)
-                .Count()
-            where size < EnoughInACohort
-            select $"{grid.Periods[cohort.Key]} ({Wording.Count(size, block)})",
-        ];
-        if (small.Length > 0)
-            yield return "Standard errors are too small for cohorts of one unit, or of a few: "
-                + $"{Wording.List(small, 10)}. That also narrows the averages that hold them. {remedy}";
-
         if (effects.PreTest?.PValue <= alpha)
             yield return "The pre-trend test rejects parallel trends before adoption (p = "
                 + $"{Wording.PValue(effects.PreTest.PValue)}). "
@@ -169,22 +133,5 @@ public sealed record AnalyticInference : Inference
             yield return "There is no pre-trend test: too few units or clusters carry the gaps before adoption for a test to hold its size.";
         if (Leads is not null && effects.Estimate.Method is not Did)
             yield return "The setting 'leads' is for did. Here every period before adoption is tested.";
-    }
-
-    private static string Remedy(Method method, Grid grid) =>
-        grid.People is not null ? "did runs on the places' means, and its randomization interval holds for any number."
-        : method.NeedsAnalyticErrors(grid) ? "This design has no inference for so few."
-        : "The inference 'randomization' holds for any number.";
-
-    /// <summary>How many blocks are untreated in the last period that has an effect.</summary>
-    private static int FewestControls(StaggeredEffects effects)
-    {
-        Grid grid = effects.Estimate.Grid;
-        bool neverTreated =
-            effects.Estimate.Method is Did { NeverTreated: true } or CallawaySantanna { NeverTreated: true };
-        int last = effects.ByPeriod.Keys.Max();
-        bool IsControl(int unit) => grid.IsUntreatedObservation(unit, last) && (!neverTreated || grid.IsControl(unit));
-        int[] controls = Vec.Where(grid.UnitCount, IsControl);
-        return grid.Clusters?.Labels.Pick(controls).Distinct().Count() ?? controls.Length;
     }
 }

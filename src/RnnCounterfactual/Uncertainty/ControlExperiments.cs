@@ -8,7 +8,7 @@ namespace RnnCounterfactual.Uncertainty;
 /// </summary>
 internal static class ControlExperiments
 {
-    private const int FewestControls = 3;
+    public const int FewestControls = 3;
 
     /// <summary>
     /// The real schedules, gaps and weights, given to about the real share of the control units or clusters, and at most half of

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Uncertainty.Analytic;
 using RnnCounterfactual.Uncertainty.Bands;
 
 namespace RnnCounterfactual.Uncertainty;
@@ -19,13 +20,6 @@ internal static class GroupDifferences
             row => row
         );
 
-    private static IEnumerable<object?[]> Rows(InferenceResult result, EffectKind kind)
-    {
-        int[] groups = Vec.Where(result.Effects.Count, k => result.Effects[k].Kind == kind && result.HasSpread(k));
-        EffectPath? Jointly(int[] some) => result.Jointly(groups.Pick(some), Vec.Of(some.Length, k => (double)k));
-        return Rows(kind, Array.ConvertAll(groups, k => result.Effects[k].Label), Jointly, result.Alpha);
-    }
-
     /// <summary>The differences among some groups, given the joint distribution of any of them.</summary>
     public static IEnumerable<object?[]> Rows(
         EffectKind kind,
@@ -34,22 +28,63 @@ internal static class GroupDifferences
         double alpha
     )
     {
-        string name = Wording.Kebab(kind.ToString());
-        int references = groups.Length <= MostComparedInPairs ? groups.Length : 1;
-        for (int first = 0; first < references; first++)
+        foreach (var (first, second) in Pairs(groups.Length))
         {
-            for (int second = first + 1; second < groups.Length; second++)
-            {
-                if (jointly([first, second]) is not { } pair)
-                    continue;
-                double difference = pair.Estimates[1] - pair.Estimates[0];
-                double variance = pair.Covariance(0, 0) + pair.Covariance(1, 1) - 2 * pair.Covariance(0, 1);
-                var (lower, upper, pValue) = Interval.FromError(difference, Math.Sqrt(variance), alpha, pair.Degrees);
-                yield return [name, groups[second], groups[first], difference, lower, upper, pValue];
-            }
+            if (jointly([first, second]) is not { } pair)
+                continue;
+            double difference = pair.Estimates[1] - pair.Estimates[0];
+            double variance = pair.Covariance(0, 0) + pair.Covariance(1, 1) - 2 * pair.Covariance(0, 1);
+            Interval interval = Interval.FromError(difference, Math.Sqrt(variance), alpha, pair.Degrees);
+            yield return PairRow(kind, groups[second], groups[first], difference, interval);
         }
-
         if (groups.Length > 2 && jointly(Vec.Range(groups.Length)) is { } all)
-            yield return [name, "all equal", null, null, null, null, WaldTests.AllEqual(all)];
+            yield return EqualityRow(kind, WaldTests.AllEqual(all));
     }
+
+    /// <summary>The same from their influence functions.</summary>
+    public static IEnumerable<object?[]> Rows(EffectKind kind, string[] groups, LinearEstimate[] effects, double alpha)
+    {
+        foreach (var (first, second) in Pairs(groups.Length))
+        {
+            LinearEstimate difference = effects[second].Minus(effects[first]);
+            yield return PairRow(kind, groups[second], groups[first], difference.Value, difference.IntervalAt(alpha));
+        }
+        if (groups.Length > 2)
+            yield return EqualityRow(kind, JointTest.OfEquality(effects).PValue is >= 0 and var p ? p : null);
+    }
+
+    private static IEnumerable<object?[]> Rows(InferenceResult result, EffectKind kind)
+    {
+        int[] groups = Vec.Where(result.Effects.Count, k => result.Effects[k].Kind == kind && result.HasSpread(k));
+        string[] labels = Array.ConvertAll(groups, k => result.Effects[k].Label);
+        if (result.Influences is { } influences)
+            return Rows(kind, labels, Array.ConvertAll(groups, k => influences[k]!), result.Alpha);
+        EffectPath? Jointly(int[] some) => result.Jointly(groups.Pick(some), Vec.Of(some.Length, k => (double)k));
+        return Rows(kind, labels, Jointly, result.Alpha);
+    }
+
+    private static IEnumerable<(int First, int Second)> Pairs(int groups) =>
+        from first in Enumerable.Range(0, groups <= MostComparedInPairs ? groups : 1)
+        from second in Enumerable.Range(first + 1, groups - first - 1)
+        select (first, second);
+
+    private static object?[] PairRow(
+        EffectKind kind,
+        string label,
+        string against,
+        double difference,
+        Interval? interval
+    ) =>
+        [
+            Wording.Kebab(kind.ToString()),
+            label,
+            against,
+            difference,
+            interval?.Lower,
+            interval?.Upper,
+            interval?.PValue,
+        ];
+
+    private static object?[] EqualityRow(EffectKind kind, double? pValue) =>
+        [Wording.Kebab(kind.ToString()), "all equal", null, null, null, null, pValue];
 }

@@ -44,7 +44,7 @@ internal static class HeldOut
             Anticipation = 0,
         };
         Grid early = before.Assign(treated, k => Grid.Schedule(grid.PeriodCount, starts[treated[k]] - shift));
-        return method.Run(new Panel(early.PickPeriods(Vec.Range(treated.Max(unit => starts[unit])))).Usable(), work);
+        return method.Estimate(new Panel(early.PickPeriods(Vec.Range(treated.Max(unit => starts[unit])))), work);
     }
 
     /// <summary>The estimate for the first periods after each unit's treatment first ends.</summary>
@@ -71,7 +71,7 @@ internal static class HeldOut
             Anticipation = 0,
         };
         Grid design = tested.Assign(leavers, k => Grid.Schedule(grid.PeriodCount, exits[leavers[k]]));
-        return estimate.Method.Run(new Panel(design).Usable(), work);
+        return estimate.Method.Estimate(new Panel(design), work);
     }
 
     /// <summary>

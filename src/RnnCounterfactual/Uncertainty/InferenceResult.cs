@@ -88,8 +88,9 @@ public sealed class InferenceResult
     {
         get
         {
-            if (Influences is not null)
-                return (Stats.Critical(Alpha) + Stats.Critical(2 * (1 - Power))) * StandardError;
+            if (Influences is [{ Allowance: var allowance }, ..])
+                return (Stats.Critical(Alpha) * allowance.Stretch(Alpha) + Stats.Critical(2 * (1 - Power)))
+                    * StandardError;
             if (Errors is not { Rows: > 1 } || !Interval.IsBounded)
                 return double.NaN;
             double[] errors = Errors.Column(0);
@@ -173,16 +174,10 @@ public sealed class InferenceResult
         Influences?[effect] is not null
         || (Errors is not null && Errors.Column(effect).Count(double.IsNaN) <= Errors.Rows / DrawsPerGap);
 
-    /// <summary>Some effects with their covariance; null if too few draws have them all.</summary>
+    /// <summary>Some effects with the covariance of their draws; null if too few draws have them all.</summary>
     internal EffectPath? Jointly(int[] effects, double[] horizons, params string[] warnings)
     {
         double[] estimates = Array.ConvertAll(effects, effect => Effects[effect].Value);
-        if (Influences is not null)
-            return new EffectPath(
-                horizons,
-                estimates,
-                LinearEstimate.Covariance([.. Influences.Pick(effects).OfType<LinearEstimate>()]).ToArray()
-            );
 
         Matrix draws = Errors!.PickColumns(effects);
         int[] complete = Vec.Where(draws.Rows, draw => !draws[draw].Contains(double.NaN));

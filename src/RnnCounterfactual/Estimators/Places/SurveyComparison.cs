@@ -1,7 +1,7 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
-namespace RnnCounterfactual.Estimators;
+namespace RnnCounterfactual.Estimators.Places;
 
 /// <summary>
 /// One cohort's people against the controls', between a base period and another: the estimators of Sant'Anna and Zhao
@@ -24,6 +24,9 @@ internal sealed class SurveyComparison
 
     /// <summary>The effect's gradient in the logit's coefficients.</summary>
     private readonly double[] byLogit;
+
+    /// <summary>The terms that some regression could not fit.</summary>
+    private readonly HashSet<int> dropped = [];
 
     /// <param name="people">The survey.</param>
     /// <param name="groups">The four runs of people.</param>
@@ -57,6 +60,16 @@ internal sealed class SurveyComparison
     public double Effect { get; }
 
     public bool LacksOverlap => scores?.Take(starts[2]).Max() > CohortComparison.HighestMemberScore;
+
+    /// <summary>The covariates that vary among the people, but not among those of some regression.</summary>
+    public int[] UnmatchedCovariates
+    {
+        get
+        {
+            var overall = new Cholesky(x.Gram());
+            return Vec.Where(x.Rows - 1, k => overall.Keeps(k + 1) && dropped.Contains(k + 1));
+        }
+    }
 
     private Range Cohort => ..starts[2];
 
@@ -141,6 +154,7 @@ internal sealed class SurveyComparison
         Matrix weighted = terms.ScaleColumns(weights[people]);
         var normal = new Cholesky(weighted.TimesTransposed(terms));
         double[] slopes = normal.Solve(weighted.Times(y[people]));
+        dropped.UnionWith(Vec.Where(x.Rows, term => !normal.Keeps(term)));
         return new Regression(people, normal, slopes, Vec.Minus(y[people], terms.Combine(slopes)));
     }
 

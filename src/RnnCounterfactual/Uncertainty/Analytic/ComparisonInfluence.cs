@@ -13,10 +13,9 @@ internal class ComparisonInfluence(Estimate estimate, CallawaySantanna method, W
 
     public override bool SharesOneReference => method.HasUniversalBase(Estimate.Grid);
 
-    public override double Degrees =>
-        method.NeedsAnalyticErrors(Estimate.Grid) ? base.Degrees : double.PositiveInfinity;
+    protected override bool HasNormalIntervals => !method.NeedsAnalyticErrors(Estimate.Grid);
 
-    protected override bool HasRandomShares => true;
+    protected override bool CentresOnTheAverage(int cohorts, int blocks) => true;
 
     protected override double[] Influence(Cohort cohort, int period, MeanGap mean)
     {

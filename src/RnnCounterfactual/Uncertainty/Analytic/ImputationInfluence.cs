@@ -24,9 +24,7 @@ internal sealed class ImputationInfluence : InfluenceModel
 
     public ImputationModel Model { get; }
 
-    public override double Degrees => double.PositiveInfinity;
-
-    protected override bool HasRandomShares => false;
+    protected override bool HasNormalIntervals => true;
 
     /// <summary>The weighted mean residual of some untreated cells, which also move their own predictions.</summary>
     public LinearEstimate MeanResidual(Cell[] cells)
@@ -38,7 +36,16 @@ internal sealed class ImputationInfluence : InfluenceModel
         Matrix onOutcomes = shares.Minus(response(shares));
         double[] influence = Vec.Of(Panel.UnitCount, unit => Vec.Dot(onOutcomes[unit], residuals[unit]));
         double mean = cells.Sum(cell => shares[cell.Unit, cell.Period] * Estimate.Gap(cell.Unit, cell.Period));
-        return new LinearEstimate(mean, ByBlock(influence));
+        return new LinearEstimate(mean, ByBlock(influence)) { Allowance = AllowanceFor(cells) };
+    }
+
+    /// <summary>What the interval of a lead allows for. Its cells are measured against their one mean.</summary>
+    public Allowance AllowanceFor(Cell[] lead)
+    {
+        int[] units = Array.ConvertAll(lead, cell => cell.Unit);
+        double[] weights = Array.ConvertAll(lead, cell => Estimate.Grid.Weight(cell.Unit, cell.Period));
+        int earliest = units.Min(Estimate.Grid.Adoption);
+        return AllowanceFor([new CohortCell(earliest, earliest, 0, units, weights, new LinearEstimate(0, []))]);
     }
 
     protected override bool Covers(Cohort cohort, int period) => period >= cohort.Adoption;

@@ -6,7 +6,12 @@ namespace RnnCounterfactual.Uncertainty.Analytic;
 /// <summary>The influence functions of an estimate's gaps by cohort and period, and of their averages.</summary>
 internal abstract class InfluenceModel
 {
+    // The authors' packages take their errors as exact. From this many degrees of freedom on, that leaves a 5% test
+    // under 8%, and we print their numbers.
+    private const double PublishedDegrees = 15;
+
     private readonly int[] blockOf;
+    private readonly Lazy<double>[] controlsByPeriod;
 
     protected InfluenceModel(Estimate estimate, Work work)
     {
@@ -17,6 +22,7 @@ internal abstract class InfluenceModel
             : new UntreatedPanel(estimate.Grid);
         BlockCount = estimate.Grid.BlockCount;
         blockOf = estimate.Grid.BlockNumbers();
+        controlsByPeriod = Vec.Of(Panel.PeriodCount, period => new Lazy<double>(() => EffectiveControls(period)));
     }
 
     public Estimate Estimate { get; }
@@ -30,27 +36,19 @@ internal abstract class InfluenceModel
     /// <summary>Whether all leads and lags of a cohort compare with one period.</summary>
     public virtual bool SharesOneReference => false;
 
-    /// <summary>Those of Student's t: the treated blocks, less one for the mean of each cohort that they are centred on.</summary>
-    public virtual double Degrees
-    {
-        get
-        {
-            int blocks = Estimate.Layout.Entries[0].Blocks;
-            return Math.Max(
-                blocks / 2,
-                blocks - Estimate.Layout.TreatedUnits.DistinctBy(Estimate.Grid.Adoption).Count()
-            );
-        }
-    }
-
     protected Work Work { get; }
 
-    /// <summary>Whether an average also pays for the chance in the cohorts' sizes.</summary>
-    protected abstract bool HasRandomShares { get; }
+    /// <summary>Whether the estimator's own package gives normal intervals, which we match where that is safe.</summary>
+    protected virtual bool HasNormalIntervals => false;
 
     public static InfluenceModel For(Estimate estimate, Work work) =>
         estimate.Method switch
         {
+            CallawaySantanna method when method.ComparesWithinPlaces(estimate.Grid) => new PlaceInfluence(
+                estimate,
+                method,
+                work
+            ),
             CallawaySantanna method when estimate.Grid.People is not null => new SurveyInfluence(
                 estimate,
                 method,
@@ -84,7 +82,11 @@ internal abstract class InfluenceModel
     }
 
     /// <summary>The mean over some cells, each by its weight.</summary>
-    public LinearEstimate Average(IEnumerable<CohortCell> some)
+    public LinearEstimate Average(IEnumerable<CohortCell> some) => AverageOf(some, PublishedDegrees);
+
+    /// <param name="some">The cells.</param>
+    /// <param name="normalFrom">The degrees of freedom from which a normal interval may stand.</param>
+    public LinearEstimate AverageOf(IEnumerable<CohortCell> some, double normalFrom)
     {
         CohortCell[] cells = [.. some];
         double[] sizes = Array.ConvertAll(cells, cell => cell.Weights.Sum());
@@ -92,14 +94,36 @@ internal abstract class InfluenceModel
         LinearEstimate average = LinearEstimate.Combine(Array.ConvertAll(cells, cell => cell.Gap), k =>
             sizes[k] / total
         );
-        foreach (CohortCell cell in HasRandomShares ? cells : [])
+        var support = SupportOf(cells);
+        foreach (CohortCell cell in CentresOnTheAverage(support.Cohorts, support.Blocks) ? cells : [])
         {
             double excess = (cell.Gap.Value - average.Value) / total;
             var (blocks, weights) = SizeOf(cell);
             for (int k = 0; k < blocks.Length; k++)
                 average.Influence[blocks[k]] += weights[k] * excess;
         }
-        return average;
+        return average with { Allowance = AllowanceFor(support, normalFrom) };
+    }
+
+    /// <summary>What the interval of a mean over some cells allows for.</summary>
+    public Allowance AllowanceFor(CohortCell[] cells) => AllowanceFor(SupportOf(cells), PublishedDegrees);
+
+    /// <summary>Each block's weight among the controls of a period.</summary>
+    public double[] ControlWeights(int period)
+    {
+        Grid grid = Estimate.Grid;
+        bool neverTreated = Estimate.Method is Did { NeverTreated: true } or CallawaySantanna { NeverTreated: true };
+        bool isBlank = !Panel.InPeriod(period).Any(double.IsFinite);
+        double[] byBlock = new double[BlockCount];
+        for (int unit = 0; unit < grid.UnitCount; unit++)
+        {
+            // In a triple difference, the ineligible of an adopting place belong to its side.
+            bool isOnTreatedSide = grid.Eligibility?.Adopted[unit][period] == true || grid.IsWithheld(unit, period);
+            bool isSeen = isBlank || !double.IsNaN(Panel.Y[unit, period]);
+            if (isSeen && !isOnTreatedSide && (!neverTreated || grid.IsControl(unit)))
+                byBlock[blockOf[unit]] += grid.Weight(unit, period);
+        }
+        return byBlock;
     }
 
     /// <summary>Sums the units' parts within their blocks.</summary>
@@ -112,6 +136,20 @@ internal abstract class InfluenceModel
             sums[blockOf[unit]] += byUnit[unit];
         return sums;
     }
+
+    /// <summary>
+    /// Whether the treated blocks are measured against the whole average, and not each against its cohort. That also pays
+    /// for the chance in the cohorts' sizes.
+    /// </summary>
+    protected virtual bool CentresOnTheAverage(int cohorts, int blocks) => false;
+
+    /// <summary>What an interval allows for the treated side.</summary>
+    protected virtual Allowance OfTreated(Support support) =>
+        Allowance.For(
+            support.Blocks,
+            support.EffectiveBlocks,
+            CentresOnTheAverage(support.Cohorts, support.Blocks) ? 1 : support.Cohorts
+        );
 
     /// <summary>Whether the method's gaps in a period of a cohort have an influence function.</summary>
     protected virtual bool Covers(Cohort cohort, int period) => true;
@@ -126,6 +164,41 @@ internal abstract class InfluenceModel
 
     /// <summary>Each block's part in the error of a mean gap.</summary>
     protected abstract double[] Influence(Cohort cohort, int period, MeanGap mean);
+
+    private Allowance AllowanceFor(Support support, double normalFrom)
+    {
+        if (Estimate.Grid.People?.Clusters is { Count: var clusters })
+            return new Allowance(clusters - 1, 1);
+        Allowance allowance = Allowance.Larger(
+            OfTreated(support),
+            Allowance.For(support.Controls, support.Controls, 1)
+        );
+        return HasNormalIntervals && allowance.Degrees >= normalFrom ? Allowance.None : allowance;
+    }
+
+    private Support SupportOf(CohortCell[] cells)
+    {
+        double[] byBlock = new double[BlockCount];
+        double controls = 0;
+        foreach (CohortCell cell in cells)
+        {
+            for (int k = 0; k < cell.Units.Length; k++)
+                byBlock[blockOf[cell.Units[k]]] += cell.Weights[k];
+
+            // A lead has at least the controls of the period of adoption.
+            controls += cell.Weights.Sum() * controlsByPeriod[Math.Max(cell.Period, cell.Adoption)].Value;
+        }
+        return new Support(
+            byBlock.Count(weight => weight > 0),
+            Stats.EffectiveCount(byBlock),
+            cells.DistinctBy(cell => cell.Adoption).Count(),
+            controls / byBlock.Sum()
+        );
+    }
+
+    /// <summary>How many equal blocks the controls of a period are worth; one if there are none.</summary>
+    private double EffectiveControls(int period) =>
+        ControlWeights(period) is var weights && weights.ContainsAnyExcept(0) ? Stats.EffectiveCount(weights) : 1;
 
     private CohortCell? Cell(Cohort cohort, int period, int[] included)
     {
@@ -151,6 +224,13 @@ internal abstract class InfluenceModel
             IsReference = IsReference(cohort, period),
         };
     }
+
+    /// <summary>What a mean over some cells rests on.</summary>
+    /// <param name="Blocks">The treated blocks.</param>
+    /// <param name="EffectiveBlocks">How many equal ones they are worth.</param>
+    /// <param name="Cohorts">The cohorts that they are in.</param>
+    /// <param name="Controls">How many equal control blocks a cell has, on average.</param>
+    protected sealed record Support(int Blocks, double EffectiveBlocks, int Cohorts, double Controls);
 
     /// <summary>Some units' gaps in one period, with their shares in the mean.</summary>
     protected sealed record MeanGap(int[] Units, double[] Shares, double[] Gaps)

@@ -56,7 +56,12 @@ internal static class LeadRegression
             );
             return new EventEstimate(
                 times[k],
-                new LinearEstimate(slopes[k], influence.ByBlock(byUnit)),
+                new LinearEstimate(slopes[k], influence.ByBlock(byUnit))
+                {
+                    Allowance = influence.AllowanceFor([
+                        .. panel.Grid.Cells().Where(cell => leads[k][cell.Unit, cell.Period] > 0),
+                    ]),
+                },
                 (int)leads[k].Data.Sum()
             );
         }

@@ -8,7 +8,20 @@ internal sealed record LinearEstimate(double Value, double[] Influence)
 {
     public double StandardError => Vec.Norm(Influence);
 
-    /// <summary>A weighted sum.</summary>
+    public Allowance Allowance { get; init; } = Allowance.None;
+
+    /// <summary>The interval and p-value; null where too few blocks show the noise for a verdict.</summary>
+    public Interval? IntervalAt(double alpha) =>
+        double.IsFinite(Value) ? Allowance.IntervalOf(Value, StandardError, alpha) : null;
+
+    /// <summary>This estimate less another.</summary>
+    public LinearEstimate Minus(LinearEstimate other) =>
+        new(Value - other.Value, Vec.Minus(Influence, other.Influence))
+        {
+            Allowance = Allowance.Larger(Allowance, other.Allowance),
+        };
+
+    /// <summary>A weighted sum, which rests on at least as many blocks as its broadest part.</summary>
     public static LinearEstimate Combine(IReadOnlyList<LinearEstimate> parts, Func<int, double> weight)
     {
         double value = 0;
@@ -18,7 +31,10 @@ internal sealed record LinearEstimate(double Value, double[] Influence)
             value += weight(k) * part.Value;
             Vec.AddScaled(influence, weight(k), part.Influence);
         }
-        return new LinearEstimate(value, influence);
+        return new LinearEstimate(value, influence)
+        {
+            Allowance = parts.MaxBy(part => part.Allowance.Degrees)!.Allowance,
+        };
     }
 
     public static LinearEstimate Mean(IReadOnlyList<LinearEstimate> parts) => Combine(parts, _ => 1.0 / parts.Count);

@@ -24,13 +24,8 @@ internal sealed record MultiplierBootstrap(double Alpha, int? Draws, int Seed)
 
     private const int Batch = 500;
 
-    /// <summary>Those of the pointwise intervals. The band widens with them.</summary>
-    public double Degrees { get; init; } = double.PositiveInfinity;
-
-    public double Critical(IEnumerable<LinearEstimate> estimates, Work work) =>
-        OfNormal(estimates, work) * (Stats.Critical(Alpha, Degrees) / Stats.Critical(Alpha));
-
-    private double OfNormal(IEnumerable<LinearEstimate> estimates, Work work)
+    /// <summary>The value for errors that are known. An estimate's <see cref="Allowance"/> stretches it.</summary>
+    public double Critical(IEnumerable<LinearEstimate> estimates, Work work)
     {
         LinearEstimate[] varying = [.. estimates.Where(estimate => estimate.StandardError > 0)];
         if (varying.Length < 2)

@@ -1,7 +1,5 @@
 using MathNet.Numerics.Distributions;
-using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
-using RnnCounterfactual.Uncertainty.Bands;
 
 namespace RnnCounterfactual.Uncertainty.Analytic;
 
@@ -27,57 +25,28 @@ internal sealed record PublishedTest(string Distribution, double Statistic, int 
 }
 
 /// <summary>
-/// A joint test that k leads are zero, by Hotelling's T^2 on as many equal blocks n as their covariance V is worth.
-/// With h = psi' V^-1 psi for each block's influence psi, n equal normal blocks give E sum h^2 = k (k + 2) / (n + 2),
-/// which is solved for n. Few, heavy or heavy-tailed blocks all lower it. Its numbers are NaN where it cannot be made.
+/// The <see cref="JointTest"/> that the leads are zero, with the trend that it could detect.
 /// </summary>
 internal sealed class PreTest
 {
-    // With fewer degrees of freedom, n is too rough for the test to hold its size.
-    private const double FewestDegrees = 2;
-
     private const double Power = 0.8;
     private const int Halvings = 50;
 
     private readonly PublishedTest published;
-    private readonly int count;
 
-    /// <summary>F over the Wald statistic, and the Wald statistic of a trend of one a period.</summary>
-    private readonly double factor = double.NaN;
+    /// <summary>The Wald statistic of a trend of one a period.</summary>
     private readonly double ofTrend;
-    private readonly double statistic = double.NaN;
-    private readonly double degrees = double.NaN;
 
     public PreTest(Lead[] leads, PublishedTest published, Grid grid)
     {
         this.published = published;
-
-        // Without never-treated units, some leads only mirror the others.
-        var all = new Cholesky(
-            LinearEstimate.Covariance(Array.ConvertAll(leads, lead => lead.Gap)),
-            WaldTests.Singular
-        );
-        Lead[] kept = leads.Pick(Vec.Where(leads.Length, all.Keeps));
-        count = kept.Length;
-        if (count == 0)
-            return;
-
-        Matrix influences = Matrix.OfRows(Array.ConvertAll(kept, lead => lead.Gap.Influence));
-        var variance = new Cholesky(influences.Gram());
-        double Distance(double[] values) => Vec.Dot(values, variance.Solve(values));
-        double[] distances = variance.Inverse().Times(influences).TimesCells(influences).Combine(Vec.Ones(count));
-        double leverages = Vec.SumOfSquares(distances);
-        double blocks = Math.Min(count * (count + 2) / leverages - 2, MostBlocks(grid));
-        if (!(blocks - count >= FewestDegrees))
-            return;
-
-        degrees = blocks - count;
-        factor = degrees / (blocks * count);
-        statistic = factor * Distance(Array.ConvertAll(kept, lead => lead.Gap.Value));
-        ofTrend = Distance(Array.ConvertAll(kept, lead => lead.OfTrend));
+        Joint = new JointTest(Array.ConvertAll(leads, lead => lead.Gap), MostBlocks(grid));
+        ofTrend = Joint.Distance(Array.ConvertAll(Joint.Kept, k => leads[k].OfTrend));
     }
 
-    public double PValue => statistic >= 0 ? 1 - FisherSnedecor.CDF(count, degrees, statistic) : double.NaN;
+    public JointTest Joint { get; }
+
+    public double PValue => Joint.PValue;
 
     public Table ToTable(double alpha) =>
         Table.OneRow(
@@ -88,16 +57,17 @@ internal sealed class PreTest
             published.Restrictions,
             PValue,
             published.PValue,
-            count,
-            statistic,
-            degrees,
+            Joint.Count,
+            Joint.Statistic,
+            Joint.Degrees,
             DetectableSlope(alpha)
         );
 
     /// <summary>The linear trend against which the test has 80% power, by Patnaik's form of the noncentral F.</summary>
     public double DetectableSlope(double alpha)
     {
-        if (!(statistic >= 0 && ofTrend > 0))
+        var (count, degrees) = (Joint.Count, Joint.Degrees);
+        if (!(Joint.Statistic >= 0 && ofTrend > 0))
             return double.NaN;
         double PowerAt(double noncentrality, double critical)
         {
@@ -115,6 +85,8 @@ internal sealed class PreTest
     /// </summary>
     private static double MostBlocks(Grid grid)
     {
+        if (grid.People?.Clusters is { } ofPeople)
+            return ofPeople.Count;
         double[] sides =
         [
             .. new[] { grid.TreatedBlocks(), grid.ControlBlocks() }

@@ -14,6 +14,9 @@ internal sealed class StaggeredEffects
     private const int BlocksPerLead = 6;
     private const int MostPooledLeads = 5;
 
+    // No package's numbers are to be matched for a subgroup, so it gets a normal interval only where that leaves a 5% test under 6.5%.
+    private const double NormalSubgroupDegrees = 30;
+
     private readonly InfluenceModel model;
 
     /// <summary>The cells of the event study.</summary>
@@ -153,6 +156,7 @@ internal sealed class StaggeredEffects
         return new EffectPath(times, Array.ConvertAll(EventStudy, point => point.Gap.Value), covariance.ToArray())
         {
             SharesOneReference = model.SharesOneReference,
+            Formulas = new PathFormulas(Array.ConvertAll(EventStudy, point => point.Gap), PreTest),
         };
     }
 
@@ -170,7 +174,8 @@ internal sealed class StaggeredEffects
     private LinearEstimate OfSubgroup(string label)
     {
         string[] labels = Estimate.Grid.Subgroups!.Labels;
-        return model.Average(model.Cells(unit => labels[unit] == label).Where(cell => cell.EventTime >= 0));
+        CohortCell[] cells = model.Cells(unit => labels[unit] == label);
+        return model.AverageOf(cells.Where(cell => cell.EventTime >= 0), NormalSubgroupDegrees);
     }
 
     private SortedDictionary<int, LinearEstimate> Averages(CohortCell[] cells, Func<CohortCell, int> key) =>

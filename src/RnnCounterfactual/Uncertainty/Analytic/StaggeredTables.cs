@@ -15,7 +15,7 @@ internal sealed class StaggeredTables(StaggeredEffects effects, MultiplierBootst
                 periods[cell.Adoption].Label,
                 periods[cell.Period].Label,
                 cell.EventTime,
-                .. Cells(cell.Gap, critical),
+                .. Cells(cell.Gap with { Allowance = effects.Model.AllowanceFor([cell]) }, critical),
                 cell.Units.Length,
             ];
         return Table.Of("group-time", $"cohort,time,event_time,{Numbers},units", effects.Cells, Row);
@@ -54,7 +54,7 @@ internal sealed class StaggeredTables(StaggeredEffects effects, MultiplierBootst
     {
         object?[] Row((int? Time, LinearEstimate Ratio) own)
         {
-            PercentEffect percent = PercentEffect.OfLog(own.Ratio.Value, Limits(own.Ratio));
+            PercentEffect percent = PercentEffect.OfLog(own.Ratio.Value, own.Ratio.IntervalAt(bootstrap.Alpha));
             return
             [
                 own.Time,
@@ -68,9 +68,6 @@ internal sealed class StaggeredTables(StaggeredEffects effects, MultiplierBootst
         }
         return Table.Of("ratios", "event_time,log_ratio,se,percent,percent_lower,percent_upper,p_value", ratios, Row);
     }
-
-    private Interval Limits(LinearEstimate own) =>
-        Interval.FromError(own.Value, own.StandardError, bootstrap.Alpha, bootstrap.Degrees);
 
     private IEnumerable<object?[]> Summary(string name, LinearEstimate overall, Part[] parts)
     {
@@ -87,8 +84,10 @@ internal sealed class StaggeredTables(StaggeredEffects effects, MultiplierBootst
         double error = gap.StandardError;
         if (error == 0)
             return [gap.Value, .. new object?[6]];
-        var (lower, upper, pValue) = Limits(gap);
-        return [gap.Value, error, lower, upper, pValue, gap.Value - critical * error, gap.Value + critical * error];
+        if (gap.IntervalAt(bootstrap.Alpha) is not var (lower, upper, pValue))
+            return [gap.Value, error, .. new object?[5]];
+        double half = critical * gap.Allowance.Stretch(bootstrap.Alpha) * error;
+        return [gap.Value, error, lower, upper, pValue, gap.Value - half, gap.Value + half];
     }
 
     private sealed record Part(string Label, LinearEstimate Gap);

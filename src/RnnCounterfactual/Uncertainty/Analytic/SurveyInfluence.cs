@@ -3,17 +3,21 @@ using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Uncertainty.Analytic;
 
-/// <summary>The influence functions that a fit to repeated cross-sections comes with. Its blocks are the people's clusters.</summary>
+/// <summary>The influence functions that a pooled fit to repeated cross-sections comes with. Its blocks are the people's clusters.</summary>
 internal sealed class SurveyInfluence : ComparisonInfluence
 {
     /// <summary>By cohort, each cluster's weight over all waves.</summary>
     private readonly Dictionary<int, double[]> sizes = [];
+    private readonly Dictionary<(int Adoption, int Period), double[]> influences;
 
     public SurveyInfluence(Estimate estimate, CallawaySantanna method, Work work)
         : base(estimate, method, work)
     {
         Grid grid = estimate.Grid;
         Survey people = grid.People!;
+
+        // A fit that was kept in a file has its predictions alone.
+        influences = estimate.Fit.Influences ?? method.Predict(grid, work).Influences!;
         RowClusters clusters = people.ClustersIn(grid);
         foreach (int place in estimate.Layout.TreatedUnits)
         {
@@ -24,10 +28,8 @@ internal sealed class SurveyInfluence : ComparisonInfluence
         }
     }
 
-    public override double Degrees => Estimate.Grid.People!.Clusters?.Count - 1 ?? base.Degrees;
-
     protected override double[] Influence(Cohort cohort, int period, MeanGap mean) =>
-        Estimate.Fit.Influences![(cohort.Adoption, period)]!;
+        influences[(cohort.Adoption, period)];
 
     protected override (int[] Blocks, double[] Weights) SizeOf(CohortCell cell) =>
         (Vec.Range(sizes[cell.Adoption].Length), sizes[cell.Adoption]);

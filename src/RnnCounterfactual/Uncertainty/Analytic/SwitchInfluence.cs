@@ -11,8 +11,6 @@ internal sealed class SwitchInfluence(Estimate estimate, Work work) : InfluenceM
 
     public override bool SharesOneReference => true;
 
-    protected override bool HasRandomShares => false;
-
     /// <summary>Some cells' effect for each unit of the dose's change, summed over the periods since the switch.</summary>
     public LinearEstimate Normalised(CohortCell[] cells)
     {
@@ -27,41 +25,59 @@ internal sealed class SwitchInfluence(Estimate estimate, Work work) : InfluenceM
     public LinearEstimate AverageTotal(CohortCell[] cells) =>
         PerDose(cells, (unit, cell) => Math.Abs(switches.Change(unit, cell.Period)));
 
+    /// <summary>The errors are already corrected for their centring, and a lone switcher borrows its block's centre.</summary>
+    protected override Allowance OfTreated(Support support)
+    {
+        double degrees = Math.Max(support.Blocks / 2.0, support.Blocks - support.Cohorts);
+        return new Allowance(Math.Max(1, degrees * support.EffectiveBlocks / support.Blocks), Widening: 1);
+    }
+
+    protected override bool IsReference(Cohort cohort, int period) => period == switches.Base(cohort.Units[0]);
+
     protected override double[] Influence(Cohort cohort, int period, MeanGap mean)
     {
+        SwitchComparison comparison = switches.Compare(mean.Units, period)!;
         double[] influence = new double[Panel.UnitCount];
-        double total = mean.Units.Sum(unit => Estimate.Grid.Weight(unit, period));
-        foreach (SwitchBlock block in switches.Blocks(mean.Units, period))
+        double total = mean.Units.Sum(comparison.Weight);
+        foreach (SwitchBlock block in comparison.Blocks)
         {
-            foreach (
-                IGrouping<double, int> alike in block.Switchers.GroupBy(unit => switches.Change(unit, cohort.Adoption))
-            )
-                AddPart(influence, block, [.. alike], block.Sign / total);
-            double balance = block.Switchers.Sum(block.Weight) / block.Controls.Sum(block.Weight);
-            AddPart(influence, block, block.Controls, -block.Sign * balance / total);
+            foreach (var alike in block.Switchers.GroupBy(unit => switches.Change(unit, cohort.Adoption)))
+                AddPart(influence, comparison, block, [.. alike], block.Sign / total);
+            double balance = block.Switchers.Sum(comparison.Weight) / block.Controls.Sum(comparison.Weight);
+            AddPart(influence, comparison, block, block.Controls, -block.Sign * balance / total);
+        }
+
+        if (comparison.Adjustment is { Fit: var fit })
+        {
+            double[] signed = Vec.Of(mean.Units.Length, k => switches.Sign(mean.Units[k]) * mean.Shares[k]);
+            double[] pulls = fit.ThroughSlopes(fit.Direction(Vec.Scatter(Panel.UnitCount, mean.Units, signed)));
+            foreach (int unit in Vec.Where(pulls.Length, unit => pulls[unit] != 0))
+                influence[unit] -= pulls[unit] * fit.Inflation * fit.Residuals[unit];
         }
         return ByBlock(influence);
     }
 
     /// <summary>Changes are centred within their part. A part of one cluster shows no noise, and borrows its block's centre.</summary>
-    private void AddPart(double[] influence, SwitchBlock block, int[] part, double factor)
+    private void AddPart(double[] influence, SwitchComparison comparison, SwitchBlock block, int[] part, double factor)
     {
         int Clusters(int[] units) => Estimate.Grid.Clusters is null ? units.Length : BlocksOf(units).Distinct().Count();
         int[] peers = Clusters(part) > 1 ? part : [.. block.Switchers, .. block.Controls];
         int count = Clusters(peers);
-        double centre = count > 1 ? block.Mean(peers) : 0;
+        double centre = count > 1 ? comparison.Mean(peers) : 0;
         double correction = count > 1 ? Math.Sqrt(count / (count - 1.0)) : 1;
         foreach (int unit in part)
-            influence[unit] += factor * block.Weight(unit) * correction * (block.Change(unit) - centre);
+            influence[unit] += factor * comparison.Weight(unit) * correction * (comparison.Change(unit) - centre);
     }
 
-    private static LinearEstimate PerDose(CohortCell[] cells, Func<int, CohortCell, double> dose)
+    private LinearEstimate PerDose(CohortCell[] cells, Func<int, CohortCell, double> dose)
     {
         double received = cells.Sum(cell =>
             Vec.Dot(cell.Weights, Array.ConvertAll(cell.Units, unit => dose(unit, cell)))
         );
-        return LinearEstimate.Combine(Array.ConvertAll(cells, cell => cell.Gap), k =>
-            cells[k].Weights.Sum() / received
-        );
+        LinearEstimate[] gaps = Array.ConvertAll(cells, cell => cell.Gap);
+        return LinearEstimate.Combine(gaps, k => cells[k].Weights.Sum() / received) with
+        {
+            Allowance = AllowanceFor(cells),
+        };
     }
 }

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Uncertainty.Analytic;
 using RnnCounterfactual.Uncertainty.Bands;
 
 namespace RnnCounterfactual;
@@ -78,6 +79,9 @@ public sealed class EffectPath
 
     /// <summary>The draws that the covariance comes from, if any.</summary>
     internal PathDraws? Errors { get; init; }
+
+    /// <summary>The influence functions that it comes from, if any.</summary>
+    internal PathFormulas? Formulas { get; init; }
 
     /// <summary>The degrees of freedom of the covariance.</summary>
     internal double Degrees => Draws - 1 ?? double.PositiveInfinity;

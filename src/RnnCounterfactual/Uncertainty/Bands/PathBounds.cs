@@ -1,4 +1,5 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Uncertainty.Analytic;
 using RnnCounterfactual.Uncertainty.Bands;
 
 namespace RnnCounterfactual;
@@ -47,14 +48,21 @@ public sealed class PathBounds
         SupTCritical = SupT.Critical(path, free, alpha, seed);
         Average = effects.Average();
         AverageError = Math.Sqrt(Math.Max(0, variance.Data.Sum())) / after.Length;
-        AverageInterval = Interval.FromError(Average, AverageError, alpha, path.Degrees);
+        AverageInterval = path.Formulas is { } formulas
+            ? LinearEstimate.Mean(formulas.Points.Pick(after)).IntervalAt(alpha) ?? Interval.Unbounded
+            : Interval.FromError(Average, AverageError, alpha, path.Degrees);
         Tests = WaldTests.Of(path, before, after);
+        if (path.Formulas is not null && Tests.Numbers("p_value").Any(double.IsNaN))
+            warnings.Add(
+                "Some Wald tests have no p-value: too few units or clusters carry their horizons for a test to hold its size."
+            );
         Restricted = isInvertible ? RestrictedPath.Of(effects, variance, alpha, seed, warnings, work) : null;
 
         object?[] Row(int h)
         {
             double estimate = path.Estimates[h];
-            object?[] Limits(double critical) => [estimate - critical * errors[h], estimate + critical * errors[h]];
+            double error = errors[h] > 0 ? errors[h] * (path.Formulas?.Points[h].Allowance.Stretch(alpha) ?? 1) : 0;
+            object?[] Limits(double critical) => [estimate - critical * error, estimate + critical * error];
             return
             [
                 path.Horizons[h],

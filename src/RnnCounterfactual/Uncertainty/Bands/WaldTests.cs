@@ -17,6 +17,10 @@ internal static class WaldTests
     /// <param name="after">And of those after it.</param>
     public static Table Of(EffectPath path, int[] before, int[] after)
     {
+        string[] columns = ["hypothesis", "statistic", "df", "p_value"];
+        if (path.Formulas is { } formulas)
+            return new Table("wald-tests", columns, [.. formulas.Tests(after)]);
+
         int n = path.Horizons.Count;
         Matrix identity = Matrix.Identity(n);
         Matrix effects = identity.PickRows(after);
@@ -31,7 +35,7 @@ internal static class WaldTests
         [
             .. hypotheses.Where(h => h.Contrasts.Rows > 0).Select(h => Test(path, h.Name, h.Contrasts)),
         ];
-        return new Table("wald-tests", ["hypothesis", "statistic", "df", "p_value"], rows);
+        return new Table("wald-tests", columns, rows);
     }
 
     /// <summary>The p-value of all the estimates being equal; null where their covariance is singular.</summary>

@@ -82,7 +82,7 @@ public sealed record SensitivityAnalysis
         var work = new Work(null, cancellation);
         Method universal = (CallawaySantanna)estimate.Method with { Base = BasePeriod.Universal };
         inference.CheckDesign(universal, estimate.Grid);
-        var effects = new StaggeredEffects(universal.Run(estimate.Panel, work), inference, work);
+        var effects = new StaggeredEffects(universal.Estimate(estimate.Panel, work), inference, work);
 
         EffectPath path = effects.Path();
         double[] sizes = effects.HorizonWeights();

@@ -1,0 +1,87 @@
+using RnnCounterfactual.Contract;
+using RnnCounterfactual.Panels;
+
+namespace RnnCounterfactual.Uncertainty.Analytic;
+
+/// <summary>Says where analytic errors rest on too few units or clusters, and what else can be run.</summary>
+internal static class FewBlocks
+{
+    // The formulas are for many blocks. With fewer on a side, or in a cohort, their variance is itself mostly noise.
+    private const int EnoughBlocks = 10;
+    private const int EnoughInACohort = 5;
+
+    private const int MostNamed = 10;
+
+    public static string Remedy(Method method, Grid grid) =>
+        grid is { People: not null, Eligibility: null }
+            ? "The method did runs on the places' means, and its randomization interval holds for any number."
+        : method.NeedsAnalyticErrors(grid) ? "This design has no other inference."
+        : "The inference 'randomization' holds for any number.";
+
+    /// <param name="effects">The effects.</param>
+    /// <param name="byEntry">Those of the estimate's layout.</param>
+    public static IEnumerable<string> Warnings(StaggeredEffects effects, LinearEstimate?[] byEntry)
+    {
+        Grid grid = effects.Estimate.Grid;
+        if (grid.People?.Clusters is not null)
+            yield break;
+        string remedy = Remedy(effects.Estimate.Method, grid);
+        string block =
+            grid.Clusters is not null ? "cluster"
+            : grid.People is null ? "unit"
+            : "place";
+        if (Scarcity(effects, block) is { } scarcity)
+            yield return $"{scarcity}, so the analytic standard errors are too small. "
+                + (
+                    effects.Simple.Allowance.HasVerdict
+                        ? "The confidence intervals allow for that, and are wide"
+                        : "There is no confidence interval"
+                )
+                + $". {remedy}";
+
+        string[] small =
+        [
+            .. from cohort in effects.Treated.GroupBy(cell => cell.Adoption)
+            let size = cohort
+                .MaxBy(cell => cell.Units.Length)!
+                .Units.DistinctBy(grid.BlockOf)
+                .Take(EnoughInACohort)
+                .Count()
+            where size < EnoughInACohort
+            select $"{grid.Periods[cohort.Key]} ({Wording.Count(size, block)})",
+        ];
+        if (small.Length > 0)
+            yield return $"Standard errors are too small for cohorts of one {block}, or of a few: {Wording.List(small, MostNamed)}. "
+                + $"Their confidence intervals are wide, or left blank where no noise can be seen. {remedy}";
+
+        IReadOnlyList<EffectLayout.Entry> entries = effects.Estimate.Layout.Entries;
+        string[] silent =
+        [
+            .. from k in effects.Estimate.Layout.PositionsOf(EffectKind.Subgroup)
+            where !byEntry[k]!.Allowance.HasVerdict
+            select entries[k].Label,
+        ];
+        if (silent.Length > 0)
+            yield return $"{Wording.Count(silent.Length, "subgroup")} of '{grid.Subgroups!.Name}' hold too few treated {block}s to show their noise, "
+                + $"and get no confidence interval: {Wording.List(silent, MostNamed)}. Merge them into larger ones.";
+    }
+
+    /// <summary>Which side has too few blocks, as the start of a sentence; null if neither has.</summary>
+    private static string? Scarcity(StaggeredEffects effects, string block)
+    {
+        Grid grid = effects.Estimate.Grid;
+        int treated = effects.Estimate.Layout.Entries[0].Blocks;
+        int controls = effects.Model.ControlWeights(effects.ByPeriod.Keys.Max()).Count(weight => weight > 0);
+        string Equal(double count) => $"count as {Wording.Exact(Math.Round(count, 1))} equal ones";
+        if (Math.Min(treated, controls) < EnoughBlocks)
+            return $"There are {Wording.Count(treated, $"treated {block}")}, and {Wording.Count(controls, $"control {block}")} in some period";
+        if (grid.EffectiveCount(grid.TreatedBlocks()) is var ofTreated and < EnoughBlocks)
+            return $"By their weight, the {Wording.Count(treated, $"treated {block}")} {Equal(ofTreated)}";
+        if (
+            grid.EffectiveCount(grid.ControlBlocks()) is var ofControls and < EnoughBlocks
+            && grid.ControlBlocks().Length >= EnoughBlocks
+        )
+            return $"By their weight, the control {block}s {Equal(ofControls)}";
+        return effects.Simple.Allowance.HasVerdict ? null : $"Each treated {block} adopts at a date of its own";
+    }
+}
