@@ -70,7 +70,7 @@ public sealed class AppliedCaseTests : IDisposable
             scratch.Run("estimate", file, $"{Long} --method did --inference none --no-report {flags}");
             return scratch.First.Number("att");
         }
-        Assert.Contains("--aggregate", scratch.Try("estimate", file, Long).Error, StringComparison.Ordinal);
+        Assert.Contains("--aggregate", scratch.Try("estimate", file, Long).Refusal(), StringComparison.Ordinal);
         Assert.Equal(7 - (3 + 0) / 2.0, Att("--aggregate mean"), 1e-12);
         Assert.Equal(5 - (11 + 0) / 2.0, Att("--aggregate sum"), 1e-12);
 
@@ -114,7 +114,7 @@ public sealed class AppliedCaseTests : IDisposable
     public void AMixUpIsExplained(string flags, string words) =>
         Assert.Contains(
             words,
-            scratch.Try("estimate", File("late-entry"), $"{Short} {flags}").Error,
+            scratch.Try("estimate", File("late-entry"), $"{Short} {flags}").Refusal(),
             StringComparison.Ordinal
         );
 

@@ -124,7 +124,7 @@ public sealed class EstimateCommandTests : IDisposable
             "would replace",
             scratch
                 .Try("estimate", Path.Combine(scratch.Out, "effects.csv"), Make.Columns + " --method did --no-report")
-                .Error,
+                .Refusal(),
             StringComparison.Ordinal
         );
     }
@@ -196,7 +196,7 @@ public sealed class EstimateCommandTests : IDisposable
             Needs.InRepository("data/economy.csv"),
             "--outcome output --running pressure --cutoff 0.5 --bandwidth 1e-9"
         );
-        Assert.EndsWith("Set a wider bandwidth. See --bandwidth.\n", run.Error, StringComparison.Ordinal);
+        Assert.EndsWith("Set a wider bandwidth. See --bandwidth.\n", run.Refusal(), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -100,7 +100,7 @@ public sealed class GuessCaseTests : IDisposable
                     File("holiday-zeros"),
                     $"{Markets} --treated-units m01,m02 --from 2024-12-20 --transform log {Quick}"
                 )
-                .Error,
+                .Refusal(),
             StringComparison.Ordinal
         );
 

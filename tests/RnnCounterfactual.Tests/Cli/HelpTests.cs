@@ -49,7 +49,7 @@ public class HelpTests
     public void AnotherPackagesNamePointsToOurs(string method, string advice) =>
         Assert.Contains(
             advice,
-            Scratch.Tool(["estimate", "file.csv", "--method", method]).Error,
+            Scratch.Tool(["estimate", "file.csv", "--method", method]).Refusal(),
             StringComparison.Ordinal
         );
 
@@ -58,7 +58,7 @@ public class HelpTests
     public void AnUnknownFlagGetsItsNearestMatchAlone(string flag, string advice) =>
         Assert.Equal(
             $"error: There is no option '{flag}'. {advice}",
-            Scratch.Tool(["estimate", "file.csv", flag, "did"]).Error.Trim()
+            Scratch.Tool(["estimate", "file.csv", flag, "did"]).Refusal().Trim()
         );
 
     [Theory]
@@ -77,7 +77,7 @@ public class HelpTests
     {
         ToolRun run = Scratch.Tool(["estimate", Needs.InRepository(file)]);
         Assert.Equal(2, run.Code);
-        Assert.Contains(flags, run.Error, StringComparison.Ordinal);
+        Assert.Contains(flags, run.Refusal(), StringComparison.Ordinal);
     }
 
     [

@@ -58,16 +58,12 @@ public sealed class IntervalCaseTests : IDisposable
     [Fact]
     public void FitsKeptByAnOlderNetworkOrTestAreRunAgain()
     {
-        Assert.EndsWith("revision=4", Files.Keeping.FitKeys.Of(new EncoderDecoder()), StringComparison.Ordinal);
-        Assert.EndsWith(
-            "revision=4",
-            Files.Keeping.FitKeys.Of(new AutoEstimator([new Did(), new Lstm()])),
-            StringComparison.Ordinal
-        );
+        Assert.EndsWith("revision=4", new EncoderDecoder().Identity, StringComparison.Ordinal);
+        Assert.EndsWith("revision=4", new AutoEstimator([new Did(), new Lstm()]).Identity, StringComparison.Ordinal);
         Assert.EndsWith("revision=1", Files.Keeping.FitKeys.Of(RandomizationTest.Usual), StringComparison.Ordinal);
         Assert.DoesNotContain(
             "revision",
-            Files.Keeping.FitKeys.Of(new Sdid()) + Files.Keeping.FitKeys.Of(new Bootstrap()),
+            new Sdid().Identity + Files.Keeping.FitKeys.Of(new Bootstrap()),
             StringComparison.Ordinal
         );
     }

@@ -21,7 +21,11 @@ public sealed class OutputFolderTests : IDisposable
     public void TheUsersOwnFileIsKept(string name)
     {
         scratch.Write("out/" + name, "mine");
-        Assert.Contains("no earlier run wrote", scratch.Try("estimate", panel, Flags).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "no earlier run wrote",
+            scratch.Try("estimate", panel, Flags).Refusal(),
+            StringComparison.Ordinal
+        );
         Assert.Equal("mine", scratch.Read(name));
         Assert.Single(Directory.GetFileSystemEntries(scratch.Out));
     }
@@ -35,7 +39,7 @@ public sealed class OutputFolderTests : IDisposable
         File.CreateSymbolicLink(scratch["link.csv"], "door/effects.csv");
         Assert.Contains(
             "that this run reads",
-            scratch.Try("estimate", scratch["link.csv"], Flags).Error,
+            scratch.Try("estimate", scratch["link.csv"], Flags).Refusal(),
             StringComparison.Ordinal
         );
         Assert.Equal(File.ReadAllText(panel), scratch.Read("effects.csv"));
@@ -46,7 +50,7 @@ public sealed class OutputFolderTests : IDisposable
     {
         // Not even the superuser can create a file in /proc.
         ToolRun run = Scratch.Tool(["estimate", "absent.csv", .. Flags.Split(' '), "--out", "/proc/results"]);
-        Assert.Contains("Cannot write", run.Error, StringComparison.Ordinal);
+        Assert.Contains("Cannot write", run.Refusal(), StringComparison.Ordinal);
     }
 
     [Theory, InlineData(0), InlineData(1), InlineData(2), InlineData(3), InlineData(4)]

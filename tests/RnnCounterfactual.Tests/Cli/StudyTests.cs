@@ -25,7 +25,7 @@ public sealed class StudyTests : IDisposable
         scratch.Run("backtest", file, Flags + " --shard 3/3");
         Assert.Contains(
             "Run --shard 2/3 ",
-            scratch.Try("backtest", file, Flags + " --merge 3").Error,
+            scratch.Try("backtest", file, Flags + " --merge 3").Refusal(),
             StringComparison.Ordinal
         );
         scratch.Run("backtest", file, Flags + " --shard 2/3");

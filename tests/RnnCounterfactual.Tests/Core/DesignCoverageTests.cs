@@ -8,6 +8,8 @@ public class DesignCoverageTests(ITestOutputHelper output)
 {
     private const double Effect = SimulatedDesign.Effect;
 
+    private static readonly Method Within = new CallawaySantanna { WithinPlaces = true };
+
     private static Dictionary<string, bool> Covered(int places, int seed)
     {
         DataFile file = new SimulatedDesign(places, seed).File();
@@ -27,9 +29,11 @@ public class DesignCoverageTests(ITestOutputHelper output)
         {
             ["poisson"] = Result(new Poisson(), "counts").Percent!.Interval!.Contains(100 * (Math.Exp(Effect) - 1)),
             ["poisson regression"] = Holds(PanelRegression.Poisson(panels["counts"])),
-            ["people"] = Result(new CallawaySantanna(), "people").Interval!.Contains(Effect),
+            ["people"] = Result(Within, "people").Interval!.Contains(Effect),
+            ["people, pooled"] = Result(new CallawaySantanna(), "people").Interval!.Contains(Effect),
             ["people regression"] = Holds(PanelRegression.TwoWay(panels["people"])),
-            ["triple"] = Result(new CallawaySantanna(), "triple").Interval!.Contains(Effect),
+            ["triple"] = Result(Within, "triple").Interval!.Contains(Effect),
+            ["triple, pooled"] = Result(new CallawaySantanna(), "triple").Interval!.Contains(Effect),
             ["triple regression"] = Holds(PanelRegression.TwoWay(panels["triple"])),
             ["doses"] = Result(new DeChaisemartin(), "doses").Interval!.Contains(Effect),
             ["doses regression"] = Holds(PanelRegression.TwoWay(panels["doses"])),

@@ -144,20 +144,19 @@ public sealed class DesignFeatureTests : IDisposable
     )]
     [InlineData(
         "estimate",
-        $"{Units} --first-treated adoption --outcome count --exposure eligible",
-        "The exposure 'eligible' is 0"
+        $"{Units} --first-treated adoption --outcome count --exposure trait",
+        "The exposure 'trait' is -"
+    )]
+    [InlineData(
+        "estimate",
+        $"{Units} --first-treated adoption --outcome count --exposure count",
+        "cannot also be the exposure"
     )]
     [InlineData("estimate", $"{Units} --first-treated adoption --outcome count --transform log", "method poisson")]
     [InlineData("estimate", $"{Counts} --method did", "takes no exposure")]
     [InlineData("regress", Counts, "--family poisson")]
     [InlineData("estimate", $"{People} --aggregate mean", "does not go with")]
     [InlineData("estimate", $"{People} --inference randomization", "'analytic'")]
-    [InlineData("estimate", $"{People} --method did --no-report", "weighted means of each place")]
-    [InlineData(
-        "estimate",
-        "--unit place --time time --first-treated adoption --outcome answer --aggregate mean --covariates age --method did --no-report",
-        "--cross-sections"
-    )]
     [InlineData("estimate", $"{Triple} --method sdid", "no triple difference")]
     [InlineData("estimate", $"{Triple} --check in-time", "no check that refits")]
     [InlineData(
@@ -167,13 +166,32 @@ public sealed class DesignFeatureTests : IDisposable
     )]
     [InlineData("regress", $"{Triple} --estimator sun-abraham", "does not take a triple difference")]
     [InlineData("estimate", $"{Units} --outcome response --treated dose", "--dose")]
+    [InlineData("estimate", $"{Doses} --from 3", "drop --from")]
+    [InlineData("estimate", $"{Units} --outcome response --dose trait", "give that date by --from")]
     [InlineData("estimate", $"{Doses} --method did", "de-chaisemartin")]
     [InlineData("estimate", $"{Doses} --anticipation 1", "--anticipation")]
     [InlineData("estimate", $"{Units} --outcome response --dose age", "Round the doses")]
     [InlineData("estimate", $"{Counts} --own-controls", "--by")]
     [InlineData("estimate", $"{Counts} --outcome count", "given twice")]
     public void WhatDoesNotFitIsNamed(string command, string flags, string words) =>
-        Assert.Contains(words, scratch.Try(command, Written(Lines[1..]), flags).Error, StringComparison.Ordinal);
+        Assert.Contains(words, scratch.Try(command, Written(Lines[1..]), flags).Refusal(), StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData($"{People} --method did", "weighted means of each place")]
+    [InlineData(
+        "--unit place --time time --first-treated adoption --outcome answer --aggregate mean --covariates age --method did",
+        "--cross-sections"
+    )]
+    [InlineData(
+        $"{Units} --first-treated adoption --outcome count --exposure eligible",
+        "in which the exposure 'eligible' is zero"
+    )]
+    public void WhatIsAssumedIsSaid(string flags, string words) =>
+        Assert.Contains(
+            words,
+            scratch.Run("estimate", Written(Lines[1..]), $"{flags} --no-report"),
+            StringComparison.Ordinal
+        );
 
     [
         ReferenceTheory,

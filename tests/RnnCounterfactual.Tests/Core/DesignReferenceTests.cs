@@ -2,6 +2,7 @@ using System.Text.Json;
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Files.Formats;
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Tests;
 
@@ -12,6 +13,7 @@ public sealed class DesignReferenceTests : IDisposable
     private const string Analytic = "--method callaway-santanna --inference analytic --never-treated";
     private const string Voters =
         "--unit state --time year --outcome voted --first-treated first_treat --cross-sections --weights weight";
+    private const string Published = "--method callaway-santanna";
     private const string Traits = "--covariates age,female,college";
     private const string Crops =
         "--unit household --time year --outcome saving --first-treated first_treat --eligible eligible --cluster county";
@@ -28,24 +30,22 @@ public sealed class DesignReferenceTests : IDisposable
     private static void SevenDigits(double expected, double actual) =>
         Assert.Equal(expected, actual, 2e-7 * Math.Abs(expected) + 1e-10);
 
-    /// <summary>Holds every term of a case against ours. Where DRDID's error has a wrong sign, the corrected one counts.</summary>
-    private static void Matches(string file, string name, Func<string, (double Estimate, double Error)?> ours)
+    /// <summary>Holds every term of a case against ours, and fails on one that we lack. Where DRDID's error has a wrong sign, the corrected one counts.</summary>
+    private static void Matches(string file, string name, Func<string, (double Estimate, double? Error)?> ours)
     {
         Sheet expected = SheetReader
             .Read(Data($"expected/{file}"), new FileFormat())
             .Where(new Dictionary<string, string> { ["case"] = name });
         double[] errors = expected.Numbers("se");
         double[] corrected = expected.Find("se_own") < 0 ? errors : expected.Numbers("se_own");
-        var compared = expected
-            .Texts("term")
-            .Select((term, row) => (Row: row, Ours: ours(term)))
-            .Where(own => own.Ours is not null)
-            .ToArray();
-        Assert.NotEmpty(compared);
-        foreach (var (row, own) in compared)
+        Assert.NotEqual(0, expected.RowCount);
+        foreach (var (row, term) in expected.Texts("term").Index())
         {
-            SevenDigits(expected.Numbers("estimate")[row], own!.Value.Estimate);
-            SevenDigits(double.IsNaN(corrected[row]) ? errors[row] : corrected[row], own.Value.Error);
+            var (estimate, error) = ours(term)
+                ?? throw new InvalidOperationException($"The term '{term}' of '{name}' is not compared.");
+            SevenDigits(expected.Numbers("estimate")[row], estimate);
+            if (error is not null)
+                SevenDigits(double.IsNaN(corrected[row]) ? errors[row] : corrected[row], error.Value);
         }
     }
 
@@ -62,7 +62,7 @@ public sealed class DesignReferenceTests : IDisposable
 
     private (double, double) Att => (Field(scratch.First, "att"), Field(scratch.First, "standard_error"));
 
-    private (double, double)? Staggered(string term, int yearsInPeriod = 1) =>
+    private (double, double?)? Staggered(string term, int yearsInPeriod = 1) =>
         term.Split('_') switch
         {
             ["simple"] => Att,
@@ -85,52 +85,68 @@ public sealed class DesignReferenceTests : IDisposable
 
     private string Run(string command, string file, string flags) => scratch.Run(command, file, $"{flags} --no-report");
 
-    [ReferenceTheory, InlineData("twfe", "--exposure population"), InlineData("twfe_no_offset", "")]
-    public void APoissonRegressionIsFixests(string term, string flags)
+    private (double, double) PoissonRegression(string flags)
     {
-        Assert.Contains(
-            "only zeros",
-            Run("regress", Data("castle_counts"), $"{Castle} --outcome justifiable --family poisson {flags}"),
-            StringComparison.Ordinal
-        );
-        Matches("counts", "castle", own => own == term ? Slope : null);
+        string said = Run("regress", Data("castle_counts"), $"{Castle} --outcome justifiable --family poisson {flags}");
+        Assert.Contains("only zeros", said, StringComparison.Ordinal);
         Assert.Equal(528, Field(scratch.Summary, "observations"));
         SevenDigits(100 * (Math.Exp(Slope.Item1) - 1), Field(scratch.Summary, "percent_effect"));
+        return Slope;
     }
 
-    [ReferenceTheory, InlineData(1), InlineData(100)]
-    public void TheLogOfOnePlusACountDependsOnItsUnits(int scale)
-    {
-        Panel counts = PanelFile.Read(Data("castle_counts"), "state", "year", "justifiable", "treated");
-        Coefficient slope = PanelRegression.TwoWay(counts.Grid.Map(y => Math.Log(1 + scale * y)).Panel()).Coefficients[
-            0
-        ];
-        Matches("counts", "castle", term => term == $"log1p_x{scale}" ? (slope.Value, slope.StandardError) : null);
-    }
-
+    /// <summary>etwfe's cohort effects are our unit effects once each cohort is summed into one unit. Its errors are not ours.</summary>
     [ReferenceFact]
-    public void PoissonIsEtwfes()
+    public void CountsAreFixestsAndByCohortEtwfes()
     {
-        Run(
-            "estimate",
-            Data("castle_counts"),
-            $"{Castle} --outcome justifiable --method poisson --exposure population"
-        );
+        var columns = new PanelColumns("state", "year", "justifiable") { Treated = "treated", Exposure = "population" };
+        Grid states = PanelFile.Read(Data("castle_counts"), columns).Grid;
+        (double, double?) OfLogs(int scale)
+        {
+            Panel logs = (states with { Exposure = null }).Map(y => Math.Log(1 + scale * y)).Panel();
+            Coefficient slope = PanelRegression.TwoWay(logs).Coefficients[0];
+            return (slope.Value, slope.StandardError);
+        }
+
+        int[][] cohorts = [.. Vec.Range(states.UnitCount).GroupBy(states.Adoption).Select(units => units.ToArray())];
+        Matrix Summed(Matrix values) =>
+            Matrix.Of(cohorts.Length, values.Columns, (k, t) => cohorts[k].Sum(unit => values[unit, t]));
+        Grid summed = states.PickUnits(Array.ConvertAll(cohorts, units => units[0])) with
+        {
+            Outcomes = Summed(states.Outcomes),
+            Exposure = states.Exposure!.Map(Summed),
+        };
+        Estimate estimate = new Poisson().Estimate(summed.Panel());
+        (double, double?) ByCohort(string scale, int? time)
+        {
+            Cell[] cells =
+            [
+                .. summed
+                    .TreatedCells()
+                    .Where(cell => time is null || cell.Period - summed.Adoption(cell.Unit) == time),
+            ];
+            double observed = cells.Sum(cell => summed.Outcomes[cell.Unit, cell.Period]);
+            double predicted = cells.Sum(cell => estimate.Counterfactual(summed.Units[cell.Unit])[cell.Period]);
+            return (
+                scale == "level"
+                    ? (observed - predicted) / cells.Sum(cell => cohorts[cell.Unit].Length)
+                    : Math.Log(observed / predicted),
+                null
+            );
+        }
+
         Matches("counts", "castle", term => term.Split('_') switch
             {
-                ["etwfe", "level"] => Att,
-                ["etwfe", "level", var time] => Row("event-study.csv", "estimate", "event_time", time[1..]),
-                ["etwfe", "logratio"] => (
-                    Field(scratch.First, "log_ratio"),
-                    Field(scratch.First, "log_ratio_standard_error")
-                ),
-                ["etwfe", "logratio", var time] => Row("poisson-ratios.csv", "log_ratio", "event_time", time[1..]),
+                ["twfe"] => PoissonRegression("--exposure population"),
+                ["twfe", "no", "offset"] => PoissonRegression(""),
+                ["log1p", var scale] => OfLogs(int.Parse(scale[1..], null)),
+                ["etwfe", "level" or "logratio"] parts => ByCohort(parts[1], null),
+                ["etwfe", "level" or "logratio", var time] parts => ByCohort(parts[1], int.Parse(time[1..], null)),
                 _ => null,
             });
-        SevenDigits(100 * (Math.Exp(Field(scratch.First, "log_ratio")) - 1), Field(scratch.First, "percent_effect"));
     }
 
     [ReferenceTheory]
+    [InlineData("cps_dr_notyet", $"{Traits} --cluster person")]
     [InlineData("cps_none", "--never-treated --cluster person")]
     [InlineData("cps_dr", $"{Traits} --never-treated --cluster person")]
     [InlineData("cps_reg", $"{Traits} --never-treated --cluster person --form regression")]
@@ -140,7 +156,7 @@ public sealed class DesignReferenceTests : IDisposable
     {
         IEnumerable<string> numbered = File.ReadLines(Data("cps_turnout"))
             .Select((line, k) => $"{line},{(k == 0 ? "person" : k)}");
-        Run("estimate", scratch.Write("people.csv", string.Join('\n', numbered)), $"{Voters} {flags}");
+        Run("estimate", scratch.Write("people.csv", string.Join('\n', numbered)), $"{Voters} {Published} {flags}");
         Matches("cross_sections", name, term => Staggered(term, yearsInPeriod: 2));
         Assert.Equal(22_013, Field(scratch.First, "observations"));
     }
@@ -149,30 +165,39 @@ public sealed class DesignReferenceTests : IDisposable
     public void ARegressionOnPeopleIsFixests()
     {
         Run("regress", Data("cps_turnout"), $"{Voters} {Traits}");
-        Check.Close([-0.006506505, 0.01439118], [Slope.Item1, Slope.Item2], 1e-8);
+        Matches("cross_sections", "cps", term => term == "twfe" ? Slope : null);
     }
 
     [ReferenceTheory]
     [InlineData("crop_none", "crop_insurance", Crops)]
     [InlineData("crop_dr", "crop_insurance", $"{Crops} --covariates hhsize,age")]
+    [InlineData("crop", "crop_insurance", Crops)]
     [InlineData("drinking_age", "drinking_age", Drinking)]
-    public void TripleDifferencesAreTriplediffs(string name, string file, string flags)
-    {
-        Run("estimate", Data(file), flags);
-        Matches("triple", name, term => Staggered(term));
-    }
-
-    [ReferenceTheory, InlineData("crop", "crop_insurance", Crops), InlineData("drinking_age", "drinking_age", Drinking)]
-    public void ATripleRegressionIsFixests(string name, string file, string flags)
+    public void TripleDifferencesAreTriplediffsAndFixests(string name, string file, string flags)
     {
         Run("regress", Data(file), flags);
-        Matches("triple", name, term => term == "regression" ? Slope : null);
+        (double, double) slope = Slope;
+        Run("estimate", Data(file), $"{flags} {Published}");
+        Matches("triple", name, term => term == "regression" ? slope : Staggered(term));
+    }
+
+    /// <summary>Every state has one group of each kind, so pooling the states does no harm here.</summary>
+    [ReferenceFact]
+    public void WithEqualSharesTheDefaultTripleDifferenceIsTriplediffs()
+    {
+        Run("estimate", Data("drinking_age"), $"{Drinking} --never-treated");
+        SevenDigits(-4.289825114, Att.Item1);
+
+        // Ours also makes up for the degree of freedom that the controls' mean takes.
+        Assert.InRange(Att.Item2 / 2.377742222, 1, 1.01);
     }
 
     [ReferenceFact]
     public void DosesAreThoseOfTheAuthorsPackage()
     {
         const string Doses = "de-chaisemartin-dose-effects.csv";
+        Run("regress", Data("newspapers"), Papers);
+        (double, double) slope = Slope;
         Assert.Contains(
             "53 units went both above and below",
             Run("estimate", Data("newspapers"), $"{Papers} --horizons=-3..2"),
@@ -200,13 +225,12 @@ public sealed class DesignReferenceTests : IDisposable
                     Field(scratch.First, "average_total_effect"),
                     Field(scratch.First, "average_total_standard_error")
                 ),
+                ["p", "placebos"] => (scratch.Table(Doses).Numbers("p_value")[^1], null),
+                ["twfe"] => slope,
                 _ => null,
             });
-        SevenDigits(0.9884894356, scratch.Table(Doses).Numbers("p_value")[^1]);
-        Assert.Equal([597, 711, 674, 645], scratch.Table(Doses).Numbers("switchers")[2..6]);
 
-        Run("regress", Data("newspapers"), Papers);
-        Matches("doses", "newspapers", term => term == "twfe" ? Slope : null);
+        Assert.Equal([597, 711, 674, 645], scratch.Table(Doses).Numbers("switchers")[2..6]);
     }
 
     [ReferenceFact]

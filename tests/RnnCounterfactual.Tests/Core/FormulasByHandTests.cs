@@ -85,7 +85,7 @@ public class FormulasByHandTests
     public void AStandInsHistoryIsItsDistanceFromTheOtherControls()
     {
         Grid grid = Make.Factors(12, 9).Treat(2, 6);
-        Estimate estimate = new Did().Run(grid.Panel(), Work.None);
+        Estimate estimate = new(new Did(), grid.Panel(), new Did().Predict(grid, Work.None));
         var histories = new HeldOutHistories(estimate, grid.Outcomes, grid.Controls());
         Member MemberOf(int unit, double weight) =>
             new(new StandInFit(new StandIn(0, unit), [], 0, 0, histories.Of(new StandIn(0, unit)), 0), weight);

@@ -6,19 +6,19 @@ using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Tests;
 
-/// <summary>What every leak-free method in the catalogue must obey. A method joins by being listed there. Those of counts are in <see cref="DesignFeatureTests"/>.</summary>
+/// <summary>What every leak-free method in the catalogue must obey. A method joins by being listed there.</summary>
 public class Laws
 {
     private const string OnPredictors = "scm on predictors";
 
     public static TheoryData<string> Methods =>
-        [.. Catalogue.Methods.OfType<Estimator>().Where(method => method is not Poisson).Select(method => method.Name)];
+        [.. Catalogue.Methods.Where(method => method is not PublishedProtocol).Select(method => method.Name)];
 
     [Theory, MemberData(nameof(Methods))]
     public void TreatedOutcomesChangeNoCounterfactual(string name) => ForEachFit(name, (grid, plain) =>
         {
             var rng = new Rng(3);
-            double Wild(int i, int t) => grid.Outcomes[i, t] + (grid.Treated[i][t] ? 1e3 * rng.Normal() : 0);
+            double Wild(int i, int t) => grid.Outcomes[i, t] + (grid.Treated[i][t] ? 1e3 * Math.Abs(rng.Normal()) : 0);
             Grid wild = grid with { Outcomes = Matrix.Of(grid.UnitCount, grid.PeriodCount, Wild) };
             Assert.Equal(plain.Fit.Predictions.Data, Fit(name, wild).Fit.Predictions.Data);
             Assert.Equal(plain.Att + 2.5, Fit(name, grid.Shifted(2.5)).Att, 1e-12);
@@ -46,6 +46,10 @@ public class Laws
             }
             Holds(factor: 1e-6, shift: 0, tolerance: 1e-5);
             Holds(factor: 1e9, shift: 0, tolerance: 1e-5);
+
+            // A ratio depends on the level.
+            if (Quick(name) is Poisson)
+                return;
             Holds(factor: 1, shift: 1e-6, tolerance: 1e-5);
             // At this level, a double keeps only seven decimals of the outcome.
             Holds(factor: 1, shift: 1e9, tolerance: 1e-4);
@@ -59,9 +63,9 @@ public class Laws
                 CultureInfo before = CultureInfo.CurrentCulture;
                 CultureInfo.CurrentCulture = CultureInfo.GetCultureInfo(culture);
                 var work = new Work(null, default, threads);
-                Estimate estimate = Quick(name).Run(grid.Panel().Usable(), work);
-                InferenceResult test = new RandomizationTest { Draws = 4 }.Run(estimate, 0.4, work);
-                Table[] tables = [estimate.CounterfactualTable(), test.EffectsTable(), .. estimate.Tables];
+                Estimate estimate = Quick(name).Estimate(grid.Panel(), work);
+                Table[] tests = HasTest(estimate) ? [Tested(estimate, draws: 4, alpha: 0.4, work).EffectsTable()] : [];
+                Table[] tables = [estimate.CounterfactualTable(), .. tests, .. estimate.Tables];
                 string written = string.Concat(tables.Select(table => table.ToCsv()));
                 CultureInfo.CurrentCulture = before;
                 return written;
@@ -71,24 +75,26 @@ public class Laws
 
     [Theory, MemberData(nameof(Methods)), InlineData(OnPredictors)]
     public void AnyDesignGivesAnAnswerOrSaysWhatIsNeeded(string name) =>
-        Design.ForAll(design => AnswersOrExplains(name, design.Grid), designs: 20);
+        Design.ForAll(design => AnswersOrExplains(name, Suited(name, design.Grid)), designs: 20);
 
     [Theory, MemberData(nameof(Methods)), InlineData(OnPredictors)]
     public void DegenerateDesignsGiveAnAnswerOrSayWhatIsNeeded(string name)
     {
-        Grid basic = Make.Factors(7, 10);
+        Grid Factors(int units, int periods, int rank = 2, double noise = 0.5) =>
+            Suited(name, Make.Factors(units, periods, rank: rank, noise: noise));
+        Grid basic = Factors(7, 10);
         Grid twins = basic with { Outcomes = basic.Outcomes.PickRows([0, 0, 1, 1, 1, 2, 2]) };
         Grid constantDonors = basic with { Outcomes = Matrix.Of(7, 10, (i, t) => i < 2 ? basic.Outcomes[i, t] : i) };
-        AnswersOrExplains(name, Make.Factors(2, 10).Treat(1, 7));
+        AnswersOrExplains(name, Factors(2, 10).Treat(1, 7));
         AnswersOrExplains(name, basic.Treat(1, 9));
         AnswersOrExplains(name, basic.Treat(2, 2));
-        AnswersOrExplains(name, Make.Factors(7, 2).Treat(2, 1));
+        AnswersOrExplains(name, Factors(7, 2).Treat(2, 1));
         AnswersOrExplains(name, basic.Map(_ => 0.1).Treat(2, 7).Shifted(1), effect: 1);
         AnswersOrExplains(name, basic.Map(_ => 0).Treat(2, 7), effect: 0);
         AnswersOrExplains(name, twins.Treat(1, 7));
         AnswersOrExplains(name, constantDonors.Treat(2, 7));
-        AnswersOrExplains(name, Make.Factors(30, 8).Treat(2, 6));
-        AnswersOrExplains(name, Make.Factors(7, 10, rank: 0, noise: 0).Treat(2, 7));
+        AnswersOrExplains(name, Factors(30, 8).Treat(2, 6));
+        AnswersOrExplains(name, Factors(7, 10, rank: 0, noise: 0).Treat(2, 7));
         AnswersOrExplains(name, basic.Treat(7, 5, staggered: true));
     }
 
@@ -96,16 +102,31 @@ public class Laws
     public void NothingIsDroppedOrFilledInSilence(string name)
     {
         int[] adoptions = [0, 2, 14, 14];
-        Grid grid = Make.Factors().Assign([0, 1, 2, 3], k => Grid.Schedule(20, adoptions[k]));
+        Grid grid = Suited(name, Make.Factors()).Assign([0, 1, 2, 3], k => Grid.Schedule(20, adoptions[k]));
         Estimate estimate = Fit(name, grid.WithGaps((1, 0), (1, 1), (2, 18), (2, 4), (9, 5)));
-        Check.Warns(estimate.Warnings, "treated in every period: u1");
+
+        // To de-chaisemartin, a unit that is always treated is one whose dose never changes.
+        if (estimate.Method is not DeChaisemartin)
+            Check.Warns(estimate.Warnings, "treated in every period: u1");
         Check.Warns(estimate.Warnings, "no observation before treatment: u2");
         Check.Warns(estimate.Warnings, "1 have no observed outcome");
         Assert.Equal(11, estimate.Effects[0].Cells);
         // The Kalman filter skips the treated unit's own gap.
         if (name is "structural")
             Check.Warns(estimate.Warnings, "Filled 1 missing outcome of the controls");
-        else if (name is not ("did" or "callaway-santanna" or "mc-nnm" or "ife" or "trop" or "auto"))
+        else if (
+            name
+            is not (
+                "did"
+                or "callaway-santanna"
+                or "mc-nnm"
+                or "ife"
+                or "trop"
+                or "auto"
+                or "poisson"
+                or "de-chaisemartin"
+            )
+        )
             Check.Warns(estimate.Warnings, "Filled 2 missing outcomes");
     }
 
@@ -125,9 +146,13 @@ public class Laws
     public void IntervalsAgreeWithPValuesAndEffectsAddUp(string name) => ForEachFit(name, (grid, _) =>
         {
             const double Alpha = 0.3;
-            InferenceResult result = new RandomizationTest { Draws = 9 }.Run(Fit(name, grid.Shifted(0.8)), Alpha);
-            Assert.All(result.Effects, effect =>
-                Assert.Equal(effect.Interval!.PValue > Alpha, effect.Interval.Contains(0))
+            Estimate estimate = Fit(name, grid.Shifted(0.8));
+            if (!HasTest(estimate))
+                return;
+            InferenceResult result = Tested(estimate, draws: 9, Alpha);
+            Assert.All(
+                result.Effects.Where(effect => estimate.Method is Estimator || effect.Interval is not null),
+                effect => Assert.Equal(effect.Interval!.PValue > Alpha, effect.Interval.Contains(0))
             );
 
             ILookup<EffectKind, Effect> effects = result.Effects.ToLookup(effect => effect.Kind);
@@ -155,7 +180,7 @@ public class Laws
 
         Grid confounded = Scenarios.Confounded(new Rng(2), 40, 18);
         Grid staggered = confounded.Assign(confounded.TreatedUnits(), k => Grid.Schedule(18, 11 + k % 3));
-        Grid grid = staggered with { Outcomes = Make.Factors(40, 18).Outcomes };
+        Grid grid = staggered with { Outcomes = Suited(name, Make.Factors(40, 18)).Outcomes };
         Panel panel = (
             Quick(name) is CallawaySantanna ? grid.WithCovariate("moving", (i, t) => Math.Sin(i * t)) : grid
         ).Panel();
@@ -195,6 +220,21 @@ public class Laws
                 var method => method,
             };
 
+    /// <summary>A model of counts needs positive outcomes.</summary>
+    internal static Grid Suited(string name, Grid grid) => Quick(name) is Poisson ? grid.Map(y => y + 100) : grid;
+
+    /// <summary>Placebos, or analytic errors for the method that has none.</summary>
+    internal static InferenceResult Tested(Estimate estimate, int draws, double alpha, Work? work = null)
+    {
+        Inference test =
+            estimate.Method is Estimator
+                ? new RandomizationTest { Draws = draws }
+                : new AnalyticInference { Draws = 10 };
+        return test.Run(estimate, alpha, work ?? Work.None);
+    }
+
+    private static bool HasTest(Estimate estimate) => estimate.Method is Estimator || estimate.TreatedUnits.Count > 1;
+
     internal static Estimate Fit(string name, Grid grid) => Quick(name).Estimate(grid.Panel());
 
     /// <summary>Checks a law on each generated design that the method takes, and that there are some.</summary>
@@ -203,10 +243,11 @@ public class Laws
         int fitted = 0;
         void FitAndCheck(Design design)
         {
-            if (TryFit(name, design.Grid) is not { } estimate)
+            Grid grid = Suited(name, design.Grid);
+            if (TryFit(name, grid) is not { } estimate)
                 return;
             fitted++;
-            law(design.Grid, estimate);
+            law(grid, estimate);
         }
         Design.ForAll(FitAndCheck);
         Assert.InRange(fitted, 3, int.MaxValue);
@@ -221,7 +262,7 @@ public class Laws
         }
         catch (InputException refusal)
         {
-            Assert.Matches(@"needs .*\d", refusal.Message);
+            Assert.Matches(@"needs .*\d|only zeros among|no treated unit has 'y' in that base period", refusal.Message);
             return null;
         }
     }
@@ -232,13 +273,8 @@ public class Laws
             return;
         Assert.InRange(estimate.Att, -1e4, 1e4);
         Assert.Equal(effect ?? estimate.Att, estimate.Att, 1e-9);
-        Assert.InRange(
-            new RandomizationTest { Draws = 3 }
-                .Interval(estimate)
-                .PValue,
-            0,
-            1
-        );
+        if (HasTest(estimate))
+            Assert.InRange(Tested(estimate, draws: 3, alpha: 0.05).Interval.PValue, 0, 1);
         Assert.All(estimate.Tables, table => Assert.NotEmpty(table.ToCsv()));
     }
 }

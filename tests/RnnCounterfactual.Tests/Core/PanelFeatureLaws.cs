@@ -12,7 +12,7 @@ public class PanelFeatureLaws
     [Theory, MemberData(nameof(Methods))]
     public void EqualWeightsAndClustersOfOneChangeNothing(string name)
     {
-        Panel plain = Design().Panel();
+        Panel plain = Design(name).Panel();
         Panel dressed = plain
             .WithWeights("w", plain.Units.ToDictionary(unit => unit, _ => 7.0))
             .WithClusters("g", plain.Units.ToDictionary(unit => unit));
@@ -22,7 +22,7 @@ public class PanelFeatureLaws
     [Theory, MemberData(nameof(Methods))]
     public void WeightsSetTheAverageWhateverTheirScale(string name)
     {
-        Grid grid = Design();
+        Grid grid = Design(name);
         static double Weight(int unit, int period) => 1 + unit % 4 + 0.1 * period;
         Estimate Weighted(double scale) =>
             Laws.Quick(name)
@@ -53,7 +53,22 @@ public class PanelFeatureLaws
     [Theory, MemberData(nameof(Methods))]
     public void AWeightThatLeavesTheEstimateLeavesTheInterval(string name)
     {
-        Panel plain = Make.Factors(22, 16).Treat(1, 12).Panel();
+        if (Laws.Quick(name) is DeChaisemartin switches)
+        {
+            // Its errors need several treated units, which get the same weight.
+            Panel several = Design(name).Panel();
+            Panel weighted = several.WithWeights(
+                "w",
+                several.Units.ToDictionary(
+                    unit => unit,
+                    unit => several.Grid.IsControl(several.IndexOf(unit)) ? 1 : 30.0
+                )
+            );
+            double Lower(Panel panel) => new AnalyticInference().Interval(switches.Estimate(panel)).Lower;
+            Assert.Equal(Lower(several), Lower(weighted), 1e-9);
+            return;
+        }
+        Panel plain = Laws.Suited(name, Make.Factors(22, 16)).Treat(1, 12).Panel();
         Panel heavy = plain.WithWeights("w", plain.Units.ToDictionary(unit => unit, unit => unit == "u1" ? 30.0 : 1));
         if (Laws.Quick(name) is { FitsWithWeights: true } and not (Did or CallawaySantanna))
         {
@@ -72,7 +87,7 @@ public class PanelFeatureLaws
     public void AMultipleOfACovariateMovesNoEffect(string name)
     {
         var rng = new Rng(2);
-        Grid grid = Design().WithCovariate("x", (i, t) => rng.Normal() + (i < 3 && t >= 12 ? 2 : 0));
+        Grid grid = Design(name).WithCovariate("x", (i, t) => rng.Normal() + (i < 3 && t >= 12 ? 2 : 0));
         Grid moved = grid with { Outcomes = grid.Outcomes.Copy().Add(grid.Covariates[0].Values, 5) };
         if (Laws.Quick(name) is CallawaySantanna published)
         {
@@ -80,6 +95,19 @@ public class PanelFeatureLaws
             Check.Warns(published.Estimate(moved.Panel()).Warnings, "does not adjust for later changes");
             Method adjusting = published with { CovariateChanges = true, Form = CovariateForm.Regression };
             Assert.Equal(adjusting.Estimate(grid.Panel()).Att, adjusting.Estimate(moved.Panel()).Att, 1e-9);
+            return;
+        }
+        if (Laws.Quick(name) is DeChaisemartin)
+        {
+            Assert.Equal(Laws.Fit(name, grid).Att, Laws.Fit(name, moved).Att, 1e-9);
+            return;
+        }
+        if (Laws.Quick(name) is Poisson)
+        {
+            // Its covariates multiply the mean. Without an adjustment the effect would be 49%.
+            Matrix factors = grid.Covariates[0].Values.Map(x => Math.Exp(0.2 * x));
+            Estimate scaled = Laws.Fit(name, grid with { Outcomes = grid.Outcomes.TimesCells(factors) });
+            Assert.Equal(PercentEffect.Of(Laws.Fit(name, grid))!.Value, PercentEffect.Of(scaled)!.Value, 0.5);
             return;
         }
         Estimate estimate = Laws.Fit(name, moved);
@@ -94,7 +122,7 @@ public class PanelFeatureLaws
     public void GapsInACovariateAreCounted(string name)
     {
         var rng = new Rng(2);
-        Grid grid = Design().WithCovariate("x", (i, t) => i == 5 && t is 3 or 4 ? double.NaN : rng.Normal());
+        Grid grid = Design(name).WithCovariate("x", (i, t) => i == 5 && t is 3 or 4 ? double.NaN : rng.Normal());
         Assert.Contains(Laws.Fit(name, grid).Warnings, warning =>
             warning.Contains(" 2 ", StringComparison.Ordinal) && warning.Contains("'x'", StringComparison.Ordinal)
         );
@@ -103,13 +131,18 @@ public class PanelFeatureLaws
     [Theory, MemberData(nameof(Methods))]
     public void AnticipationEntersNoFitAndIsReportedApart(string name)
     {
-        Grid grid = Design() with { Anticipation = 2 };
+        Grid grid = Design(name) with { Anticipation = 2 };
         Grid early = grid with
         {
             Outcomes = Matrix.Of(grid.UnitCount, grid.PeriodCount, (i, t) =>
                 grid.Outcomes[i, t] + (i < 3 && t is 10 or 11 ? 50 : 0)
             ),
         };
+        if (Laws.Quick(name) is DeChaisemartin)
+        {
+            Check.Refuses(() => Laws.Fit(name, grid), "'anticipation'", "placebos");
+            return;
+        }
         Estimate plain = Laws.Fit(name, grid);
         Estimate anticipated = Laws.Fit(name, early);
         Assert.Equal(plain.Att, anticipated.Att);
@@ -138,8 +171,8 @@ public class PanelFeatureLaws
         );
     }
 
-    private static Grid Design() => Make.Factors(16, 16).Treat(3, 12);
+    private static Grid Design(string name) => Laws.Suited(name, Make.Factors(16, 16)).Treat(3, 12);
 
     private static InferenceResult Tested(string name, Panel panel) =>
-        new RandomizationTest { Draws = 4 }.Run(Laws.Quick(name).Estimate(panel), alpha: 0.4);
+        Laws.Tested(Laws.Quick(name).Estimate(panel), draws: 4, alpha: 0.4);
 }

@@ -52,7 +52,14 @@ public class PreTestTests
     public void APanelThatIsCutShortKeepsItsLaterAdoptions(string name)
     {
         // Units 2 and 3 adopt right after the cut, and react two periods early.
-        Grid grid = Make.Factors(16, 18).Assign([0, 1, 2, 3], k => Grid.Schedule(18, k < 2 ? 11 : 15));
+        Grid grid = Laws.Suited(name, Make.Factors(16, 18))
+            .Assign([0, 1, 2, 3], k => Grid.Schedule(18, k < 2 ? 11 : 15));
+        if (Laws.Quick(name) is DeChaisemartin switches)
+        {
+            // It takes no anticipation, so nothing after the cut can reach it.
+            Check.Refuses(() => switches.Estimate(grid.Panel().Between(1, 15).WithAnticipation(2)), "'anticipation'");
+            return;
+        }
         Grid Reacting(double size) =>
             grid with
             {

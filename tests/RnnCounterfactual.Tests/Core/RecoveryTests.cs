@@ -153,7 +153,9 @@ public class RecoveryTests
         Matrix y = Matrix.Of(3, 260, (_, _) => rng.Uniform(-2, 2));
         Vec.Of(260, t => 2 * Math.Exp(y[1, t]) + y[2, t] + 0.05 * rng.Normal()).CopyTo(y[0]);
         double Error(int kernelDonors) =>
-            Trial.Of(Simulated.Untreated(y).Treat(1, 220), new Hcw { KernelDonors = kernelDonors }, Work.None).Rmse;
+            Trial
+                .Of(Simulated.Untreated(y).Treat(1, 220).Panel(), new Hcw { KernelDonors = kernelDonors }, Work.None)
+                .Rmse;
         Assert.True(Error(1) < 0.25 * Error(0));
         Assert.True(Error(30) < 0.5 * Error(0));
     }

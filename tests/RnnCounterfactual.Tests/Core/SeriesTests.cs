@@ -178,7 +178,7 @@ public sealed class SeriesTests : IDisposable
     public void BadInputIsNamed(string flags, string words) =>
         Assert.Contains(
             words,
-            scratch.Try("estimate", Needs.InRepository("data/seatbelts.csv"), flags).Error,
+            scratch.Try("estimate", Needs.InRepository("data/seatbelts.csv"), flags).Refusal(),
             StringComparison.Ordinal
         );
 

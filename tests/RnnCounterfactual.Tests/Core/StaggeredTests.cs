@@ -90,12 +90,12 @@ public class StaggeredTests
             .Usable()
             .Grid;
         var method = new CallawaySantanna { Form = form };
-        Estimate estimate = method.Run(new Panel(grid), Work.None);
+        Estimate estimate = method.Estimate(new Panel(grid));
         InferenceResult result = new AnalyticInference { Draws = 10 }.Run(estimate);
         for (int unit = 0; unit < grid.UnitCount; unit += 7)
         {
             var weights = new Variable("w", Matrix.Of(grid.UnitCount, Periods, (i, _) => i == unit ? 1 + Step : 1));
-            Estimate moved = method.Run(new Panel(grid with { Weights = weights }), Work.None);
+            Estimate moved = method.Estimate(new Panel(grid with { Weights = weights }));
             foreach (int k in Vec.Where(estimate.Effects.Count, k => estimate.Effects[k].Kind != EffectKind.Unit))
                 Assert.Equal(
                     (moved.Effects[k].Value - estimate.Effects[k].Value) / Step,
@@ -152,7 +152,7 @@ public class StaggeredTests
             new CallawaySantanna(),
             Make.Factors(12, 10).Treat(3, 5, staggered: true)
         );
-        Check.Warns(result.Warnings, "With 3 treated units, and 9 control units");
+        Check.Warns(result.Warnings, "There are 3 treated units, and 9 control units");
         Check.Warns(result.Warnings, "6 (1 unit)");
         Check.Warns(result.Warnings, "'randomization'");
     }

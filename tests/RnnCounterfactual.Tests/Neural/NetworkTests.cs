@@ -23,7 +23,8 @@ public class NetworkTests
         };
         Grid grid = Make.Factors(50, 30, rank: 0, noise: 1).Treat(20, 22);
         Assert.InRange(
-            Trial.Of(grid, network, Work.None).Rmse / Trial.Of(grid, network with { Epochs = 0 }, Work.None).Rmse,
+            Trial.Of(grid.Panel(), network, Work.None).Rmse
+                / Trial.Of(grid.Panel(), network with { Epochs = 0 }, Work.None).Rmse,
             0,
             0.93
         );

@@ -6,7 +6,15 @@ using RnnCounterfactual.Files.Formats;
 
 namespace RnnCounterfactual.Tests;
 
-public sealed record ToolRun(int Code, string Output, string Error);
+public sealed record ToolRun(int Code, string Output, string Error)
+{
+    /// <summary>The message of a run that must have ended as bad input does.</summary>
+    public string Refusal()
+    {
+        Assert.True(Code == 2, $"The exit code is {Code}, and not 2. {Error}");
+        return Error;
+    }
+}
 
 /// <summary>A temporary folder, and the tool run in this process with its output there.</summary>
 public sealed class Scratch : IDisposable
