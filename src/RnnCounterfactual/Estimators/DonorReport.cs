@@ -13,8 +13,8 @@ internal sealed class DonorReport(LabelledFit[] fits)
         yield return WeightTable(donors);
         if (fits.Any(own => own.Fit.Search is not null))
             yield return SearchTable();
-        if (fits[0].Fit.Details is not null)
-            yield return Table.Stack([.. fits.Select(own => own.Fit.Details!.Prepend("unit", own.Label))]);
+        if (Array.FindAll(fits, own => own.Fit.Details is not null) is [_, ..] detailed)
+            yield return Table.Stack([.. detailed.Select(own => own.Fit.Details!.Prepend("unit", own.Label))]);
     }
 
     public IEnumerable<string> Warnings() =>

@@ -39,18 +39,13 @@ internal sealed class PredictorMatch
     private double bestLoss = double.PositiveInfinity;
     private double[] bestV = [];
 
-    public PredictorMatch(
-        UntreatedPanel panel,
-        IReadOnlyList<Predictor> predictors,
-        int unit,
-        Matrix donors,
-        double[] history
-    )
+    /// <param name="predictors">Each predictor's name, and its means for the donors and, last, the treated unit.</param>
+    /// <param name="donors">The donors' outcomes before adoption.</param>
+    /// <param name="history">The treated unit's.</param>
+    public PredictorMatch((string Name, double[] Means)[] predictors, Matrix donors, double[] history)
     {
-        int[] units = [.. panel.Controls, unit];
-        var columns = predictors.Select(predictor => WindowMeans(panel, predictor, units, history.Length)).ToArray();
-        names = [.. columns.Select(column => column.Name)];
-        values = Matrix.OfRows([.. columns.Select(column => column.Means)]);
+        names = [.. predictors.Select(predictor => predictor.Name)];
+        values = Matrix.OfRows([.. predictors.Select(predictor => predictor.Means)]);
 
         double[] spreads = Vec.Of(values.Rows, k => Stats.Sd(values.Row(k)));
         gaps = Matrix.Of(donors.Rows, values.Rows, (j, k) =>
@@ -80,41 +75,6 @@ internal sealed class PredictorMatch
 
     private static double Rounded(double gap, double scale) =>
         scale > 0 ? Math.Round(gap / scale * Resolution) / Resolution : 0;
-
-    private static (string Name, double[] Means) WindowMeans(
-        UntreatedPanel panel,
-        Predictor predictor,
-        int[] units,
-        int adoption
-    )
-    {
-        Period[] periods = panel.Grid.Periods;
-        Matrix source = predictor.Column == panel.Grid.OutcomeName ? panel.Y : panel.CovariateValues(predictor.Column);
-        bool reachesTreatment = predictor.Last >= periods[adoption].Position;
-        InputException.Unless(
-            !reachesTreatment,
-            $"The window of the predictor '{predictor.Column}' reaches into treatment, which starts in "
-                + $"{periods[adoption]}. End it earlier."
-        );
-
-        double first = predictor.First ?? double.NegativeInfinity;
-        double last = predictor.Last ?? double.PositiveInfinity;
-        int[] window = Vec.Where(adoption, t => periods[t].Position >= first && periods[t].Position <= last);
-        InputException.Unless(
-            window.Length > 0,
-            $"The window of the predictor '{predictor.Column}' holds no period before treatment."
-        );
-
-        string name = $"{predictor.Column} {Period.Span(periods[window[0]], periods[window[^1]])}";
-        double[] means = Array.ConvertAll(units, unit => Stats.Mean(source.Row(unit).Pick(window)));
-        int absent = Array.FindIndex(means, double.IsNaN);
-        if (absent >= 0)
-            throw new InputException(
-                $"The predictor '{name}' has no value for unit '{panel.Grid.Units[units[absent]]}'. "
-                    + "Widen the window, or exclude that unit."
-            );
-        return (name, means);
-    }
 
     /// <summary>
     /// The inner problem: the simplex weights that bring the predictors' gaps closest to zero under V.

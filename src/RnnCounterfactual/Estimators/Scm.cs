@@ -28,6 +28,8 @@ public sealed record Scm : Estimator
     [Setting("Fix V: one non-negative importance for each predictor, separated by commas.")]
     public IReadOnlyList<double> PredictorWeights { get; init; } = [];
 
+    internal override int Revision => Predictors.Count > 0 ? 1 : 0;
+
     internal override bool TreatsPeriodsAlike => Predictors.Count == 0;
 
     /// <inheritdoc/>
@@ -35,6 +37,21 @@ public sealed record Scm : Estimator
 
     internal override bool AdjustsFor(Variable covariate) =>
         Predictors.All(predictor => predictor.Column != covariate.Name);
+
+    /// <summary>Only the real adoption can fault a window. A fit may be for a pretended one, and alters the window.</summary>
+    internal override string? Unfit(Panel panel)
+    {
+        if (Predictors.Count == 0)
+            return null;
+        UntreatedPanel real = panel.Untreated();
+        IEnumerable<string?> objections =
+            from cohort in real.Cohorts
+            where cohort.Adoption > 0
+            from predictor in Predictors
+            let window = new PredictorWindow(real, predictor, cohort.Adoption)
+            select window.Objection([.. real.Controls, .. cohort.Units], panel.Grid.Anticipation > 0);
+        return objections.OfType<string>().FirstOrDefault();
+    }
 
     internal override void CheckDesign(UntreatedPanel panel)
     {
@@ -51,8 +68,7 @@ public sealed record Scm : Estimator
     /// <inheritdoc/>
     protected override Counterfactual Fit(UntreatedPanel panel, Work work)
     {
-        DonorFit.UnitFitter OnPredictors(Matrix donors) =>
-            (unit, history) => new PredictorMatch(panel, Predictors, unit, donors, history).Fit(PredictorWeights, work);
+        DonorFit.UnitFitter OnPredictors(Matrix donors) => (unit, history) => Match(panel, unit, donors, history, work);
         Counterfactual fit = DonorFit.ForEachUnit(panel, work, Predictors.Count > 0 ? OnPredictors : OnOutcomes);
 
         // In other packages, a synthetic control's covariates are its predictors.
@@ -60,6 +76,29 @@ public sealed record Scm : Estimator
             "scm takes what the covariates explain out of the outcome. "
             + "To match donors on them instead, name them as predictors.";
         return fit.Noting(Adjusted(panel.Grid).Length > 0 ? NotMatched : null);
+    }
+
+    /// <summary>A predictor that has no values so early sits out. If all do, the outcomes are matched.</summary>
+    private DonorFit Match(UntreatedPanel panel, int unit, Matrix donors, double[] history, Work work)
+    {
+        int[] units = [.. panel.Controls, unit];
+        PredictorWindow[] windows = [.. Predictors.Select(own => new PredictorWindow(panel, own, history.Length))];
+        (string Name, double[] Means)[] columns = Array.ConvertAll(windows, own => (own.Name, own.Means(units)));
+        int[] known = Vec.Where(columns.Length, k => !columns[k].Means.Any(double.IsNaN));
+        double[] fixedV = PredictorWeights.Count > 0 ? PredictorWeights.Pick(known) : [];
+        bool hasPredictors = known.Length > 0 && (fixedV.Length == 0 || fixedV.Sum() > 0);
+        DonorFit fit = hasPredictors
+            ? new PredictorMatch(columns.Pick(known), donors, history).Fit(fixedV, work)
+            : OnOutcomes(donors)(unit, history);
+        if (known.Length == windows.Length && !windows.Any(window => window.IsAltered))
+            return fit;
+
+        string matched = hasPredictors ? Wording.List(known.Select(k => columns[k].Name)) : "the outcomes";
+        return fit with
+        {
+            Warning =
+                $"the predictors do not all have values before {panel.Periods[history.Length]}, so that fit matches {matched}.",
+        };
     }
 
     private static DonorFit.UnitFitter OnOutcomes(Matrix donors)
