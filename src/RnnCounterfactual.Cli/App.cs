@@ -36,6 +36,18 @@ internal static class App
 
     public static int Run(string[] args, Screen screen, CancellationToken cancellation)
     {
+        try
+        {
+            return Attempt(args, screen, cancellation);
+        }
+        catch (Exception e) when (FileSizeLimit.Caused(e))
+        {
+            return TooLarge(screen);
+        }
+    }
+
+    private static int Attempt(string[] args, Screen screen, CancellationToken cancellation)
+    {
         ParseResult parsed = Parse(args);
         try
         {
@@ -64,6 +76,20 @@ internal static class App
     {
         screen.Note("Stopped. Earlier results are unchanged.");
         return Interrupted;
+    }
+
+    /// <summary>For any file but the results: a kept fit, a download, or where the screen is redirected to.</summary>
+    private static int TooLarge(Screen screen)
+    {
+        try
+        {
+            screen.Note($"error: Cannot go on writing: {FileSizeLimit.Explanation}");
+        }
+        catch (Exception e) when (FileSizeLimit.Caused(e))
+        {
+            // Standard error is that file, so only the exit code can tell.
+        }
+        return BadInput;
     }
 
     private static ParseResult Parse(string[] args)

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using RnnCounterfactual.Cli;
 using RnnCounterfactual.Cli.Shell;
 
+FileSizeLimit.Endure();
 StartupProfile.Use(args);
 
 // Results are UTF-8 whatever the locale says, so that a program that reads them has nothing to guess.

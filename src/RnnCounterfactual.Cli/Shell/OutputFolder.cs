@@ -85,10 +85,11 @@ internal sealed class OutputFolder
         {
             write();
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException || FileSizeLimit.Caused(e))
         {
+            string cause = FileSizeLimit.Caused(e) ? FileSizeLimit.Explanation : e.Message;
             throw new InputException(
-                $"Cannot write the results to '{Location}': {e.Message} Earlier results there are unchanged.",
+                $"Cannot write the results to '{Location}': {cause} Earlier results there are unchanged.",
                 e
             );
         }

@@ -69,11 +69,17 @@ internal static class ModelFile
             File.WriteAllBytes(partial, [.. body, .. SHA256.HashData(body)]);
             File.Move(partial, path, overwrite: true);
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
             if (File.Exists(partial))
                 File.Delete(partial);
-            throw new InputException($"Cannot write the model to '{path}': {e.Message}", e);
+
+            // .NET reports a limit on the size of files as a bad argument.
+            string cause =
+                e is ArgumentOutOfRangeException
+                    ? "the file would be larger than this system allows. Raise the limit that 'ulimit -f' shows."
+                    : e.Message;
+            throw new InputException($"Cannot write the model to '{path}': {cause}", e);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using RnnCounterfactual.Cli.Shell;
 
 namespace RnnCounterfactual.Tests;
@@ -47,6 +48,40 @@ public sealed class OutputFolderTests : IDisposable
         // Not even the superuser can create a file in /proc.
         ToolRun run = Scratch.Tool(["estimate", "absent.csv", .. Flags.Split(' '), "--out", "/proc/results"]);
         Assert.Contains("Cannot write", run.Error, StringComparison.Ordinal);
+    }
+
+    [ProgramFact("bash")]
+    public async Task AFileSizeLimitLeavesEarlierResults()
+    {
+        scratch.Run("estimate", panel, Flags);
+        string[] earlier = Directory.GetFileSystemEntries(scratch.Out);
+        string summary = scratch.Read("summary.json");
+
+        // The counterfactuals of this panel take more than the 4 MB that are allowed.
+        string large = scratch.Write("large.csv", Make.Factors(1000, 100).Treat(900, 50).Csv());
+        string[] command =
+        [
+            "dotnet",
+            typeof(Screen).Assembly.Location,
+            "estimate",
+            large,
+            .. Flags.Split(' '),
+            "--out",
+            scratch.Out,
+        ];
+        using Process tool = Process.Start(
+            new ProcessStartInfo("bash", ["-c", "ulimit -f 4096 && exec \"$@\"", "bash", .. command])
+            {
+                RedirectStandardError = true,
+            }
+        )!;
+        string error = await tool.StandardError.ReadToEndAsync();
+        await tool.WaitForExitAsync();
+
+        Assert.Equal(2, tool.ExitCode);
+        Assert.Contains("ulimit -f", error, StringComparison.Ordinal);
+        Assert.Equal(earlier.Order(), Directory.GetFileSystemEntries(scratch.Out).Order());
+        Assert.Equal(summary, scratch.Read("summary.json"));
     }
 
     [Theory, InlineData(0), InlineData(1), InlineData(2), InlineData(3), InlineData(4)]
