@@ -57,7 +57,8 @@ public sealed class PanelSource
         var time = new TimeColumn(all, columns.Time);
         Func<Extent, bool> isInRange = time.Between(columns.Start, columns.End);
         excluded = new ExcludedPeriods(time, columns.ExcludePeriods);
-        int[] rows = time.RowsIn(period => isInRange(period) && !excluded.Has(period));
+        bool IsWanted(Extent period) => isInRange(period) && !excluded.Has(period);
+        int[] rows = time.RowsIn(IsWanted);
         int leftOut = time.Axis.Labels.Select(label => label.Extent).Where(isInRange).Distinct().Count(excluded.Has);
         if (leftOut > 0)
             all.Warn(
@@ -86,7 +87,7 @@ public sealed class PanelSource
             columns.Unit,
             time,
             rows,
-            columns.Absent == AbsentRows.Zero ? calendar => calendar.Completed(excluded.Has) : null
+            columns.Absent == AbsentRows.Zero ? calendar => calendar.Completed(IsWanted) : null
         );
         outcomes = sheet.Numbers(columns.Outcome);
         treatment = TreatmentReader.Read(sheet, columns, index, outcomes);
@@ -148,7 +149,8 @@ public sealed class PanelSource
     private static string NoRowLeft(Sheet rows) =>
         $"No row of '{rows.Name}' is left between the start and the end, without the excluded units and periods.";
 
-    private static double PositionOutside(string period, Extent time) => NumberText.ParseEither(period) ?? time.Start;
+    private double PositionOutside(string period, Extent time) =>
+        (index.Time.Axis.KeepsNumbers ? NumberText.ParseEither(period) : null) ?? time.Start;
 
     private Period[] PeriodsIn(Extent time)
     {
@@ -159,12 +161,14 @@ public sealed class PanelSource
     private Panel Build(int[] rows)
     {
         var cells = new CellValues(sheet, index, columns, outcomes, rows);
-        Survey? people = columns.CrossSections ? SurveyRows.Read(sheet, columns, index, outcomes, rows) : null;
+        Survey? people = columns.CrossSections
+            ? SurveyRows.Read(sheet, columns, index, outcomes, treatment.WithoutDoubtful(rows, index))
+            : null;
         UnitFile? unitFile = columns.CovariatesFile is null ? null : new UnitFile(columns);
         Panel panel = Panel.Of(
             index.Units,
             index.Periods,
-            people?.Means(outcomes) ?? cells.Outcomes(),
+            treatment.WithoutDoubtful(people?.Means(outcomes) ?? cells.Outcomes()),
             treatment.Cells,
             sheet.Header(columns.Outcome)
         );

@@ -105,7 +105,9 @@ public sealed class SeriesTable
             if (MissingMarks.IsMissing(cell))
                 return null;
             string text = Sheet.TextOf(cell);
-            return NumberText.Parse(text, '.') is { } number ? Wording.Exact(number) : text;
+            return NumberText.Parse(text, '.') is { } number && Math.Abs(number) < Sheet.LastWhole
+                ? Sheet.TextOf(number)
+                : text;
         }
         return [.. rows.Select(Level)];
     }

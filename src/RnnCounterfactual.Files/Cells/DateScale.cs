@@ -44,11 +44,34 @@ internal sealed record DateScale(string Name, Func<double, string?> Spell)
 
     private static readonly DateTime StataEpoch = new(1960, 1, 1);
 
+    public bool CountsFrom1970 => Name.EndsWith("from 1970", StringComparison.Ordinal);
+
     public static DateScale Excel { get; } = Counting("Excel's days", new DateTime(1899, 12, 30), SecondsPerDay);
 
     public static DateScale UnixDays { get; } = Counting("days from 1970", DateTime.UnixEpoch, SecondsPerDay);
 
     public static DateScale Spss { get; } = Counting("SPSS's seconds", new DateTime(1582, 10, 14), 1);
+
+    /// <summary>Seconds from 1970 that stand for the day whose midnight in UTC is nearest.</summary>
+    public static DateScale NearestDay { get; } =
+        new("seconds from 1970", seconds => UnixDays.Spell(Math.Round(seconds / SecondsPerDay)));
+
+    /// <summary>
+    /// Whether some seconds from 1970 all fall at one time of day in UTC, but for summer time, and so are the midnights
+    /// of a place that the file does not name.
+    /// </summary>
+    public static bool AreLocalMidnights(double[] seconds)
+    {
+        const double QuarterHour = TimeSpan.SecondsPerHour / 4;
+        double[] offsets = [.. seconds.Select(time => Math.IEEERemainder(time, SecondsPerDay)).Distinct()];
+        return offsets.Any(offset => offset != 0)
+            && offsets.All(offset => offset % QuarterHour == 0)
+            && offsets.Max() - offsets.Min() <= TimeSpan.SecondsPerHour
+            && seconds.Distinct().Count() == seconds.DistinctBy(time => Math.Round(time / SecondsPerDay)).Count();
+    }
+
+    public static string TakenAsMidnights(string header) =>
+        $"The times in '{header}' name no time zone. They are taken as local midnights, and so as days.";
 
     /// <summary>Seconds from 1970, shown on the clock of a time zone. An unknown zone counts as UTC.</summary>
     public static DateScale UnixSeconds(string? zoneName)

@@ -1,3 +1,4 @@
+using System.Globalization;
 using RnnCounterfactual.Files.Values;
 using RnnCounterfactual.Numerics;
 
@@ -10,7 +11,10 @@ namespace RnnCounterfactual.Files.Cells;
 /// <param name="Lines">Each row's number in the file.</param>
 internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns, int[] Lines)
 {
-    // Beyond this, a double no longer tells whole numbers apart.
+    /// <summary>Two to the 53rd, up to which a double holds every whole number.</summary>
+    public const double LastWhole = 1L << 53;
+
+    // Numbers with more digits than this are identifiers, and stay text.
     private const decimal LargestExact = 1e15m;
 
     public string Description { get; init; } = "";
@@ -45,8 +49,8 @@ internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns
             DateTime time => DateScale.TextOf(time),
             DateTimeOffset time => DateScale.TextOf(time),
             DateOnly day => Clean(day.ToDateTime(TimeOnly.MinValue)),
-            long or ulong or decimal when Math.Abs(Convert.ToDecimal(value, null)) > LargestExact => Wording.Exact(
-                value
+            long or ulong or decimal when Math.Abs(Convert.ToDecimal(value, null)) > LargestExact => FromDigits(
+                Wording.Exact(value)
             ),
             byte or sbyte or short or ushort or int or uint or long or ulong or decimal => Convert.ToDouble(
                 value,
@@ -55,6 +59,16 @@ internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns
             Labelled or Unreadable => value,
             _ => Wording.Exact(value),
         };
+
+    /// <summary>A number in digits as a cell, under the same rule. Zeros after the point leave it whole.</summary>
+    public static object FromDigits(string digits)
+    {
+        double number = double.Parse(digits, NumberText.Plain, CultureInfo.InvariantCulture);
+        if (Math.Abs(number) <= (double)LargestExact || digits.AsSpan().ContainsAny('e', 'E'))
+            return number;
+        string[] parts = digits.Split('.');
+        return parts is [_, var fraction] && fraction.AsSpan().ContainsAnyExcept('0') ? number : parts[0];
+    }
 
     public static bool FitsDouble(long? whole) => whole is null or (>= -(long)LargestExact and <= (long)LargestExact);
 
@@ -65,6 +79,10 @@ internal sealed record Sheet(string Name, string[] Headers, CellColumn[] Columns
             Labelled labelled => labelled.Label,
             double.PositiveInfinity => "Inf",
             double.NegativeInfinity => "-Inf",
+            // An identifier of 16 digits is written out, as in a text file, and not with an exponent.
+            double number and >= (double)LargestExact and <= LastWhole when double.IsInteger(number) => Wording.Exact(
+                (long)number
+            ),
             _ => Wording.Exact(cell),
         };
 

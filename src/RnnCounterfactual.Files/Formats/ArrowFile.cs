@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics;
 using Apache.Arrow;
 using Apache.Arrow.Compression;
 using Apache.Arrow.Ipc;
@@ -68,7 +69,7 @@ internal static class ArrowFile
     }
 
     /// <summary>The usual types of number are not boxed.</summary>
-    private static CellColumn ColumnOf(IArrowArray array, DateScale? scale)
+    public static CellColumn ColumnOf(IArrowArray array, DateScale? scale)
     {
         DoubleColumn Numbers(Func<int, double?> value) => new(Vec.Of(array.Length, row => value(row) ?? double.NaN));
         return array switch
@@ -82,7 +83,7 @@ internal static class ArrowFile
         };
     }
 
-    private static CellColumn Joined(List<CellColumn> batches) =>
+    public static CellColumn Joined(List<CellColumn> batches) =>
         batches.TrueForAll(batch => batch is DoubleColumn)
             ? new DoubleColumn([.. batches.SelectMany(batch => batch.PlainNumbers('.'))])
             : new ValueColumn([.. batches.SelectMany(batch => Vec.Of(batch.Count, row => batch[row]))]);
@@ -97,7 +98,7 @@ internal static class ArrowFile
     {
         if (array is DictionaryArray coded)
         {
-            Func<int, object?> levels = CellsOf(coded.Dictionary, null);
+            Func<int, object?> levels = CellsOf(coded.Dictionary, scale);
             Func<int, object?> codes = ValuesOf(coded.Indices, null);
             return row => levels(Convert.ToInt32(codes(row), null));
         }
@@ -129,10 +130,20 @@ internal static class ArrowFile
                 DoubleArray numbers => numbers.GetValue(row),
                 FloatArray numbers => numbers.GetValue(row),
                 HalfFloatArray numbers => (double)numbers.GetValue(row)!.Value,
-                Decimal128Array numbers => numbers.GetSqlDecimal(row)!.Value.ToDouble(),
+                Decimal32Array numbers => Unscaled(numbers.GetBytes(row), numbers.Scale),
+                Decimal64Array numbers => Unscaled(numbers.GetBytes(row), numbers.Scale),
+                Decimal128Array numbers => Unscaled(numbers.GetBytes(row), numbers.Scale),
+                Decimal256Array numbers => Unscaled(numbers.GetBytes(row), numbers.Scale),
+                // Older writers store text as bytes, without saying that it is text.
+                BinaryArray text => TextEncodings.Decode(text.GetBytes(row), null),
+                LargeBinaryArray text => TextEncodings.Decode(text.GetBytes(row), null),
+                BinaryViewArray text => TextEncodings.Decode(text.GetBytes(row), null),
                 _ => unsupported,
             };
     }
+
+    private static object Unscaled(ReadOnlySpan<byte> digits, int scale) =>
+        Decimals.Cell(new BigInteger(digits), scale);
 
     /// <summary>The library reads a length in four bytes, and takes that much memory before it reads what follows.</summary>
     private sealed class CheckedLengths(byte[] bytes) : MemoryStream(bytes, writable: false)
@@ -168,7 +179,8 @@ internal static class ArrowFields
     /// <summary>The scale of a column of times, or of pandas' periods; null for any other.</summary>
     public static DateScale? ScaleOf(Field field)
     {
-        if (field.DataType is TimestampType time)
+        IArrowType values = field.DataType is DictionaryType coded ? coded.ValueType : field.DataType;
+        if (values is TimestampType time)
             return DateScale.UnixSeconds(time.Timezone);
         if (field.Metadata?.GetValueOrDefault("ARROW:extension:name") != "pandas.period")
             return null;

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.Json;
 using RnnCounterfactual.Files.Cells;
 using RnnCounterfactual.Numerics;
@@ -41,7 +42,10 @@ internal static class JsonFile
 
         try
         {
-            var reader = new Utf8JsonReader(Trimmed(bytes), new JsonReaderOptions { AllowMultipleValues = true });
+            var reader = new Utf8JsonReader(
+                Standard(Trimmed(bytes)),
+                new JsonReaderOptions { AllowMultipleValues = true }
+            );
             while (reader.Read())
             {
                 if (reader.TokenType is not (JsonTokenType.StartArray or JsonTokenType.EndArray))
@@ -66,11 +70,54 @@ internal static class JsonFile
     private static ReadOnlySpan<byte> Trimmed(ReadOnlySpan<byte> text) =>
         (text.StartsWith("\uFEFF"u8) ? text["\uFEFF"u8.Length..] : text).TrimStart(" \t\r\n"u8);
 
+    /// <summary>
+    /// Python writes NaN and Infinity, which JSON lacks. They become null, and a number too large for a double.
+    /// </summary>
+    private static ReadOnlySpan<byte> Standard(ReadOnlySpan<byte> text)
+    {
+        if (text.IndexOf("NaN"u8) < 0 && text.IndexOf("Infinity"u8) < 0)
+            return text;
+
+        var standard = new ArrayBufferWriter<byte>(text.Length);
+        while (text.IndexOfAny("\"NI"u8) is >= 0 and var next)
+        {
+            standard.Write(text[..next]);
+            text = text[next..];
+            if (text.StartsWith("NaN"u8))
+            {
+                standard.Write("null"u8);
+                text = text["NaN".Length..];
+            }
+            else if (text.StartsWith("Infinity"u8))
+            {
+                standard.Write("1e999"u8);
+                text = text["Infinity".Length..];
+            }
+            else
+            {
+                int length = text[0] == '"' ? QuotedLength(text) : 1;
+                standard.Write(text[..length]);
+                text = text[length..];
+            }
+        }
+        standard.Write(text);
+        return standard.WrittenSpan;
+    }
+
+    /// <summary>The length of the string that a text starts with, both quotes included.</summary>
+    private static int QuotedLength(ReadOnlySpan<byte> text)
+    {
+        int end = 1;
+        while (end < text.Length && text[end] != '"')
+            end += text[end] == '\\' ? 2 : 1;
+        return Math.Min(end + 1, text.Length);
+    }
+
     private static object? Cell(JsonElement value) =>
         value.ValueKind switch
         {
             JsonValueKind.String => value.GetString(),
-            JsonValueKind.Number => value.TryGetInt64(out long whole) ? (object)whole : value.GetDouble(),
+            JsonValueKind.Number => value.TryGetInt64(out long whole) ? whole : Sheet.FromDigits(value.GetRawText()),
             JsonValueKind.True or JsonValueKind.False => value.GetBoolean(),
             JsonValueKind.Null => null,
             _ => Nested,

@@ -9,6 +9,9 @@ namespace RnnCounterfactual.Files.Formats;
 /// <summary>Reads the flat columns of a Parquet file.</summary>
 internal static class ParquetFile
 {
+    // What .NET's decimal is sure to hold.
+    private const int DigitsOfDecimal = 28;
+
     private static readonly Unreadable Unsupported = new(
         "the column has a type that cannot be read. Give it numbers, text or dates."
     );
@@ -61,7 +64,12 @@ internal static class ParquetFile
             }
             headers.Add(descriptor.Name);
             Apache.Arrow.Field? field = Array.Find(fields, own => own.Name == descriptor.Name);
-            columns.Add(ReadColumn(reader, column, groupRows, field is null ? null : ArrowFields.ScaleOf(field)));
+            using LogicalType type = descriptor.LogicalType;
+            columns.Add(
+                type is DecimalLogicalType { Precision: > DigitsOfDecimal }
+                    ? ReadWideDecimals(bytes, properties, column, groupRows.Sum())
+                    : ReadColumn(reader, column, groupRows, field is null ? null : ArrowFields.ScaleOf(field))
+            );
         }
 
         var sheet = new Sheet(name, [.. headers], [.. columns], Vec.Of(groupRows.Sum(), row => row + 1))
@@ -129,10 +137,27 @@ internal static class ParquetFile
             if (values is null)
                 return new ValueColumn(Vec.Of<object?>(groupRows.Sum(), _ => Unsupported));
             if (values.Apply(cells) != groupRows[k])
-                throw new InvalidDataException("a column has more or fewer values than there are rows");
+                throw WrongLength();
         }
         return cells.Column();
     }
+
+    /// <summary>These are read through Arrow, which hands over all of their digits.</summary>
+    private static CellColumn ReadWideDecimals(byte[] bytes, ReaderProperties properties, int column, int rows)
+    {
+        using var arrow = new ParquetSharp.Arrow.FileReader(new MemoryStream(bytes), properties);
+        using Apache.Arrow.Ipc.IArrowArrayStream batches = arrow.GetRecordBatchReader(columns: [column]);
+        List<CellColumn> parts = [];
+        while (batches.ReadNextRecordBatchAsync().AsTask().GetAwaiter().GetResult() is { } batch)
+        {
+            using (batch)
+                parts.Add(ArrowFile.ColumnOf(batch.Column(0), scale: null));
+        }
+        CellColumn whole = ArrowFile.Joined(parts);
+        return whole.Count == rows ? whole : throw WrongLength();
+    }
+
+    private static InvalidDataException WrongLength() => new("a column has more or fewer values than there are rows");
 
     /// <summary>Null for a type that the library has no reader for.</summary>
     private static LogicalColumnReader? ValuesOf(ColumnReader chunk)

@@ -113,24 +113,13 @@ internal static class RDataFrame
         return null;
     }
 
-    /// <summary>
-    /// Times without a zone were local where the file was saved, which it does not say. If all fall at one time of day
-    /// in UTC, but for summer time, they are that place's midnights.
-    /// </summary>
+    /// <summary>Times without a zone were local where the file was saved, which it does not say.</summary>
     private static DateScale LocalClock(double[] seconds, string header, List<string> warnings)
     {
-        const double Day = TimeSpan.SecondsPerDay;
-        const double QuarterHour = TimeSpan.SecondsPerHour / 4;
-        double[] offsets = [.. seconds.Select(time => Math.IEEERemainder(time, Day)).Distinct()];
-        bool areMidnights =
-            offsets.Any(offset => offset != 0)
-            && offsets.All(offset => offset % QuarterHour == 0)
-            && offsets.Max() - offsets.Min() <= TimeSpan.SecondsPerHour
-            && seconds.Distinct().Count() == seconds.DistinctBy(time => Math.Round(time / Day)).Count();
-        if (!areMidnights)
+        if (!DateScale.AreLocalMidnights(seconds))
             return DateScale.UnixSeconds(null);
-        warnings.Add($"The times in '{header}' name no time zone. They are taken as local midnights, and so as days.");
-        return new DateScale("seconds from 1970", time => DateScale.UnixDays.Spell(Math.Round(time / Day)));
+        warnings.Add(DateScale.TakenAsMidnights(header));
+        return DateScale.NearestDay;
     }
 
     /// <summary>haven keeps SPSS's missing values in the data, and lists them in an attribute.</summary>

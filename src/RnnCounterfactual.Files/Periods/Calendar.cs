@@ -14,6 +14,7 @@ internal sealed class Calendar
     private readonly PlacedLabel[] placed;
     private readonly TimeAxis axis;
     private readonly Spacing spacing;
+    private readonly bool hasWorkingDays;
 
     public Calendar(string[] labels, PlacedLabel[] placed, TimeAxis axis)
     {
@@ -21,7 +22,8 @@ internal sealed class Calendar
         this.axis = axis;
         Periods = Vec.Of(labels.Length, t => new Period(labels[t], placed[t].Position));
         spacing = new Spacing(Array.ConvertAll(placed, label => label.Count));
-        HasAbsentPeriods = spacing.IsRegular && spacing.FirstGap >= 0 && !axis.HasWorkingDays;
+        hasWorkingDays = axis.HasWorkingDays && !placed.Any(day => DateAxis.IsWeekend(DateAxis.WeekdayOf(day.Extent)));
+        HasAbsentPeriods = spacing.IsRegular && spacing.FirstGap >= 0 && !hasWorkingDays;
         Places = HasAbsentPeriods ? spacing.Places : Vec.Range(labels.Length);
     }
 
@@ -41,7 +43,7 @@ internal sealed class Calendar
     public string[] Warnings(Predicate<Extent>? isExcluded = null)
     {
         string[] absent = HasAbsentPeriods
-            ? [.. Absent().Where(own => isExcluded?.Invoke(own.Placed.Extent) != true).Select(own => own.Label)]
+            ? [.. Absent().Where(count => isExcluded?.Invoke(axis.ExtentAt(count)) != true).Select(axis.Spell)]
             : [];
         if (spacing.FirstGap < 0 || (HasAbsentPeriods && absent.Length == 0))
             return [];
@@ -58,16 +60,40 @@ internal sealed class Calendar
         return [$"Took {count} without any row as missing: {Wording.List(absent, MostNamed)}."];
     }
 
-    /// <summary>The calendar with its absent periods, but for the excluded ones.</summary>
-    public Calendar Completed(Predicate<Extent> isExcluded)
+    /// <summary>The calendar with every period of its rhythm that has no row, however many those are.</summary>
+    /// <param name="isWanted">Whether a period lies between the start and the end, and is not excluded.</param>
+    public Calendar Completed(Predicate<Extent> isWanted)
     {
-        var added = HasAbsentPeriods ? Absent().Where(own => !isExcluded(own.Placed.Extent)) : [];
+        // The file's rows beyond the start and the end show that it covers the periods up to them.
+        PlacedLabel[] known = WithNeighbours(placed);
+        if (known.Length < 2)
+            return this;
+
+        var rhythm = new Rhythm(known, axis);
+        InputException.Unless(
+            rhythm.IsPlausible,
+            $"Absent periods cannot be taken as zero, since times like {Periods[0]} and {Periods[^1]} follow no "
+                + "common step. Give each row the day, hour or other period that it belongs to."
+        );
+        var added = Vec.Range(known.Length - 1)
+            .SelectMany(rhythm.AbsentAfter)
+            .Where(period => isWanted(period.Extent))
+            .Select(period => (Label: axis.Spell(period.Count), Placed: period));
         var all = Periods
             .Select((period, t) => (period.Label, Placed: placed[t]))
             .Concat(added)
             .OrderBy(own => own.Placed.Count)
             .ToArray();
         return new Calendar([.. all.Select(own => own.Label)], [.. all.Select(own => own.Placed)], axis);
+    }
+
+    /// <summary>The periods in order, with the file's others that were left out among them or next to them.</summary>
+    public PlacedLabel[] WithLeftOut()
+    {
+        IEnumerable<PlacedLabel> among = axis.Labels.Where(label =>
+            label.Count > placed[0].Count && label.Count < placed[^1].Count
+        );
+        return WithNeighbours([.. placed.Concat(among).DistinctBy(label => label.Count).OrderBy(label => label.Count)]);
     }
 
     /// <summary>How many periods lie between the last one and the one that holds a later time.</summary>
@@ -82,7 +108,7 @@ internal sealed class Calendar
     /// <summary>A label for a period after the last; null if it cannot be told.</summary>
     public string? After(int steps)
     {
-        if (placed.Length < 2 || !spacing.IsRegular || axis.HasWorkingDays)
+        if (placed.Length < 2 || !spacing.IsRegular || hasWorkingDays)
             return null;
         double step = (placed[^1].Count - placed[0].Count) / Places[^1];
         return axis.Spell(placed[^1].Count + steps * step);
@@ -112,19 +138,22 @@ internal sealed class Calendar
         return Math.Clamp(steps - (int)(share * steps + Rounding), 0, steps - 1);
     }
 
-    private IEnumerable<(string Label, PlacedLabel Placed)> Absent()
+    /// <summary>Some labels in order, and the file's nearest one on either side of them.</summary>
+    private PlacedLabel[] WithNeighbours(PlacedLabel[] labels)
+    {
+        PlacedLabel? before = axis.Labels.Where(label => label.Count < labels[0].Count).MaxBy(label => label.Count);
+        PlacedLabel? after = axis.Labels.Where(label => label.Count > labels[^1].Count).MinBy(label => label.Count);
+        return [.. labels.Prepend(before).Append(after).OfType<PlacedLabel>()];
+    }
+
+    /// <summary>The counts of the places that have no period.</summary>
+    private IEnumerable<double> Absent()
     {
         for (int t = 1; t < placed.Length; t++)
         {
             int steps = Places[t] - Places[t - 1];
             for (int k = 1; k < steps; k++)
-            {
-                double Between(Func<PlacedLabel, double> part) =>
-                    double.Lerp(part(placed[t - 1]), part(placed[t]), (double)k / steps);
-                string label = axis.Spell(Between(own => own.Count));
-                Extent extent = axis.Read(label, dayFirst: null) ?? Extent.Point(Between(own => own.Extent.Start));
-                yield return (label, new PlacedLabel(Between(own => own.Position), extent, Between(own => own.Count)));
-            }
+                yield return double.Lerp(placed[t - 1].Count, placed[t].Count, (double)k / steps);
         }
     }
 }

@@ -9,11 +9,17 @@ namespace RnnCounterfactual.Files.Periods;
 /// <summary>Periods on the calendar. The axis counts in years.</summary>
 internal sealed class DateAxis : TimeAxis
 {
+    // A month's first or last working day lies at most a weekend and a holiday inside it.
+    private const int DaysOff = 3;
+
     private static readonly Grain[] LongestFirst = [Grain.Year, Grain.HalfYear, Grain.Quarter, Grain.Month];
 
     private readonly Spelling spelling;
     private readonly Func<string, Stretch?>? numbered;
     private readonly Stretch model;
+
+    /// <summary>The labels' spans, if they are numbered weeks.</summary>
+    private readonly Stretch[] weeks;
 
     /// <summary>The moments that name their offset from UTC, by local time. Empty if offsets do not matter.</summary>
     private readonly Stretch[] zoned;
@@ -38,22 +44,29 @@ internal sealed class DateAxis : TimeAxis
         Stretch[] own = Array.ConvertAll(periods, period => areDays ? AsDay(period) : InUtc(AsMoment(period)));
         Stretch[] spans = Widened(own);
         model = spans.MaxBy(span => span.Start)!;
+        weeks = model.Grain == Grain.Week ? spans : [];
+        SideInMonth = SideOf(own);
 
-        double[] positions =
-            numbers is not null && RiseTogether(numbers, own)
-                ? numbers
-                : Array.ConvertAll(own, period => Stretch.InYears(period.Start));
+        // Hours as numbers would leap from 23 to 100 at every midnight.
+        KeepsNumbers = numbers is not null && model.Grain != Grain.Moment && RiseTogether(numbers, own);
+        double[] positions = KeepsNumbers ? numbers! : Array.ConvertAll(own, period => Stretch.InYears(period.Start));
         Labels = Vec.Of(spans.Length, k => new PlacedLabel(positions[k], ExtentOf(spans[k]), spans[k].Count));
         HasWorkingDays =
             model.Grain == Grain.Day
             && spans.DistinctBy(day => day.Start.DayOfWeek).Count() > 1
-            && spans.All(day => day.Start.DayOfWeek is not (DayOfWeek.Saturday or DayOfWeek.Sunday));
+            && !spans.Any(day => IsWeekend(day.Start.DayOfWeek));
     }
 
-    /// <summary>Whether each period lies within one day.</summary>
-    public bool HasWeekdays => model.Grain <= Grain.Day;
+    public override bool CountsDays => model.Grain <= Grain.Day;
+
+    public override double LabelLength => model.Grain == Grain.Moment ? 0 : 1;
+
+    /// <summary>Whether the labels are dates that all lie at the start of a month, or all at the end.</summary>
+    public LabelSide SideInMonth { get; }
 
     public static DayOfWeek WeekdayOf(Extent period) => Cadence.DateAt(period.Start).DayOfWeek;
+
+    public static bool IsWeekend(DayOfWeek day) => day is DayOfWeek.Saturday or DayOfWeek.Sunday;
 
     public static Extent ExtentOf(Stretch period)
     {
@@ -85,8 +98,7 @@ internal sealed class DateAxis : TimeAxis
     {
         if (model.Grain <= Grain.Week)
         {
-            double days = (count - model.Count) * (model.Grain == Grain.Week ? 7 : 1);
-            DateTime start = model.Start.AddSeconds(Math.Round(days * TimeSpan.SecondsPerDay));
+            DateTime start = StartAt(count);
             bool isUtc = zoned.Length > 0;
             return isUtc ? start.ToString("u", CultureInfo.InvariantCulture) : DateScale.TextOf(start);
         }
@@ -99,6 +111,22 @@ internal sealed class DateAxis : TimeAxis
             Grain.HalfYear => $"{year}H{part + 1}",
             _ => spelling.SplitsYears ? $"{year}/{(year + 1) % 100:00}" : $"{year}",
         };
+    }
+
+    public override Extent ExtentAt(double count)
+    {
+        double start = Stretch.InYears(StartAt(count));
+        return model.Grain == Grain.Moment ? Extent.Point(start) : new(start, Stretch.InYears(StartAt(count + 1)));
+    }
+
+    private static LabelSide SideOf(Stretch[] periods)
+    {
+        static int DaysLeft(DateTime day) => DateTime.DaysInMonth(day.Year, day.Month) - day.Day;
+        if (periods.Any(period => period.Grain != Grain.Day))
+            return LabelSide.Unknown;
+        if (periods.All(day => day.Start.Day - 1 <= DaysOff))
+            return LabelSide.First;
+        return periods.All(day => DaysLeft(day.Start) <= DaysOff) ? LabelSide.Last : LabelSide.Unknown;
     }
 
     private static Stretch AsDay(Stretch period) =>
@@ -131,6 +159,21 @@ internal sealed class DateAxis : TimeAxis
                 return wider;
         }
         return periods;
+    }
+
+    private DateTime StartAt(double count)
+    {
+        if (CountsDays)
+            return Stretch.TimeAt(model.Grain == Grain.Day ? Math.Round(count) : count);
+        if (model.Grain == Grain.Week)
+        {
+            // Under some rules a year's last week is not seven days long, so weeks count from the nearest label.
+            Stretch nearest = weeks.MinBy(week => Math.Abs(week.Count - count))!;
+            return Stretch.TimeAt(Stretch.Days(nearest.Start) + 7 * Math.Round(count - nearest.Count));
+        }
+
+        var (year, part) = Math.DivRem((int)Math.Round(count), Stretch.PerYear(model.Grain));
+        return Stretch.Part(model.Grain, year, part + 1)?.Start ?? model.End;
     }
 
     /// <summary>A time without an offset takes that of the nearest label.</summary>

@@ -28,7 +28,7 @@ internal sealed class ExcludedPeriods
         if (Enum.GetValues<DayOfWeek>().Where(Names).ToArray() is [var weekday])
         {
             InputException.Unless(
-                time.Axis is DateAxis { HasWeekdays: true },
+                time.Axis.CountsDays,
                 $"'{text}' is a weekday, and the periods of '{time.Header}' are not days.",
                 Setting
             );

@@ -4,7 +4,7 @@ using RnnCounterfactual.Files.Values;
 
 namespace RnnCounterfactual.Files.Periods;
 
-/// <summary>Calendars that are written as bare numbers, such as 200503, 03.2005 or 2005.1667.</summary>
+/// <summary>Calendars that are written as bare numbers, such as 200503, 2005030117, 03.2005 or 2005.1667.</summary>
 internal static partial class NumberedPeriods
 {
     // A year and its twelfths, printed to two decimals, is off by this much of a month.
@@ -26,7 +26,7 @@ internal static partial class NumberedPeriods
         }
         bool spansYears = labels.DistinctBy(label => label[..Math.Min(4, label.Length)]).Count() > 1;
         bool HasPart(string part) => labels.Any(label => label.Length > 4 && label[4..] == part);
-        List<Func<string, Stretch?>> readings = [Date];
+        List<Func<string, Stretch?>> readings = [Date, DateThenTime];
         if (spansYears)
             readings.Add(label => YearThenPart(label, Grain.Quarter));
         bool hasTwoDigits = HasPart(".01") || HasPart(".09");
@@ -52,6 +52,16 @@ internal static partial class NumberedPeriods
         EightDigits().Match(label) is { Success: true, Groups: var parts }
             ? Stretch.Day(Whole(parts[1]), Whole(parts[2]), Whole(parts[3]))
             : null;
+
+    /// <summary>A date and its hour, as Google Analytics writes them, perhaps with the minute and the second.</summary>
+    private static Stretch? DateThenTime(string label)
+    {
+        if (DateAndClock().Match(label) is not { Success: true, Groups: var parts })
+            return null;
+        int Part(int group) => parts[group].Success ? Whole(parts[group]) : 0;
+        var time = new TimeSpan(Part(2), Part(3), Part(4));
+        return Date(parts[1].Value) is { } day ? Stretch.Moment(day.Start + time) : null;
+    }
 
     /// <summary>Where months have two digits, a program that took them for numbers has made October ".1".</summary>
     private static Stretch? YearThenPart(string label, Grain grain, bool hasTwoDigits = false)
@@ -93,6 +103,10 @@ internal static partial class NumberedPeriods
 
     [GeneratedRegex("^([0-9]{4})([0-9]{2})([0-9]{2})$")]
     private static partial Regex EightDigits();
+
+    /// <summary>Ten digits that start with 15 to 18 are today's seconds from 1970, and no hours of past centuries.</summary>
+    [GeneratedRegex("^((?:19|2[01])[0-9]{6})([01][0-9]|2[0-3])([0-5][0-9])?([0-5][0-9])?$")]
+    private static partial Regex DateAndClock();
 
     [GeneratedRegex(@"^([0-9]{4})\.?([0-9]{1,2})$")]
     private static partial Regex YearAndPart();

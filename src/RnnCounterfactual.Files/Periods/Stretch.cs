@@ -61,6 +61,13 @@ internal sealed record Stretch(Grain Grain, DateTime Start, DateTime End, double
 
     public static double Days(DateTime time) => (time - DateTime.UnixEpoch).TotalDays;
 
+    /// <summary>The time some days from 1970, to the second, and within the calendar.</summary>
+    public static DateTime TimeAt(double days)
+    {
+        double latest = Days(new DateTime(9998, 12, 31));
+        return DateTime.UnixEpoch.AddSeconds(Math.Round(Math.Min(days, latest) * TimeSpan.SecondsPerDay));
+    }
+
     /// <summary>A time in years, in which every month is a twelfth.</summary>
     public static double InYears(DateTime time)
     {

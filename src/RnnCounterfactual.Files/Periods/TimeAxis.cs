@@ -21,9 +21,27 @@ internal abstract class TimeAxis
     /// <summary>Whether the labels are days, and none is on a weekend. A holiday is then no absent period.</summary>
     public bool HasWorkingDays { get; protected init; }
 
+    /// <summary>Whether the labels are numbers that serve as their own positions. Otherwise those are years.</summary>
+    public bool KeepsNumbers { get; protected init; } = true;
+
+    /// <summary>Whether the labels are days or moments, whose counts are days from 1970.</summary>
+    public virtual bool CountsDays => false;
+
+    /// <summary>Whether a date has a place on this axis.</summary>
+    public virtual bool TakesDates => true;
+
+    /// <summary>How much of the count a label itself covers: one, or nothing if it is a point.</summary>
+    public abstract double LabelLength { get; }
+
     /// <summary>The time that a text covers; null if it is no period on this axis.</summary>
     public abstract Extent? Read(string text, bool? dayFirst);
 
     /// <summary>A label for the period with this count, which the column does not have.</summary>
     public abstract string Spell(double count);
+
+    /// <summary>The time that such a label covers.</summary>
+    public abstract Extent ExtentAt(double count);
+
+    /// <summary>A period that the column does not have.</summary>
+    public PlacedLabel At(double count, double position) => new(position, ExtentAt(count), count);
 }

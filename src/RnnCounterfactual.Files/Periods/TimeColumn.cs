@@ -17,7 +17,7 @@ internal sealed class TimeColumn
     {
         this.sheet = sheet;
         column = sheet.Column(name);
-        cells = sheet.Filled(column);
+        cells = WithEpochsAsDates(sheet.Filled(column));
         labels = Array.ConvertAll(cells.Values, Sheet.TextOf);
         Axis = ReadAxis();
         for (int code = 0; code < labels.Length; code++)
@@ -33,7 +33,9 @@ internal sealed class TimeColumn
 
     /// <summary>The time that a text covers; null if it is no period here.</summary>
     public Extent? Read(string text, bool? dayFirst = null) =>
-        byLabel.TryGetValue(text, out Extent known) ? known : Axis.Read(text, dayFirst ?? sheet.Format.DayFirst);
+        byLabel.TryGetValue(text, out Extent known)
+            ? known
+            : Axis.Read(AsDate(text), dayFirst ?? sheet.Format.DayFirst);
 
     /// <summary>The period that the file stores as this number under a label, if any.</summary>
     public Extent? WithCode(double code) =>
@@ -96,6 +98,48 @@ internal sealed class TimeColumn
 
         int[] chosen = Array.ConvertAll(synonyms, codes => codes[0]);
         return (new Calendar(labels.Pick(chosen), Axis.Labels.Pick(chosen), Axis), periodOfCode.Pick(rowCodes));
+    }
+
+    /// <summary>The numbers in some labels, unless they are no numbers, or dates written in digits such as 2024100500.</summary>
+    private static double[] BareCounts(params string[] texts)
+    {
+        double[] numbers =
+        [
+            .. texts
+                .Select(text => NumberText.Parse(text, '.'))
+                .TakeWhile(number => number is not null)
+                .OfType<double>(),
+        ];
+        return numbers.Length == texts.Length && NumberedPeriods.ReadingOf(texts) is null ? numbers : [];
+    }
+
+    private Coded WithEpochsAsDates(Coded written)
+    {
+        bool areBare = !written.Values.Any(cell => cell is Labelled);
+        double[] counts = areBare ? BareCounts(Array.ConvertAll(written.Values, Sheet.TextOf)) : [];
+        if (EpochUnit.Of(counts) is not { } unit)
+            return written;
+
+        sheet.Warn($"The numbers in '{Header}' are read as dates, counted in {unit.Name} from 1970.");
+        bool areLocalDays = unit.AreLocalMidnights(counts);
+        if (areLocalDays)
+            sheet.Warn(DateScale.TakenAsMidnights(Header));
+        return written with { Values = Array.ConvertAll<double, object?>(counts, unit.Scale(areLocalDays).Cell) };
+    }
+
+    /// <summary>The date that a count from 1970 stands for. Any other text stays as it is.</summary>
+    private string AsDate(string text)
+    {
+        // In a file of Stata or SPSS, a bare number counts from that program's own day zero.
+        bool mayCount = Axis.TakesDates && Scale is null or { CountsFrom1970: true };
+        double[] counts = mayCount ? BareCounts(text) : [];
+        if (EpochUnit.Of(counts) is not { } unit)
+            return text;
+
+        // Where the file's dates are counts too, both are on one clock. Elsewhere a count is a time in UTC.
+        DateScale utc = unit.Scale(areLocalDays: false);
+        DateScale scale = Scale?.Name == utc.Name ? Scale : utc;
+        return scale.Spell(counts[0]) ?? text;
     }
 
     private TimeAxis ReadAxis()

@@ -28,6 +28,11 @@ internal sealed class CellIndex
         // Distinct texts stay distinct. A number and a text may be spelt alike.
         bool areTexts = Array.TrueForAll(codes.Values, cell => cell is string);
         Coded units = areTexts ? codes : new LevelColumn([.. labels], codes.Codes).Coded;
+        if (Array.Exists(codes.Values, cell => cell is double and (> Sheet.LastWhole or < -Sheet.LastWhole)))
+            sheet.Warn(
+                $"The file keeps '{sheet.Headers[column]}' as floating-point numbers, which hold about 16 digits, so "
+                    + "longer identifiers may have merged. Save the column as text."
+            );
         UnitOf = units.Codes;
         Units = Array.ConvertAll(units.Values, label => (string)label!);
         Time = time;
@@ -41,14 +46,16 @@ internal sealed class CellIndex
             Calendar = whole;
         }
 
+        // Where absent rows are zeros, few rows are no sign of a wrong column.
         long cells = (long)Units.Length * Periods.Length;
+        bool isFilled = complete is not null || cells <= SmallGrid || cells <= MostCellsPerRow * rows.Length;
         InputException.Unless(
-            cells <= Limits.PanelCells && (cells <= SmallGrid || cells <= MostCellsPerRow * rows.Length),
+            cells <= Limits.PanelCells && isFilled,
             $"{sheet.Name}: {Wording.Count(Units.Length, "unit")} in '{unit}' by "
                 + $"{Wording.Count(Periods.Length, "period")} in '{time.Header}' make "
                 + $"{Wording.Count(cells, "cell")}, for "
                 + $"{Wording.Count(rows.Length, "row")}. "
-                + "The limit is 50 million cells, at least 4% of them with a row. "
+                + $"The limit is 50 million cells{(complete is null ? ", at least 4% of them with a row" : "")}. "
                 + "Check that the setting 'unit' and the setting 'time' name the right columns."
         );
     }
@@ -75,7 +82,7 @@ internal sealed class CellIndex
         {
             for (int from = 0; from < parts.Length; )
             {
-                string Label(int end) => string.Join(',', parts[from..end]).Trim();
+                string Label(int end) => AsSpelledIn(units, string.Join(',', parts[from..end]).Trim());
                 int to = parts.Length;
                 while (to > from && !units.Contains(Label(to)))
                     to--;
@@ -87,6 +94,14 @@ internal sealed class CellIndex
         }
         return found;
     }
+
+    /// <summary>A long number may be typed with an exponent, as a spreadsheet shows it.</summary>
+    private static string AsSpelledIn(IReadOnlyCollection<string> units, string typed) =>
+        !units.Contains(typed)
+        && typed.Contains("E+", StringComparison.Ordinal)
+        && NumberText.Parse(typed, '.') is { } id
+            ? Sheet.TextOf(id)
+            : typed;
 
     /// <summary>Whether each cell, unit after unit, has one of some rows.</summary>
     public bool[] HasRow(int[] rows)

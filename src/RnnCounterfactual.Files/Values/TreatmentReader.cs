@@ -16,19 +16,17 @@ internal static class TreatmentReader
     {
         if (columns is { Treated: { } flags, From: null })
             return new Treatment(FromFlags(sheet, sheet.Column(flags), index, outcomes), null, null);
-        if (columns.FirstTreated is { } dates)
-            return FromDates(
-                sheet,
-                new AdoptionColumn(sheet, sheet.Column(dates), index, columns.Never).ByUnit(),
-                index
-            );
+
+        var dates = new AdoptionDates(sheet, index);
+        if (columns.FirstTreated is { } column)
+            return dates.ToTreatment(new AdoptionColumn(sheet, sheet.Column(column), index, columns.Never).ByUnit());
 
         var adoptions = Vec.Of(index.Units.Length, _ => (AdoptionColumn.Never, ""));
         if (columns.From is { } from)
         {
             Extent start = index.Time.Required(from, "The first treated period", "from");
             InputException.Unless(
-                start.Start < index.Calendar.Whole.End,
+                dates.IsReached(start),
                 $"The first treated period, {from}, lies after the last period, {index.Periods[^1]}.",
                 "from"
             );
@@ -41,7 +39,7 @@ internal static class TreatmentReader
             foreach (int unit in Vec.Where(adoptions.Length, unit => named.Contains(index.Units[unit])))
                 adoptions[unit] = (start, from);
         }
-        return FromDates(sheet, adoptions, index);
+        return dates.ToTreatment(adoptions);
     }
 
     /// <summary>
@@ -201,60 +199,4 @@ internal static class TreatmentReader
             schedule[t] = state ?? false;
         }
     }
-
-    /// <summary>A period that is treated in part counts as treated, so that no fit learns from it.</summary>
-    private static Treatment FromDates(Sheet sheet, (Extent Time, string Text)[] adoptions, CellIndex index)
-    {
-        Calendar calendar = index.Calendar;
-        var distinct = adoptions
-            .DistinctBy(adoption => adoption.Time.Start)
-            .OrderBy(adoption => adoption.Time.Start)
-            .ToArray();
-        var firstTreated = distinct.ToDictionary(
-            adoption => adoption.Time.Start,
-            adoption => calendar.FirstReaching(adoption.Time.Start)
-        );
-
-        List<string> inside = [];
-        List<string> between = [];
-        foreach (var (time, text) in distinct.Where(adoption => adoption.Time.Start < calendar.Whole.End))
-        {
-            int period = firstTreated[time.Start];
-            Extent extent = calendar.ExtentOf(period);
-            if (time.Start > extent.Start)
-                inside.Add($"{text} in {index.Periods[period]}");
-            else if (time.End <= extent.Start && period > 0)
-                between.Add($"{text} before {index.Periods[period]}");
-        }
-        if (inside.Count > 0)
-            sheet.Warn(
-                $"Adoption falls inside a period ({Wording.List(inside, MostNamed)}). "
-                    + "That period counts as treated, though it is so only in part."
-            );
-        if (between.Count > 0)
-            sheet.Warn(
-                $"Adoption falls between the panel's periods ({Wording.List(between, MostNamed)}). "
-                    + "The next one is the first treated."
-            );
-
-        var schedules = firstTreated.ToDictionary(
-            own => own.Key,
-            own => Grid.Schedule(index.Periods.Length, own.Value)
-        );
-        bool[][] treated = Array.ConvertAll(adoptions, adoption => schedules[adoption.Time.Start]);
-        int[]? unseen = calendar.HasAbsentPeriods
-            ? Array.ConvertAll(adoptions, adoption => calendar.AbsentSince(adoption.Time.Start))
-            : null;
-        return new Treatment(
-            treated,
-            unseen,
-            Array.ConvertAll(adoptions, adoption => calendar.PeriodsUntil(adoption.Time.Start))
-        );
-    }
 }
-
-/// <summary>Who is treated when.</summary>
-/// <param name="Cells">The treated cells.</param>
-/// <param name="Unseen">How many absent periods each unit was treated in before its first treated one.</param>
-/// <param name="Later">For each unit that adopts after the panel's end, how many untreated periods lie between.</param>
-internal sealed record Treatment(bool[][] Cells, int[]? Unseen, int?[]? Later);
