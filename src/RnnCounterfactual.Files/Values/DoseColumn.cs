@@ -43,8 +43,8 @@ internal static class DoseColumn
     {
         string name = sheet.Header(columns.Dose!);
         Matrix doses = cells.Means(sheet.Numbers(columns.Dose!));
-        if (columns.From is { } from)
-            doses = From(doses, name, from, index);
+        if (columns.From is not null)
+            doses = From(panel.Grid.Adoption(unit: 0), doses, name, index);
 
         // An excluded period without a row must not count as zero either.
         bool[] isExcluded = Excluded(index, excluded);
@@ -56,14 +56,12 @@ internal static class DoseColumn
         Vec.Of(index.Periods.Length, t => excluded.Has(index.Calendar.ExtentOf(t)));
 
     /// <summary>Each unit's one dose from a date on, and none before it.</summary>
-    private static Matrix From(Matrix doses, string name, string from, CellIndex index)
+    private static Matrix From(int first, Matrix doses, string name, CellIndex index)
     {
         const double Rounding = 1e-9;
-        Extent start = index.Time.Required(from, "The first treated period", "from");
-        int first = index.Calendar.FirstReaching(start.Start);
         InputException.Unless(
-            first > 0 && first < index.Periods.Length,
-            $"The dose starts in {from}, and the panel needs periods both before and from then. It runs from {index.Periods[0]} to {index.Periods[^1]}.",
+            first > 0,
+            $"The dose '{name}' starts by the first period, {index.Periods[0]}, so there is no earlier one to compare with.",
             "from"
         );
         double DoseOf(int unit)

@@ -66,5 +66,7 @@ public sealed record AutoEstimator(IReadOnlyList<Estimator> Candidates) : Estima
         };
     }
 
-    private Estimator[] Admitted(Panel panel) => [.. Candidates.Where(own => Gate.Objection(own, panel) is null)];
+    /// <summary>The candidates are chosen on pretended dates, so the real ones rule none out.</summary>
+    private Estimator[] Admitted(Panel panel) =>
+        [.. Candidates.Where(own => Gate.Objection(own, panel, isPretended: true) is null)];
 }

@@ -28,7 +28,13 @@ public sealed record Backtest
         IReadOnlyList<Method> methods,
         IProgress<ProgressStep>? progress = null,
         CancellationToken cancellation = default
-    ) => Run(Prepared(panel), methods, new Work(progress, cancellation));
+    ) =>
+        Run(
+            Prepared(panel),
+            methods,
+            new Work(progress, cancellation),
+            [.. methods.Select(method => Refusal(method, panel))]
+        );
 
     /// <summary>The units in canonical order. The published design needs no real treatment.</summary>
     internal Panel Prepared(Panel panel) =>
@@ -36,12 +42,12 @@ public sealed record Backtest
             ? panel.Usable()
             : panel.With(panel.Grid.PickUnits(panel.Grid.CanonicalOrder()));
 
-    internal BacktestResult Run(Panel prepared, IReadOnlyList<Method> methods, Work work)
+    internal BacktestResult Run(Panel prepared, IReadOnlyList<Method> methods, Work work, Trial?[]? refusals = null)
     {
         Panel[] experiments = Experiments(prepared, methods);
-        Trial?[] refusals = [.. methods.Select(method => Refusal(method, prepared))];
+
         Trial TrialAt(int k) =>
-            refusals[k % methods.Count]
+            refusals?[k % methods.Count]
             ?? Trial.Of(experiments[k / methods.Count], methods[k % methods.Count], work.Inner);
         return new BacktestResult(methods, experiments[0].Grid, work.Map(Runs * methods.Count, TrialAt, "backtest"));
     }

@@ -22,7 +22,7 @@ public sealed record Trial(double Rmse, double Bias, string? Refusal = null)
     {
         try
         {
-            (method, Panel admitted) = Gate.Admit(method, pretended);
+            (method, Panel admitted) = Gate.Admit(method, pretended, isPretended: true);
             Grid experiment = admitted.Grid;
             Matrix errors = experiment.Outcomes.Minus(method.PredictPlacebo(experiment, work));
             Cell[] cells = [.. experiment.TreatedCells().Where(cell => !double.IsNaN(errors[cell.Unit, cell.Period]))];

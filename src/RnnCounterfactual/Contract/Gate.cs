@@ -10,17 +10,20 @@ internal static class Gate
 {
     /// <summary>The method and the panel as they are fitted. The units keep their order.</summary>
     /// <exception cref="InputException">There is an <see cref="Objection"/>, or a setting is out of range.</exception>
-    public static (Method Method, Panel Panel) Admit(Method method, Panel panel)
+    public static (Method Method, Panel Panel) Admit(Method method, Panel panel, bool isPretended = false)
     {
         Setting.Check(method);
-        if (Objection(method, panel) is { } objection)
+        if (Objection(method, panel, isPretended) is { } objection)
             throw new InputException(objection);
         Panel admitted = panel.Grid.People is not null && !method.ComparesGroups ? Means(panel) : panel;
         return (method.NarrowedTo(admitted), method.Recast(admitted));
     }
 
     /// <summary>Why a method does not take a panel of this kind, or these outcomes; null if it does.</summary>
-    public static string? Objection(Method method, Panel panel)
+    /// <param name="method">The method.</param>
+    /// <param name="panel">The panel.</param>
+    /// <param name="isPretended">Whether its adoptions are a placebo's, which the method's settings were not chosen for.</param>
+    public static string? Objection(Method method, Panel panel, bool isPretended = false)
     {
         Grid grid = panel.Grid;
         string name = method.Name;
@@ -32,7 +35,7 @@ internal static class Gate
             return $"{name} makes no triple difference. Leave out the setting 'method', or use a regression.";
         if (grid.People?.Clusters is not null && !method.ComparesGroups)
             return $"{name} runs on the means of each place and period, so the setting 'cluster' must name whole places.";
-        return method.Unfit(panel);
+        return method.Unfit(panel) ?? (isPretended ? null : method.UnfitDates(panel));
     }
 
     private static string InPlaceOfExposure(Grid grid) =>

@@ -119,7 +119,14 @@ public abstract record Method
     /// <summary>Why the method cannot take a panel's outcomes or settings; null if it can.</summary>
     internal virtual string? Unfit(Panel panel) => null;
 
+    /// <summary>Why its settings do not suit a panel's real dates of adoption; null if they do.</summary>
+    internal virtual string? UnfitDates(Panel panel) => null;
+
     internal Estimate Estimate(Panel panel, Work work) => new PreparedPanel(this, panel).Fit(work);
+
+    /// <summary>The estimate for a design that is only pretended.</summary>
+    internal Estimate EstimatePlacebo(Panel panel, Work work) =>
+        new PreparedPanel(this, panel, isPretended: true).Fit(work);
 
     /// <summary>Refuses a design that the method cannot fit, without fitting it.</summary>
     internal virtual void CheckDesign(UntreatedPanel panel) { }

@@ -6,9 +6,9 @@ namespace RnnCounterfactual.Contract;
 internal sealed class PreparedPanel
 {
     /// <exception cref="InputException">The method cannot fit the panel.</exception>
-    public PreparedPanel(Method method, Panel panel)
+    public PreparedPanel(Method method, Panel panel, bool isPretended = false)
     {
-        (Method, Panel admitted) = Gate.Admit(method, panel);
+        (Method, Panel admitted) = Gate.Admit(method, panel, isPretended);
         Panel = Method.Arrange(admitted);
         Method.RequireControls(Grid);
         Method.CheckDesign(new UntreatedPanel(Grid));
