@@ -38,7 +38,7 @@ internal static class Ablation
         foreach (var (label, method, hasCovariate) in variants)
         {
             Grid Seen(int k) => hasCovariate ? panels[k] : panels[k] with { Covariates = [] };
-            Trial[] trials = Work.None.Map(panels.Length, k => Trial.Of(Seen(k), method, Work.None.Inner));
+            Trial[] trials = Work.None.Map(panels.Length, k => Trial.Of(new Panel(Seen(k)), method, Work.None.Inner));
             string Summary(Func<Trial, double> part) =>
                 $"{trials.Average(part):F3} ± {Stats.StandardError(trials.Select(part)):F3}";
             Console.WriteLine($"| {label} | {Summary(t => t.Rmse)} | {Summary(t => t.Bias)} |");

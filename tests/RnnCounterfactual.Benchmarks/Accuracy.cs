@@ -118,7 +118,7 @@ internal sealed class Accuracy(ReferenceData data)
 
     private static double Error(Method method, Grid[] designs)
     {
-        double Rmse(int k) => Trial.Of(new Panel(designs[k]).Usable().Grid, method, Work.None.Inner).Rmse;
+        double Rmse(int k) => Trial.Of(new Panel(designs[k]).Usable(), method, Work.None.Inner).Rmse;
         return GeometricMean(Work.None.Map(designs.Length, Rmse));
     }
 }

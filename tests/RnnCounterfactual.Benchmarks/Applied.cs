@@ -100,8 +100,8 @@ internal static class Applied
         {
             double LogRatio(Grid grid, Rng rng) =>
                 Math.Log(
-                    Trial.Of(grid.WithNoiseCovariates(rng), method, Work.None).Rmse
-                        / Trial.Of(grid, method, Work.None).Rmse
+                    Trial.Of(new Panel(grid.WithNoiseCovariates(rng)), method, Work.None).Rmse
+                        / Trial.Of(new Panel(grid), method, Work.None).Rmse
                 );
             double OnReal(Rng rng)
             {

@@ -108,7 +108,7 @@ internal static class Coverage
         Work work = Work.None.Inner;
         var rng = new Rng(2 * treated + (staggered ? 1 : 0), k);
         var panel = new Panel(Assign(panels[k % panels.Length], treated, staggered, rng));
-        Estimate estimate = (method with { Seed = k }).Run(panel.Usable(), work);
+        Estimate estimate = (method with { Seed = k }).Estimate(panel, work);
         InferenceResult result = (inference with { Seed = k }).Run(estimate, 0.05, work);
         double Covered(EffectKind kind) =>
             Stats.Mean(

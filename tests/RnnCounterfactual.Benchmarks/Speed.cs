@@ -282,7 +282,7 @@ internal sealed class Speed(ReferenceData data)
                     Epochs = 2,
                     Episodes = 100,
                 }
-                    .Run(panel, Work.None.Inner)
+                    .Estimate(panel, Work.None.Inner)
                     .Att);
             return Process.GetCurrentProcess().WorkingSet64 / 1e9;
         });

@@ -20,7 +20,7 @@ public sealed record AutoEstimator(IReadOnlyList<Estimator> Candidates) : Estima
 
     internal override int Revision => Candidates.Sum(candidate => candidate.Revision);
 
-    internal override string FurtherIdentity => string.Join(' ', Candidates.Select(own => $"({own.Identity})"));
+    internal override string FurtherIdentity => string.Join(' ', Candidates.Select(own => $"({own.Identity}  {own})"));
 
     internal override bool ReadsPredictors => Candidates.Any(own => own.ReadsPredictors);
 
