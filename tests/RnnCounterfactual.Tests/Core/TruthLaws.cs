@@ -58,20 +58,26 @@ public sealed partial class TruthLaws : IDisposable
     {
         Method method = Laws.Quick(name);
 
-        // A method that forecasts a unit from its own past assumes that no common shock lies ahead.
-        double movement = method is LassoVar ? 0 : 0.05;
+        // var forecasts a unit from its own past, and structural holds an absent control flat. So neither allows for a
+        // common shock ahead.
+        double movement = method is LassoVar or Structural ? 0 : 0.05;
         foreach (int seed in Vec.Range(4))
         {
             Untidy untidy =
                 PlantedPanel.Mixed(100 + seed) & ~(method.TakesCovariates() ? Untidy.None : Untidy.Covariates);
             PanelKind kind =
                 method is Poisson ? PanelKind.Counts
+                : method is DeChaisemartin ? PanelKind.Dose
                 : seed == 0 && !method.ComparesGroups ? PanelKind.People
                 : PanelKind.Plain;
             var planted = new PlantedPanel(kind, untidy, seed, movement);
 
-            // Penalties and priors shrink a little, also where there is no noise.
-            FindsTheEffect(planted, method.Estimate(planted.Panel()), tolerance: 0.02);
+            // The lasso across units shrinks its slope by a thousandth at least, which shows on levels of 900.
+            FindsTheEffect(
+                planted,
+                method.Estimate(planted.Panel()),
+                tolerance: method is ScmL1Horizontal ? 0.1 : 0.02
+            );
         }
     }
 
@@ -128,7 +134,8 @@ public sealed partial class TruthLaws : IDisposable
                     Assert.True(refusal is null, $"{way.Name}: {refusal}");
                 else
                     Assert.Contains(
-                        objection,
+                        // The cell that a message names depends on the order of the units.
+                        objection.Split(" and 'y' is")[0],
                         Assert.IsType<InputException>(refusal).Message,
                         StringComparison.Ordinal
                     );

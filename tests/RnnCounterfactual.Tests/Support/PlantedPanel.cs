@@ -34,7 +34,7 @@ public enum Untidy
 /// </summary>
 internal sealed class PlantedPanel
 {
-    public const int Periods = 14;
+    public const int Periods = 16;
 
     private const int Places = 16;
     private const int Excluded = 3;
@@ -109,10 +109,10 @@ internal sealed class PlantedPanel
                 ("cluster", own.Cluster),
                 ("cross-sections", own.CrossSections ? "" : null),
                 ("weights", own.Weights),
-                ("covariates", own.Covariates.FirstOrDefault()),
+                ("covariates", own.Covariates.SingleOrDefault()),
                 ("by", own.Subgroups),
                 ("anticipation", own.Anticipation > 0 ? "1" : null),
-                ("exclude-periods", own.ExcludePeriods.FirstOrDefault()),
+                ("exclude-periods", own.ExcludePeriods.SingleOrDefault()),
                 ("aggregate", own.Aggregate is null ? null : "mean"),
                 ("transform", Has(Untidy.Logs) ? "log" : null),
             ];
@@ -159,8 +159,8 @@ internal sealed class PlantedPanel
     {
         int adoption = (place % 4) switch
         {
-            0 => 9,
-            1 => 11,
+            0 => 11,
+            1 => 13,
             _ => 0,
         };
         double[] path = Array.ConvertAll(common, shared => shared + (IsTriple ? 0.05 * rng.Normal() : 0));
