@@ -136,7 +136,8 @@ public sealed class PanelSource
         InputException.Unless(!isSeries, "Groups are for a panel. Name its column of units with the setting 'unit'.");
         InputException.Unless(
             columns is { CrossSections: false, Dose: null, Eligible: null, Exposure: null },
-            "Groups do not go with the settings 'cross-sections', 'dose', 'eligible' and 'exposure'."
+            "The setting 'group' is for plain panels, and does not go with the setting 'cross-sections', the setting 'dose', the setting 'eligible' "
+                + "or the setting 'exposure'. Estimate each series alone, with the setting 'where'."
         );
         string[] labels = sheet.Labels(column);
         int cellCount = index.Units.Length * index.Periods.Length;
@@ -209,7 +210,7 @@ public sealed class PanelSource
         if (people?.Clusters is null)
             panel = isSeries ? WithControls(panel, cells) : WithClusters(panel, unitFile);
         if (columns.Exposure is { } exposure)
-            panel = panel.WithExposure(sheet.Header(exposure), cells.Combined(sheet.Numbers(exposure)).ToArray());
+            panel = panel.WithExposure(sheet.Header(exposure), cells.Exposures(exposure).ToArray());
         if (columns.Subgroups is { } subgroups && !survey.Divides(subgroups))
             panel = panel.WithSubgroups(NameOf(subgroups, unitFile), UnitLabels(subgroups, "subgroup", unitFile));
         if (columns.Eligible is { } eligible && !survey.Divides(eligible))

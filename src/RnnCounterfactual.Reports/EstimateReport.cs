@@ -138,20 +138,19 @@ internal static class EstimateReport
     {
         if (main.Find("placebo-gaps") is { } gaps)
             report.Heading("Placebos").Add(DiagnosticPlots.PlaceboGaps(main.Estimate, gaps));
-        else if (
-            main.Inference is
-            { Procedure: "randomization" or "student" or "exact", Errors: { Rows: > FewestPlacebos } placebos }
-        )
+        else if (main.Inference is { Placebos: not null, Errors: { Rows: > FewestPlacebos } placebos })
             report.Heading("Placebos").Add(DiagnosticPlots.PlaceboEffects(main.Estimate, placebos.Column(0)));
 
-        // A network's ratios would set later forecasts against an in-sample fit that no other view shows.
         bool ranksAreTheTest = main.Inference?.Procedure == new InSpacePlacebo().Name;
-        if (main.Find("placebo-ranks") is not { } ranks || (main.Estimate.Fit.Rolling is not null && !ranksAreTheTest))
+        if (main.Find("placebo-ranks") is not { } ranks)
             return;
         const string AnotherTest =
-            " That is a different test from the headline's, which ranks the mean effect and not this ratio, so the two p-values differ.";
+            " That is a different test from the headline's, which is on the mean effect and not this ratio, so the two p-values differ.";
         Figure figure = DiagnosticPlots.PlaceboRanks(ranks);
-        report.Add(ranksAreTheTest ? figure : figure with { Caption = figure.Caption + AnotherTest });
+        string inSample = main.Estimate.Fit.Rolling is null
+            ? ""
+            : " The errors before adoption are those of the fit, and not the event study's forecasts.";
+        report.Add(figure with { Caption = figure.Caption + inSample + (ranksAreTheTest ? "" : AnotherTest) });
     }
 
     private static void AddDonorsAndOverlap(Report report, Analysis main)

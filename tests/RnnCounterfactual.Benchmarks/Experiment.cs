@@ -41,7 +41,7 @@ internal sealed record Experiment(Grid Grid, Matrix Effects)
             OddsRange * rank / ranked.Length - Math.Log(-Math.Log(rng.Uniform()))
         );
         int[] treated = ranked.Pick([.. Vec.Range(ranked.Length).OrderByDescending(rank => keys[rank]).Take(count)]);
-        int[] adoptions = Vec.Of(count, _ => first + (staggered ? rng.Below((periods - first) / 2) : 0));
+        int[] adoptions = Vec.Of(count, _ => first + (staggered ? rng.Below(Math.Max(1, (periods - first) / 2)) : 0));
 
         double size = EffectSize * Stats.Median(Vec.Of(outcomes.Rows, unit => Volatility(histories.Row(unit))));
         var effects = new Matrix(outcomes.Rows, periods);

@@ -1,95 +1,128 @@
 using RnnCounterfactual.Numerics;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Benchmarks;
 
 /// <summary>
-/// Coverage on real panels when treatment is not random and effects are not constant. Each draw picks units by a rule,
-/// from their history, and adds an effect that grows with time and differs between units.
+/// Coverage, width and power of the default interval on real panels, when treatment is not random and effects are not
+/// constant. Each draw picks units by a rule, from their history, and adds a known effect.
 /// </summary>
 internal static class Selection
 {
-    private const int Placebos = 39;
+    // A test that knew the errors' size, and normal errors, would find an effect of this many times that size 80% of the time.
+    private const double DetectableErrors = 2.8;
 
     /// <param name="data">The panels.</param>
     /// <param name="repeats">Draws for each panel and design.</param>
     /// <param name="method">The method's name.</param>
     /// <param name="arguments">
-    /// Suites, by default all three, and designs: RULE, RULE/TREATED or RULE/TREATED/UNITS. By default a sixth of all
-    /// units is treated.
+    /// Suites, by default all three; designs, as <see cref="Scenario"/> reads them; and a file ending in .csv, to which
+    /// every draw is added, so that two versions can be compared draw by draw.
     /// </param>
     public static void Run(ReferenceData data, int repeats, string method, string[] arguments)
     {
         string[] suites = ReferenceData.SuitesAmong(arguments);
-        Markdown.Header([
-            "method",
-            "design",
-            .. suites.Select(suite => $"{suite}: overall, by horizon, mean log width"),
-        ]);
-        foreach (string design in arguments.Except(suites))
+        string? file = Array.Find(arguments, argument => argument.EndsWith(".csv", StringComparison.Ordinal));
+        (string Name, Matrix Outcomes)[] panels = [.. suites.SelectMany(data.ForSelection)];
+        Markdown.Header("method", "design", "draws", "covers", "width", "power", "horizons", "units", "leads", "band");
+        foreach (string design in arguments.Except([.. suites, file]).OfType<string>())
         {
-            string Cell(string suite)
+            var scenario = new Scenario(design);
+            Outcome Draw(int k)
             {
-                Outcome[] outcomes = Outcomes(
-                    data.ForSelection(suite),
-                    repeats,
-                    SettingsText.Method(method),
-                    design.Split('/')
+                Experiment experiment = scenario.Draw(
+                    panels[k / repeats].Outcomes,
+                    k % repeats % 2 == 1,
+                    new Rng(7, k)
                 );
-                double width = Stats.Mean(outcomes.Select(outcome => Math.Log(outcome.Width)).Where(double.IsFinite));
-                string Mean(Func<Outcome, double> share) => Markdown.Percent(outcomes.Average(share));
-                return $"{Mean(own => own.Overall)}, {Mean(own => own.Horizons)}, {width:F3}";
+                return Work.OnOneThread(() => Judge(SettingsText.Method(method), experiment));
             }
-            Markdown.Row([method, design, .. suites.Select(Cell)]);
+            Outcome[] outcomes = Work.None.Map(panels.Length * repeats, Draw);
+            Markdown.Row([method, design, .. Summary([.. outcomes.Chunk(repeats)])]);
+            if (file is not null)
+                File.AppendAllLines(
+                    file,
+                    outcomes.Select((own, k) => $"{method},{design},{panels[k / repeats].Name},{k},{own.ToCsv()}")
+                );
         }
     }
 
-    private static Outcome[] Outcomes(
-        (string Name, Matrix Outcomes)[] panels,
-        int repeats,
-        Method method,
-        string[] design
-    )
+    /// <summary>Width and power are set against each panel's root mean squared error.</summary>
+    public static object[] Summary(Outcome[][] byPanel)
     {
-        int? Number(int k) => design.Length > k ? int.Parse(design[k], null) : null;
-        Outcome Draw(int k)
-        {
-            var rng = new Rng(7, k);
-            Matrix panel = panels[k / repeats].Outcomes;
-            Matrix kept = panel.PickRows(rng.Permutation(panel.Rows)[..(Number(2) ?? panel.Rows)]);
-            int treated = Number(1) ?? Math.Max(4, kept.Rows / 6);
-            return Work.OnOneThread(() =>
-                Judge(method, kept, design[0], treated, staggered: k % repeats % 2 == 1, rng)
-            );
-        }
-        return Work.None.Map(panels.Length * repeats, Draw);
+        var scaled = (
+            from panel in byPanel
+            let size = Stats.Rms(panel.Select(own => own.Error))
+            where size > 0
+            from own in panel
+            select (Error: own.Error / size, Half: own.Width / 2 / size)
+        ).ToArray();
+        double width = Math.Exp(
+            Stats.Mean(scaled.Select(own => Math.Log(own.Half / Stats.Critical(0.05))).Where(double.IsFinite))
+        );
+        double Found(double effect) => scaled.Average(own => Math.Abs(own.Error + effect) > own.Half ? 1 : 0);
+        Outcome[] all = [.. byPanel.SelectMany(panel => panel)];
+        string Mean(Func<Outcome, double> share) => Markdown.Percent(Stats.Mean(all.Select(share)));
+        return
+        [
+            all.Length,
+            Mean(own => own.Overall),
+            $"{width:F2}",
+            Markdown.Percent((Found(DetectableErrors) + Found(-DetectableErrors)) / 2),
+            Mean(own => own.Horizons),
+            Mean(own => own.Units),
+            Mean(own => own.Leads),
+            Mean(own => own.Band),
+        ];
     }
 
-    public static Outcome Judge(
-        Method method,
-        Matrix outcomes,
-        string rule,
-        int count,
-        bool staggered,
-        Rng rng,
-        PlaceboFits fits = default
-    )
+    public static Outcome Judge(Method method, Experiment experiment, PlaceboFits fits = default)
     {
-        var experiment = Experiment.Draw(outcomes, rule, count, staggered, rng);
+        const int Placebos = 49;
         Estimate estimate = method.Estimate(new Panel(experiment.Grid));
         InferenceResult test = (RandomizationTest.Usual with { Draws = Placebos, Placebos = fits }).Run(estimate);
         double[] truths = experiment.Truths(estimate);
-        double Covers(int k) =>
-            test.Effects[k].Interval is { IsBounded: true } interval && interval.Contains(truths[k]) ? 1 : 0;
-        double horizons = estimate.Layout.PositionsOf(EffectKind.EventTime).Average(Covers);
-        double units = estimate.Layout.PositionsOf(EffectKind.Unit).Average(Covers);
+        static double Holds(Interval? interval, double truth) =>
+            interval is { IsBounded: true } && interval.Contains(truth) ? 1 : 0;
+        double Covers(int k) => Holds(test.Effects[k].Interval, truths[k]);
+
+        int[] horizons = estimate.Layout.PositionsOf(EffectKind.EventTime);
+        ILookup<bool, EventStudyPoint> isLead = new Analysis(estimate, test).Result.EventStudy.Points.ToLookup(point =>
+            point.EventTime < 0
+        );
+        var bands = isLead[false].Zip(horizons, (point, k) => (point.Band, Truth: truths[k])).ToArray();
         return new Outcome(
-            Covers(0),
-            horizons,
-            units,
-            test.Interval.Upper - test.Interval.Lower,
-            estimate.Att - truths[0]
+            Overall: Covers(0),
+            Horizons: horizons.Average(Covers),
+            Units: estimate.Layout.PositionsOf(EffectKind.Unit).Average(Covers),
+            Leads: Stats.Mean(
+                isLead[true].Where(lead => lead.Interval is not null).Select(lead => Holds(lead.Interval, 0))
+            ),
+            Band: bands.All(own => own.Band?.Lower <= own.Truth && own.Truth <= own.Band?.Upper) ? 1 : 0,
+            Width: test.Interval.Upper - test.Interval.Lower,
+            BandWidth: Stats.Mean(bands.Select(own => own.Band?.Upper - own.Band?.Lower ?? double.NaN)),
+            Error: estimate.Att - truths[0]
         );
     }
 
-    public sealed record Outcome(double Overall, double Horizons, double Units, double Width, double Error);
+    /// <summary>How often each kind of interval held the truth in one draw, and the overall effect's width and error.</summary>
+    public sealed record Outcome(
+        double Overall,
+        double Horizons,
+        double Units,
+        double Leads,
+        double Band,
+        double Width,
+        double BandWidth,
+        double Error
+    )
+    {
+        public string ToCsv() =>
+            string.Join(
+                ',',
+                new[] { Overall, Horizons, Units, Leads, Band, Width, BandWidth, Error }.Select(value =>
+                    Wording.Exact(value)
+                )
+            );
+    }
 }

@@ -14,7 +14,7 @@ internal static class WideCoverage
     /// </param>
     public static void Run(int draws, string method, string[] designs)
     {
-        Markdown.Header("method", "design", "draws", "overall", "by horizon", "by unit", "width over the true one");
+        Markdown.Header("method", "design", "draws", "covers", "width", "power", "horizons", "units", "leads", "band");
         foreach (string[] parts in designs.Select(design => design.Split('/')))
         {
             int treated = int.Parse(parts[1], null);
@@ -23,32 +23,10 @@ internal static class WideCoverage
             Selection.Outcome Draw(int k)
             {
                 var rng = new Rng(11, k);
-                return Work.OnOneThread(() =>
-                    Selection.Judge(
-                        SettingsText.Method(method),
-                        Panel(units, rng),
-                        parts[0],
-                        treated,
-                        k % 2 == 1,
-                        rng,
-                        fits
-                    )
-                );
+                var experiment = Experiment.Draw(Panel(units, rng), parts[0], treated, staggered: k % 2 == 1, rng);
+                return Work.OnOneThread(() => Selection.Judge(SettingsText.Method(method), experiment, fits));
             }
-            Selection.Outcome[] outcomes = Work.None.Map(draws, Draw);
-            string Mean(Func<Selection.Outcome, double> share) => Markdown.Percent(outcomes.Average(share));
-            double width =
-                outcomes.Average(own => own.Width)
-                / (2 * Stats.Critical(0.05) * Stats.Rms(outcomes.Select(own => own.Error)));
-            Markdown.Row(
-                method,
-                string.Join('/', parts),
-                draws,
-                Mean(own => own.Overall),
-                Mean(own => own.Horizons),
-                Mean(own => own.Units),
-                $"{width:F2}"
-            );
+            Markdown.Row([method, string.Join('/', parts), .. Selection.Summary([Work.None.Map(draws, Draw)])]);
         }
     }
 

@@ -25,6 +25,7 @@ internal static class BacktestCommand
         return
         [
             .. PanelFlags.All,
+            .. DesignFlags.All,
             Flag.Out,
             Flag.NoReport,
             .. SettingFlags.Of(new Backtest()),
@@ -37,7 +38,9 @@ internal static class BacktestCommand
     {
         var results = new ResultFiles(call, PanelFlags.UnitFile(call));
         Backtest backtest = SettingFlags.Apply(new Backtest { Seed = call.Seed }, call);
-        var flags = new MethodFlags(call, MethodFlags.Named(call, Methods), backtest);
+        // A dose or an exposure leaves one method, and a survey's means take any.
+        string usual = DesignFlags.UsualMethod(call) is { } only and not CallawaySantanna ? only.Name : Methods;
+        var flags = new MethodFlags(call, MethodFlags.Named(call, usual), backtest);
         PanelSource source = flags.Open(needsTreatment: backtest.Design == BacktestDesign.Mirror);
         Panel panel = PanelFlags.Build(call, source);
         Method[] methods = flags.Methods(source);

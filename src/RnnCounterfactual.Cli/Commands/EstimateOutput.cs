@@ -67,6 +67,11 @@ internal static class EstimateOutput
             fields["cost_lower"] = spend.CostLower;
             fields["cost_upper"] = spend.CostUpper;
         }
+        if (result.PlaceboRank is var (rank, units))
+        {
+            fields["placebo_rank"] = rank;
+            fields["placebo_rank_of"] = units;
+        }
         if (analysis.Family is { } family)
         {
             fields["holm_p_value"] = family.HolmPValue;

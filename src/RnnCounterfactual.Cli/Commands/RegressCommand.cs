@@ -140,7 +140,7 @@ internal static class RegressCommand
         string unused = $"does not apply to the estimator '{Wording.List(kinds.Select(NameOf))}'.";
         call.Refuse(unused, kinds is [Kind.TwoStage] ? PanelFlags.Treatment : [Measured, Instrument]);
         call.Refuse(unused, kinds is [Kind.Stationarity] ? PanelFlags.ForCovariates : [Factors]);
-        call.Refuse(unused, kinds is [Kind.TwoWay] ? [] : [Family]);
+        call.Refuse("applies to the estimator 'two-way' alone.", kinds is [Kind.TwoWay] ? [] : [Family]);
         call.Refuse(unused, kinds.Contains(Kind.EventStudy) ? [] : [Leads, Lags]);
         call.Refuse(unused, kinds.Any(kind => kind is Kind.EventStudy or Kind.SunAbraham) ? [] : ForPaths);
     }

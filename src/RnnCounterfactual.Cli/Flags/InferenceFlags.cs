@@ -10,6 +10,7 @@ internal static class InferenceFlags
 
     private static readonly Inference[] Procedures =
     [
+        RandomizationTest.Usual,
         new RandomizationTest(),
         new RandomizationTest { Rule = PlaceboRule.Student },
         new RandomizationTest { Rule = PlaceboRule.Exact },
@@ -41,7 +42,7 @@ internal static class InferenceFlags
         "inference",
         "NAME",
         $"{string.Join(", ", ProcedureNames)} or none. Default: "
-            + "randomization; student or forecast where the placebos are too few; analytic for counts, doses, people and triple differences; published for paper-*."
+            + "placebo, or forecast where the controls are too few; analytic for counts, doses, people and triple differences; published for paper-*."
     );
     private static readonly Flag<int?> CheckPeriods = Flag.Whole(
         "check-periods",

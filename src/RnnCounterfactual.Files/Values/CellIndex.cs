@@ -147,8 +147,8 @@ internal sealed class CellIndex
                 throw new InputException(
                     $"{sheet.Name}: unit '{Units[UnitOf[r]]}' has duplicate rows for period "
                         + $"{Periods[PeriodOf[r]]} (rows {FirstLine(r)} and {sheet.Lines[r]}). "
-                        + "If they are a survey's people, use the setting 'cross-sections'. Or combine them with the setting 'aggregate' = mean or the setting 'aggregate' = sum. "
-                        + "If the file holds several series, choose with the setting 'where' = COL=VALUE or use the setting 'group'."
+                        + "Combine them with the setting 'aggregate' = mean or the setting 'aggregate' = sum. If the file holds several series, choose one with the setting 'where' = COL=VALUE. "
+                        + "An estimate also takes the setting 'cross-sections' for a survey's people, and the setting 'group' for several series."
                 );
             }
             isFilled[k] = true;

@@ -62,6 +62,41 @@ internal sealed class CellValues
         return Matrix.Of(totals.Rows, totals.Columns, (i, t) => totals[i, t] / weights[i, t]);
     }
 
+    /// <summary>
+    /// The exposures, combined as the counts are. But where a cell without rows is a zero, the rows are events. An exposure
+    /// that they only repeat is then their cell's, and one that is the same in all of a unit's rows is also that of its zeros.
+    /// </summary>
+    public Matrix Exposures(string column)
+    {
+        double[] values = sheet.Numbers(column);
+        Matrix means = Means(values);
+        double MeanAt(int row) => means[index.UnitOf[row], index.PeriodOf[row]];
+        bool repeats = rows.All(row => double.IsNaN(values[row]) || IsSame(values[row], MeanAt(row)));
+        if (columns.Absent != AbsentRows.Zero)
+        {
+            if (repeats && columns.Aggregate == Aggregation.Sum && Stats.Observed(Counts().Data).Distinct().Count() > 1)
+                sheet.Warn(
+                    $"The exposure '{sheet.Header(column)}' is summed over the rows of each cell, which all repeat one value. "
+                        + "If that is the whole cell's exposure, give a file with one row for each cell."
+                );
+            return Combined(values);
+        }
+
+        Matrix exposures = repeats ? means : Combined(values);
+        double[][] seen = Vec.Of(exposures.Rows, unit => Stats.Observed(exposures.Row(unit)));
+        foreach (int cell in ZeroCells())
+        {
+            var (unit, period) = Math.DivRem(cell, exposures.Columns);
+            InputException.Unless(
+                seen[unit].Length > 0 && IsSame(seen[unit].Min(), seen[unit].Max()),
+                $"The exposure '{sheet.Header(column)}' changes within unit '{index.Units[unit]}', so it is unknown in period {index.Periods[period]}, "
+                    + "which has no row. Add a row with a count of zero and its exposure."
+            );
+            exposures.Data[cell] = seen[unit][0];
+        }
+        return exposures;
+    }
+
     /// <summary>A cell that is zero for want of a row has the mean weight of its unit.</summary>
     public (string Name, double[,] Values) Weights(string column)
     {
@@ -126,6 +161,9 @@ internal sealed class CellValues
         bool[] hasRow = columns.Absent == AbsentRows.Zero ? index.HasRow(rows) : [];
         return Vec.Where(hasRow.Length, cell => !hasRow[cell]);
     }
+
+    /// <summary>Whether two numbers differ by no more than a mean's rounding.</summary>
+    private static bool IsSame(double first, double second) => Math.Abs(first - second) <= 1e-9 * Math.Abs(first);
 
     private static double[] WherePresent(double[] weights, double[] values) =>
         Vec.Of(values.Length, row => double.IsNaN(values[row]) ? double.NaN : weights[row]);

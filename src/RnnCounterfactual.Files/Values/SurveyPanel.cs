@@ -25,12 +25,10 @@ internal sealed class SurveyPanel(Sheet sheet, PanelColumns columns, CellIndex i
         Kind[] kinds = [.. people.Rows.SelectMany(place => place.SelectMany(cell => cell)).Select(KindOf).Distinct()];
         int[][] RowsOf(Kind kind) =>
             Array.ConvertAll(people.Rows[kind.Place], cell => Array.FindAll(cell, row => KindOf(row) == kind));
-        Survey divided = people with { Rows = Array.ConvertAll(kinds, RowsOf) };
+        string[] homes = Array.ConvertAll(kinds, kind => index.Units[kind.Place]);
+        Survey divided = people with { Rows = Array.ConvertAll(kinds, RowsOf), Homes = homes };
 
-        var byPlace = new Clusters(
-            sheet.Header(columns.Unit),
-            Array.ConvertAll(kinds, kind => index.Units[kind.Place])
-        );
+        var byPlace = new Clusters(sheet.Header(columns.Unit), homes);
         Grid grid = places.Grid.PickUnits(Array.ConvertAll(kinds, kind => kind.Place));
         grid = grid with
         {
@@ -56,7 +54,7 @@ internal sealed class SurveyPanel(Sheet sheet, PanelColumns columns, CellIndex i
         foreach (var (name, values, category) in people.Covariates)
             panel = panel.WithCovariate(name, people.Means(values).ToArray(), category);
         panel = panel.WithWeights(
-            columns.Weights is { } column ? sheet.Header(column) : "the number of people",
+            columns.Weights is { } column ? sheet.Header(column) : Survey.Headcount,
             people.Totals().ToArray()
         );
         return panel.With(panel.Grid with { People = people });

@@ -17,7 +17,11 @@ internal static class TreatmentReader
         if (columns is { Treated: { } flags, From: null })
         {
             bool[]? ineligible = Ineligible(sheet, columns, index);
-            return new Treatment(FromFlags(sheet, sheet.Column(flags), index, outcomes, ineligible), null, null);
+            return new Treatment(
+                FromFlags(sheet, sheet.Column(flags), index, outcomes, ineligible, columns.Absent),
+                null,
+                null
+            );
         }
 
         var dates = new AdoptionDates(sheet, index);
@@ -156,24 +160,15 @@ internal static class TreatmentReader
             _ => null,
         };
 
-    /// <summary>Names the units whose rows are absent just before their first treated one.</summary>
-    private static void WarnOfOpenDates(Sheet sheet, CellIndex index, bool?[][] known)
-    {
-        int LastUntreated(int unit) =>
-            Array.LastIndexOf(known[unit], false, Math.Max(0, Array.IndexOf(known[unit], true)));
-        bool IsOpen(int unit) => LastUntreated(unit) >= 0 && Array.IndexOf(known[unit], true) > LastUntreated(unit) + 1;
-        string Range(int unit) =>
-            $"{index.Units[unit]} from {index.Periods[LastUntreated(unit) + 1]} to {index.Periods[Array.IndexOf(known[unit], true)]}";
-        int[] open = Vec.Where(known.Length, IsOpen);
-        if (open.Length > 0)
-            sheet.Warn(
-                $"Absent rows leave the adoption date of {Wording.Count(open.Length, "unit")} open: {Wording.List(open.Select(Range), MostNamed)}. "
-                    + "The latest is taken, which is a guess, and effects by time since adoption rest on it. Give the dates with the setting 'first-treated'."
-            );
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool[][] FromFlags(Sheet sheet, int column, CellIndex index, double[] outcomes, bool[]? ineligible)
+    private static bool[][] FromFlags(
+        Sheet sheet,
+        int column,
+        CellIndex index,
+        double[] outcomes,
+        bool[]? ineligible,
+        AbsentRows absent
+    )
     {
         int periods = index.Periods.Length;
         bool?[] known = new bool?[index.Units.Length * periods];
@@ -207,7 +202,7 @@ internal static class TreatmentReader
             slot = flag;
         }
         if (Array.Exists(known, flag => flag is null))
-            WarnOfOpenDates(sheet, index, [.. known.Chunk(periods)]);
+            known = new OpenDates(sheet, index, [.. known.Chunk(periods)]).Settled(absent);
         return Grid.Schedules(index.Units.Length, periods, (unit, schedule) =>
             Carry(known.AsSpan(unit * periods, periods), schedule)
         );

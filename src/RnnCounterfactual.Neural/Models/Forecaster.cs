@@ -19,7 +19,6 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
     private readonly Ensemble ensemble = new(model);
     private readonly DonorPools pools = model.Settings.Repertoire.Pools(panel.Controls, panel.TreatedUnits.Length);
     private readonly Matrix predictions = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
-    private readonly Matrix errorScales = Matrix.Filled(panel.UnitCount, panel.PeriodCount, double.NaN);
 
     /// <summary>By unit: how large its forecast errors should be, up to a factor.</summary>
     private readonly double[] uncertainty = new double[panel.UnitCount];
@@ -40,7 +39,7 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         var forecast = new Counterfactual(predictions)
         {
             DonorLeverage = pools.Leverage(Array.ConvertAll(chunks, chunk => chunk.Length)),
-            ErrorScales = model.ScaleWeights is null ? null : errorScales,
+
             Tables = Explanation.Tables(repertoire, panel, [.. explanations.SelectMany(own => own)]),
         };
         return controls is null
@@ -82,8 +81,8 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         var explanations = new Explanation[targets.Count];
         foreach (var (k, (unit, episode, donors)) in targets.Index())
         {
-            var (mix, scales) = outputs[k];
-            Write(unit, episode, mix, scales);
+            var (mix, _) = outputs[k];
+            Write(unit, episode, mix);
             uncertainty[unit] = outputs[k].Uncertainty(episode);
             explanations[k] = isPlacebo ? new Explanation(unit, mix, []) : Explanation.Of(unit, episode, mix, donors);
         }
@@ -127,13 +126,12 @@ internal sealed class Forecaster(RecurrentModel model, UntreatedPanel panel)
         return targets;
     }
 
-    private void Write(int unit, Episode episode, Matrix mix, double[] scales)
+    private void Write(int unit, Episode episode, Matrix mix)
     {
         int adoption = panel.Adoptions[unit];
         for (int band = 0; band < mix.Rows; band++)
         {
             var (from, to) = Horizons.Of(band, episode.HorizonCount);
-            errorScales[unit][(adoption + from)..(adoption + to)].Fill(scales[band] * episode.Paths.Size);
 
             // Before adoption, the fit is the first band's mix of paths, carried backwards.
             for (int horizon = band == 0 ? -episode.Paths.History.Length : from; horizon < to; horizon++)

@@ -25,7 +25,9 @@ internal static class EventStudyPlot
             Of(point => point.Band?.Lower),
             Of(point => point.Band?.Upper),
             Style.Blue.WithAlpha(0.13),
-            $"{level} band for the whole path"
+            result.Analysis.Inference?.IsCalibrated == true
+                ? $"{level} bands for all leads, and all effects"
+                : $"{level} band for the whole path"
         );
         plot.Across(0);
         double[] lower = Of(point => point.Interval?.Lower);
@@ -77,8 +79,8 @@ internal static class EventStudyPlot
     }
 
     private static string Source(AnalysisResult result) =>
-        result.Analysis is { PathInference: { } placebos, Inference: { } own }
-            ? $" Where the inference '{own.Procedure}' gives no interval, and for the band, '{placebos.Procedure}' stands in."
+        result.Analysis.Inference is { } test && result.EventStudy.Points.All(point => point.Interval is null)
+            ? $" The inference '{test.Procedure}' gives no interval for single periods."
             : "";
 
     private static void AddCounts(Plot plot, double[] x, EventStudyPoint[] points)

@@ -32,11 +32,6 @@ public sealed record Counterfactual
     internal Method? Refit { get; init; }
 
     /// <summary>
-    /// Units by periods: how large the method expects its error to be in each treated cell, if it can tell.
-    /// </summary>
-    internal Matrix? ErrorScales { get; init; }
-
-    /// <summary>
     /// Units by periods: forecasts of the cells before adoption that did not see them, with NaN elsewhere. They are
     /// what users are shown there. Placebos are compared by <see cref="Predictions"/>, and never ask for these.
     /// </summary>
@@ -74,7 +69,7 @@ public sealed record Counterfactual
         this with
         {
             Predictions = Predictions.PickRows(units),
-            ErrorScales = ErrorScales?.PickRows(units),
+
             Signs = Signs?.Pick(units),
             Shares = Shares?.PickRows(units),
             Influence = null,

@@ -70,6 +70,9 @@ public abstract record Method
     /// <summary>Whether the method has nothing to predict from without a control.</summary>
     internal virtual bool NeedsControls => true;
 
+    /// <summary>Whether effects are in proportion to the outcome, which must not fall below zero.</summary>
+    internal virtual bool HasRatioEffects => false;
+
     internal virtual bool TakesExposure => false;
 
     internal virtual bool TakesDose => false;
@@ -149,24 +152,17 @@ public abstract record Method
     /// <summary>
     /// Predictions for a pretended design. A unit that it leaves without an untreated observation sits out, with NaN.
     /// </summary>
-    internal Matrix PredictPlacebo(Grid grid, Work work) => FitPlacebo(grid, work).Predictions;
-
-    /// <inheritdoc cref="PredictPlacebo"/>
-    internal Counterfactual FitPlacebo(Grid grid, Work work)
+    internal Matrix PredictPlacebo(Grid grid, Work work)
     {
         int[] kept = Vec.Where(grid.UnitCount, grid.HasUntreatedObservation);
         if (kept.Length == grid.UnitCount)
-            return Predict(grid, work);
+            return Predict(grid, work).Predictions;
 
-        Matrix InEveryRow(Matrix? ofKept)
-        {
-            var all = Matrix.Filled(grid.UnitCount, grid.PeriodCount, double.NaN);
-            for (int k = 0; k < ofKept?.Rows; k++)
-                ofKept[k].CopyTo(all[kept[k]]);
-            return all;
-        }
-        Counterfactual? fit = kept.All(grid.IsControl) ? null : Predict(grid.PickUnits(kept), work);
-        return new Counterfactual(InEveryRow(fit?.Predictions)) { ErrorScales = InEveryRow(fit?.ErrorScales) };
+        var all = Matrix.Filled(grid.UnitCount, grid.PeriodCount, double.NaN);
+        Matrix? ofKept = kept.All(grid.IsControl) ? null : Predict(grid.PickUnits(kept), work).Predictions;
+        for (int k = 0; k < ofKept?.Rows; k++)
+            ofKept[k].CopyTo(all[kept[k]]);
+        return all;
     }
 
     internal abstract Counterfactual Predict(Grid grid, Work work);

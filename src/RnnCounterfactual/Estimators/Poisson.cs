@@ -25,6 +25,8 @@ public sealed record Poisson : Estimator
 
     internal override bool ScalesLinearly => true;
 
+    internal override bool HasRatioEffects => true;
+
     internal override bool TakesExposure => true;
 
     /// <inheritdoc/>

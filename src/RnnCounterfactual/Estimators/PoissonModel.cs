@@ -87,15 +87,15 @@ internal sealed class PoissonModel
 
         int[] thin = Vec.Where(panel.PeriodCount, t => !terms.HasOwnSlopes(t));
         if (panel.Covariates.Count > 0 && thin.Length > 0)
-            yield return $"{Wording.List(panel.Covariates.Select(name => $"'{name}'"), 10)} cannot have slopes of their own in "
-                + $"{Wording.Count(thin.Length, "period")} with few positive counts, so trends that depend on them are not removed there.";
+            yield return $"In {Wording.Count(thin.Length, "period")} with few positive counts, the covariates keep their common slopes. "
+                + $"So trends that depend on {Wording.List(panel.Covariates.Select(name => $"'{name}'"), 10)} are not removed there.";
         if (SeparatedCount > 0)
             yield return $"Left {Wording.Count(SeparatedCount, "untreated zero")} out of the fit, since a period or a covariate "
                 + "separates them from all positive counts. The prediction for such cells is zero.";
 
         int[] empty = Array.FindAll(panel.TreatedUnits, unit => totals[unit] == 0);
         if (empty.Length > 0)
-            yield return $"{Wording.Count(empty.Length, "treated unit")} had only zeros before treatment, and are predicted to stay at zero: "
+            yield return $"The prediction stays at zero for {Wording.Count(empty.Length, "treated unit")} with only zeros before treatment: "
                 + $"{Wording.List(panel.Grid.Units.Pick(panel.InLabelOrder(empty)), 10)}. That evens out in the average, but not in their own effects.";
     }
 

@@ -39,14 +39,29 @@ internal sealed record Eligibility(string Name, bool[] IsEligible, bool[][] Adop
         foreach (int[] place in grid.Clusters?.Members ?? [])
         {
             int[] treated = Array.FindAll(place, unit => !grid.IsControl(unit));
-            foreach (int unit in treated.Length > 0 ? place : [])
+            if (treated.Length == 0)
+                continue;
+
+            // A unit without a row at the date seems to adopt later or earlier, so the place's date is the first that is seen.
+            int FirstSeen(int unit) =>
+                Vec.Where(grid.PeriodCount, t => grid.Treated[unit][t] && grid.IsObserved(unit, t))
+                    .FirstOrDefault(grid.PeriodCount);
+            int first = treated.OrderBy(FirstSeen).ThenByDescending(grid.Adoption).First();
+            int date =
+                treated.DistinctBy(grid.Adoption).Count() == 1
+                    ? grid.Adoption(first)
+                    : Math.Min(FirstSeen(first), grid.PeriodCount - 1);
+            bool[] schedule =
+                date == grid.Adoption(first) ? grid.Treated[first] : Grid.Schedule(grid.PeriodCount, date);
+            foreach (int unit in place)
             {
+                bool Lags(int t) => t < grid.Adoption(unit) && t >= date && grid.IsObserved(unit, t);
                 InputException.Unless(
-                    grid.Adoption(unit) == grid.Adoption(treated[0]) || (!isEligible[unit] && grid.IsControl(unit)),
-                    $"The units '{grid.Units[treated[0]]}' and '{grid.Units[unit]}' of the place '{grid.BlockOf(unit)}' adopt at different dates. "
+                    (!isEligible[unit] && grid.IsControl(unit)) || !Enumerable.Range(0, grid.PeriodCount).Any(Lags),
+                    $"The units '{grid.Units[first]}' and '{grid.Units[unit]}' of the place '{grid.BlockOf(unit)}' adopt at different dates. "
                         + "In a triple difference the clusters are the places, and each adopts as a whole."
                 );
-                adopted[unit] = grid.Treated[treated[0]];
+                adopted[unit] = schedule;
             }
         }
 

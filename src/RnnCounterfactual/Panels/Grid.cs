@@ -163,6 +163,12 @@ internal sealed record Grid(
         }
     }
 
+    /// <summary>How many units some rows are to the user, who counts a survey's place once for all its kinds of people.</summary>
+    public int CountOf(int[] units) => (People ?? Respondents)?.Homes?.Pick(units).Distinct().Count() ?? units.Length;
+
+    /// <summary>The same for the units in which nobody is ever treated.</summary>
+    public int ControlCount() => CountOf(Vec.Range(UnitCount)) - CountOf(TreatedUnits());
+
     public int ObservedCount()
     {
         int count = 0;

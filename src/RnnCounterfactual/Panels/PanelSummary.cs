@@ -79,7 +79,7 @@ public sealed class PanelSummary(Panel panel)
         if (grid.Clusters is null)
             return null;
         int[] sizes = [.. grid.Blocks().Select(block => block.Length)];
-        return $"{Wording.Count(sizes.Length, "cluster")} in '{grid.Clusters.Name}', of {sizes.Min()} to {sizes.Max()} "
+        return $"{Wording.Count(sizes.Length, "cluster")} in '{grid.Clusters.Name}', of {(sizes.Min() < sizes.Max() ? $"{sizes.Min()} to " : "")}{sizes.Max()} "
             + $"units each. Treated clusters: {grid.TreatedBlocks().Length}.";
     }
 

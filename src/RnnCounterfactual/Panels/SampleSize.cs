@@ -18,8 +18,8 @@ public sealed record SampleSize(int Observations, int TreatedUnits, int ControlU
     internal static SampleSize Of(Grid grid) =>
         new(
             grid.People?.Count ?? (grid.IsSeries ? grid.PickUnits(grid.TreatedUnits()) : grid).ObservedCount(),
-            grid.TreatedUnits().Length,
-            grid.Controls().Length,
+            grid.CountOf(grid.TreatedUnits()),
+            grid.ControlCount(),
             grid.PeriodCount,
             grid.People?.Clusters?.Count ?? grid.BlockCount
         );

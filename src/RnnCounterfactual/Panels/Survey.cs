@@ -9,8 +9,14 @@ namespace RnnCounterfactual.Panels;
 /// <param name="Covariates">The covariates.</param>
 internal sealed record Survey(int[][][] Rows, double[] Outcomes, double[] Weights, RowVariable[] Covariates)
 {
+    /// <summary>What the cells' weights are called where the people have none.</summary>
+    public const string Headcount = "the number of people";
+
     /// <summary>The clusters, where they are finer than places or cut across them; otherwise null.</summary>
     public RowClusters? Clusters { get; init; }
+
+    /// <summary>Each unit's place, where the units are kinds of people within places; otherwise null.</summary>
+    public string[]? Homes { get; init; }
 
     public int Count => Rows.Sum(place => place.Sum(cell => cell.Length));
 
@@ -35,7 +41,7 @@ internal sealed record Survey(int[][][] Rows, double[] Outcomes, double[] Weight
         return this with { Outcomes = outcomes };
     }
 
-    public Survey PickUnits(int[] places) => this with { Rows = Rows.Pick(places) };
+    public Survey PickUnits(int[] places) => this with { Rows = Rows.Pick(places), Homes = Homes?.Pick(places) };
 
     public Survey PickPeriods(IReadOnlyList<int> periods) =>
         this with

@@ -1,5 +1,6 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Uncertainty;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Planning;
 
@@ -32,11 +33,12 @@ internal sealed class TestRehearsal
         this.history = history;
         sets = [.. placebos.Select(test => test.Units)];
         duration = placebos[0].Duration;
+        int controls = history.Blocks.Length - sets[0].DistinctBy(history.Grid.BlockOf).Count();
         Window WindowOf(IGrouping<int, int> own)
         {
             Func<int[], double> scaleOf = Scales(Before(own.Key));
             double[] ratios = [.. own.Select(k => errors[k] / scaleOf(placebos[k].Units)).Where(double.IsFinite)];
-            return new Window(own.Key, ratios, Critical(ratios, history.Blocks.Length, alpha));
+            return new Window(own.Key, ratios, Critical(ratios, controls, alpha));
         }
         windows =
         [
@@ -89,15 +91,11 @@ internal sealed class TestRehearsal
         return high;
     }
 
-    /// <summary>
-    /// As in the real test, the placebos recombine few blocks, so the normal quantile becomes Student's.
-    /// </summary>
+    /// <summary>By the rule of the real test, which has more placebos than a window has.</summary>
     private static double Critical(double[] ratios, int blocks, double alpha) =>
         ratios.Length == 0
             ? double.NaN
-            : Stats.Quantile(ratios.Select(Math.Abs), 1 - alpha)
-                * Stats.Critical(alpha, blocks - 1)
-                / Stats.Critical(alpha);
+            : Calibrated.Critical(alpha) * Calibrated.StandardError(Vec.Rms(ratios), blocks);
 
     private ErrorProfiles Before(int origin) => history.Forecasts.Profiles(origin - history.Unseen, origin, duration);
 

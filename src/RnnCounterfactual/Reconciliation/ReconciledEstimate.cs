@@ -40,8 +40,6 @@ public sealed class ReconciledEstimate
             before[s].Fit with
             {
                 Predictions = reconciled[s],
-                // A reconciled forecast's error is no longer the one that the method expected.
-                ErrorScales = IsInSum(s) ? null : before[s].Fit.ErrorScales,
             }
         ));
     }
@@ -72,10 +70,7 @@ public sealed class ReconciledEstimate
         test.CheckDesign(first.Method, first.Grid);
         var work = new Work(progress, cancellation);
 
-        Counterfactual[] PredictCoherently(Grid[] series, Work inner) =>
-            Array.ConvertAll(Reconcile(series[0], Predict(series, inner), inner), predictions => new Counterfactual(
-                predictions
-            ));
+        Matrix[] PredictCoherently(Grid[] series, Work inner) => Reconcile(series[0], Predict(series, inner), inner);
         PlaceboDraws? shared =
             reconciler.Hierarchy.Constraints.Count == 0
                 ? null

@@ -69,7 +69,7 @@ internal static class SeriesPanels
             built.Add(reconciler.Hierarchy.Series[total]);
         }
         if (built.Count > 0)
-            warnings.Add($"Computed {Wording.List(built)} from their parts, with a gap wherever a part has one.");
+            warnings.Add($"Computed {Wording.List(built)} from the parts, with a gap wherever a part has one.");
         return grids!;
     }
 

@@ -190,7 +190,12 @@ public static class PanelRegression
             yield return "Where the effects of a dose differ between units, or last, this slope is no average of them, and can have the wrong sign. de-chaisemartin avoids that.";
         else if (dates > 1)
             yield return $"Adoption is staggered over {dates} dates, so this regression also uses treated units as controls. Where effects change over "
-                + "time, its coefficient is no average of them, and can have the wrong sign. did and callaway-santanna avoid that, as does poisson for counts.";
+                + "time, its coefficient is no average of them, and can have the wrong sign. "
+                + (
+                    grid.Eligibility is null
+                        ? "did and callaway-santanna avoid that, as does poisson for counts."
+                        : "'rnncf estimate' avoids that."
+                );
     }
 
     private static void RequireTreated(Grid grid) =>
@@ -292,7 +297,7 @@ public static class PanelRegression
             .Select(cohort => cohort.Value)
             .DefaultIfEmpty()
             .Max();
-        bool varyWithin = changing.All(units => !units.All(Changes));
+        bool varyWithin = grid.Eligibility is null && changing.All(units => !units.All(Changes));
         return (changing.Length, grid.BlockCount - (varyWithin ? 0 : largestCohort));
     }
 }

@@ -50,11 +50,11 @@ internal static class RowRegression
             );
         InputException.Unless(fit.Normal.Keeps(0), AbsorbedRegression.NoVariation(rows.Regressors[0].Name));
         int[] units = rows.Factors[0].Levels();
-        int controls = units.Count(grid.IsControl);
+        int treated = grid.CountOf(Array.FindAll(units, unit => !grid.IsControl(unit)));
         var sample = new SampleSize(
             rows.Count,
-            units.Length - controls,
-            controls,
+            treated,
+            grid.CountOf(units) - treated,
             grid.PeriodCount,
             rows.Clusters.Levels().Length
         );

@@ -52,9 +52,6 @@ public sealed record Analysis(Estimate Estimate, InferenceResult? Inference = nu
     /// <summary>The effect without each donor, for the checklist.</summary>
     internal Table? WithoutEachDonor { get; init; }
 
-    /// <summary>The default test, for an event study whose own inference has no draws of the whole path.</summary>
-    internal InferenceResult? PathInference { get; init; }
-
     /// <summary>The other analyses of the same run.</summary>
     internal IReadOnlyList<Analysis> Beside { get; init; } = [];
 

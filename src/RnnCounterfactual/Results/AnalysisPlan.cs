@@ -66,7 +66,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
     public double? TemporaryUntil { get; init; }
 
     /// <summary>
-    /// The randomization test, in whose place a design that has no placebos gets analytic errors. poisson and
+    /// The placebo interval, in whose place a design that has no placebos gets analytic errors. poisson and
     /// de-chaisemartin get those too, and a method that reads treated outcomes the published interval.
     /// </summary>
     public static Inference UsualInference(Method method) =>
@@ -77,7 +77,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
             _ => new PublishedRandomization(),
         };
 
-    /// <summary>The same for <see cref="RunGroups"/>, in which every method that has placebos gets the randomization test.</summary>
+    /// <summary>The same for <see cref="RunGroups"/>, in which every method that has placebos gets the placebo interval.</summary>
     public static Inference UsualInferenceOfGroups(Method method) =>
         method is Estimator ? RandomizationTest.Usual : UsualInference(method);
 
@@ -365,7 +365,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
                 && IfPossible(() => PlanCheck.Warning(estimate, inference!, test, work)) is { } shortfall
                     ? [shortfall]
                     : [],
-            PathInference = PathInference(estimate, inference, work),
+
             Summaries = [.. Summaries(estimate, inference, work)],
         };
         if (!Checks.Contains(AnalysisCheck.Sensitivity))
@@ -387,11 +387,6 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
                 ),
             };
     }
-
-    private InferenceResult? PathInference(Estimate estimate, InferenceResult? inference, Work work) =>
-        inference is { LeadErrors: null, EventEstimates: null } && estimate.Method is Estimator
-            ? IfPossible(() => (RandomizationTest.Usual with { Seed = Seed }).Run(estimate, Alpha, work))
-            : null;
 
     private IEnumerable<Table> Summaries(Estimate estimate, InferenceResult? inference, Work work)
     {

@@ -21,7 +21,10 @@ public sealed class AnalysisResult
         Percent = analysis.Inference is { LogRatio: { } ratio } test
             ? PercentEffect.OfLog(ratio.Value, ratio.IntervalAt(test.Alpha))
             : PercentEffect.Of(estimate, Interval);
-        Sample = SampleSize.Of(estimate.Grid) with { TreatedUnits = estimate.Layout.Entries[0].Units.Length };
+        Sample = SampleSize.Of(estimate.Grid) with
+        {
+            TreatedUnits = estimate.Grid.CountOf(estimate.Layout.Entries[0].Units),
+        };
         totals = new(() => new Totals(analysis));
         eventStudy = new(() => new EventStudy(analysis));
         paths = new(() => new MeanPaths(estimate));
@@ -63,6 +66,15 @@ public sealed class AnalysisResult
 
     /// <summary>The p-value of the joint test before adoption; null if there is none.</summary>
     public double? PreTrendPValue => Analysis.PreTrendPValue;
+
+    /// <summary>
+    /// For one treated unit, where its ratio of post- to pre-treatment MSPE ranks among the placebos' and its own, from the
+    /// largest (Abadie, Diamond and Hainmueller 2010). Null where the inference has no such placebos.
+    /// </summary>
+    public (int Rank, int Of)? PlaceboRank =>
+        Analysis.Find("placebo-ranks") is { Rows.Count: > 1 and var units } ranks
+            ? ((int)Math.Round(units * ranks.Where("treated", "1").Numbers("p_value")[0]), units)
+            : null;
 
     /// <summary>Why a network did not train on the panel; null if it did, and for other methods.</summary>
     public string? WhyNotTrained => (Analysis.Unreconciled ?? Analysis.Estimate).Fit.WhyNotTrained;

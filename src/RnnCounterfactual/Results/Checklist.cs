@@ -93,9 +93,7 @@ public static class Checklist
         double misfit = Stats.Rms(leads.Where((_, lead) => 2 * estimate.Leads.Units[lead] >= fullest));
         Effect[] lags =
         [
-            .. (main.PathInference?.Effects ?? main.Effects).Where(effect =>
-                effect is { Kind: EffectKind.EventTime, Interval.IsBounded: true }
-            ),
+            .. main.Effects.Where(effect => effect is { Kind: EffectKind.EventTime, Interval.IsBounded: true }),
         ];
         double allowed = lags.Sum(lag => lag.Cells * HalfWidth(lag.Interval)) / lags.Sum(lag => lag.Cells);
         if (!double.IsFinite(misfit + allowed))
@@ -103,7 +101,9 @@ public static class Checklist
                 Check,
                 Verdict.NotRun,
                 "It needs a fit before adoption, and confidence intervals for single periods.",
-                main.Inference is null ? "Use the default inference." : "Add earlier periods, or more units."
+                lags.Length == 0 && main.Inference is null or { Errors: null, Influences: null }
+                    ? "Use the default inference."
+                    : "Add earlier periods, or more units."
             );
 
         string whose = estimate.Layout.TreatedUnits.Length > 1 ? " of the treated units' mean" : "";
@@ -138,7 +138,7 @@ public static class Checklist
     {
         const string Check = "Placebo dates";
         const int WrongShare = 4;
-        if ((main.Inference?.PlaceboDates ?? main.PathInference?.PlaceboDates) is not { Count: > 0 } dates)
+        if (main.Inference?.PlaceboDates is not { Count: > 0 } dates)
             return new(
                 Check,
                 Verdict.NotRun,

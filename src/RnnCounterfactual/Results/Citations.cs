@@ -120,16 +120,19 @@ internal static class Citations
                 ? "drawn from the controls' cross-fitted errors"
                 : "for each of which the method is refitted";
         string rule =
-            test.Procedure == PlaceboIntervals.Student
-                ? "Student's t on the spread of"
-                : "inverting a randomization test on";
+            test.IsCalibrated ? "the spread of"
+            : test.Procedure == "student" ? "Student's t on the spread of"
+            : "inverting a randomization test on";
+        string calibration = test.IsCalibrated
+            ? ". Its critical value is calibrated on real panels, so it is no exact test"
+            : "";
         string scaling = test.Scaling switch
         {
             Scaling.History => ", scaled by their pre-treatment noise (Ferman and Pinto 2019)",
             Scaling.Spread => ", scaled by the spread among their treated units (Welch 1947)",
             _ => "",
         };
-        return $"{rule} {Wording.Count(test.Errors!.Rows, "placebo assignment")}, {source}{scaling}";
+        return $"{rule} {Wording.Count(test.Errors!.Rows, "placebo assignment")}, {source}{scaling}{calibration}";
     }
 
     /// <param name="Heading">For a table's column.</param>

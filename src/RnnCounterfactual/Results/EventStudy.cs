@@ -1,12 +1,13 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Uncertainty.Analytic;
 using RnnCounterfactual.Uncertainty.EventStudies;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual;
 
 /// <summary>
 /// The gaps by time since adoption: every lead, the periods of anticipation, and the effects. Each has its pointwise
-/// confidence interval, and a band covers the whole path.
+/// confidence interval, and a band covers the path at once.
 /// </summary>
 public sealed class EventStudy
 {
@@ -89,31 +90,55 @@ public sealed class EventStudy
         return Array.ConvertAll(wanted, PointOf);
     }
 
-    /// <summary>Where the inference has no draws of a point, those of the default placebos stand in.</summary>
+    /// <summary>A point has the interval that the inference gives it, or none.</summary>
     private EventStudyPoint[] FromDraws()
     {
-        InferenceResult? source = analysis.PathInference ?? analysis.Inference;
+        InferenceResult? source = analysis.Inference;
         var rng = new Rng(estimate.Method.Seed, Streams.EventStudy);
         DrawnPoint[] points =
         [
             .. Leads(source, rng).Concat(Effects(source)).Where(own => IsWanted(own.Point.EventTime)),
         ];
-        DrawnPoint[] varying = Array.FindAll(points, own =>
-            own.Draws is not null && own.Point.Interval?.IsBounded == true
-        );
-        if (source is null || varying.Length == 0)
+        if (source is null)
+            return Array.ConvertAll(points, own => own.Point);
+
+        // The default has one band for the leads and one for the effects, so that neither widens the other.
+        var parts = points.GroupBy(own => source.IsCalibrated && own.Point.EventTime < 0);
+        return [.. parts.SelectMany(part => InOneBand([.. part], source, rng))];
+    }
+
+    private EventStudyPoint[] InOneBand(DrawnPoint[] points, InferenceResult source, Rng rng)
+    {
+        static bool Varies(DrawnPoint own) => own.Draws is not null && own.Point.Interval?.IsBounded == true;
+        DrawnPoint[] varying = Array.FindAll(points, Varies);
+        if (varying.Length == 0)
             return Array.ConvertAll(points, own => own.Point);
 
         Matrix draws = Matrix.OfRows(Array.ConvertAll(varying, own => own.Draws!)).Transpose();
+        Func<DrawnPoint, double> halfWidth =
+            source.IsCalibrated && Math.Min(source.IndependentDraws, draws.Rows) >= Calibrated.FewestForABand
+                ? CalibratedBand(varying, draws, source)
+                : SimulatedBand(draws, source, rng);
+        return Array.ConvertAll(points, own => Varies(own) ? InBand(own.Point, halfWidth(own)) : own.Point);
+    }
+
+    private Func<DrawnPoint, double> SimulatedBand(Matrix draws, InferenceResult source, Rng rng)
+    {
         Func<double, double> critical = PathBand.Critical(
             draws,
             source.Alpha,
             source.Placebos is not null || source.PlaceboDates is not null,
             rng
         );
-        double HalfWidth(DrawnPoint own) =>
-            own.Draws is null ? double.NaN : critical(Degrees(source, own.Point)) * Stats.Rms(own.Draws);
-        return Array.ConvertAll(points, own => InBand(own.Point, HalfWidth(own)));
+        return own => critical(Degrees(source, own.Point)) * Stats.Rms(own.Draws!);
+    }
+
+    private static Func<DrawnPoint, double> CalibratedBand(DrawnPoint[] points, Matrix draws, InferenceResult source)
+    {
+        double[] errors = Array.ConvertAll(points, own => own.Point.StandardError!.Value);
+        double critical =
+            Calibrated.BandFactor(draws, errors, source.IndependentDraws) * Calibrated.Critical(source.Alpha);
+        return own => critical * own.Point.StandardError ?? double.NaN;
     }
 
     private IEnumerable<DrawnPoint> Leads(InferenceResult? source, Rng rng)
@@ -127,7 +152,7 @@ public sealed class EventStudy
         {
             var point = new EventStudyPoint(time, means[lead], estimate.Leads.Units[lead]);
             if (errors is not null)
-                point = WithError(point, errors.StandardErrors[lead], source!.Alpha, Degrees(source, point));
+                point = WithError(point, errors.StandardErrors[lead], source!);
             yield return new DrawnPoint(point, point.Interval is null ? null : errors!.Draws.Column(lead));
         }
     }
@@ -141,9 +166,7 @@ public sealed class EventStudy
         ];
         foreach (int k in positions)
         {
-            Effect effect = analysis.Effects[k].Interval is null
-                ? source?.Effects[k] ?? analysis.Effects[k]
-                : analysis.Effects[k];
+            Effect effect = analysis.Effects[k];
             var point = new EventStudyPoint(estimate.Layout.Entries[k].Index, effect.Value, effect.Cells)
             {
                 StandardError = effect.StandardError,
@@ -163,14 +186,24 @@ public sealed class EventStudy
         return Math.Max(1, Math.Min(ofDraws, ofTreated) - 1);
     }
 
-    private EventStudyPoint WithError(EventStudyPoint point, double error, double alpha, double degrees) =>
-        error > leastError
-            ? point with
+    /// <summary>A lead with its interval, from the root mean square of its errors.</summary>
+    private EventStudyPoint WithError(EventStudyPoint lead, double spread, InferenceResult source)
+    {
+        if (!(spread > leastError))
+            return lead;
+        if (!source.IsCalibrated)
+            return lead with
             {
-                StandardError = error,
-                Interval = Interval.FromError(point.Estimate, error, alpha, degrees),
-            }
-            : point;
+                StandardError = spread,
+                Interval = Interval.FromError(lead.Estimate, spread, source.Alpha, Degrees(source, lead)),
+            };
+        double error = Calibrated.StandardError(spread, Math.Min(source.IndependentDraws, source.Errors!.Rows));
+        return lead with
+        {
+            StandardError = error,
+            Interval = Calibrated.IntervalOf(lead.Estimate, error, source.Alpha),
+        };
+    }
 
     /// <summary>A band is nowhere narrower than the pointwise interval, which need not be symmetric.</summary>
     private static EventStudyPoint InBand(EventStudyPoint point, double halfWidth) =>

@@ -1,4 +1,5 @@
 using RnnCounterfactual.Contract;
+using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Results;
 
@@ -46,7 +47,7 @@ internal sealed class Headline(AnalysisResult result)
     /// <summary>What stands below the ATT.</summary>
     public IEnumerable<string> Details()
     {
-        string weighted = panel.WeightName is { } weights ? $", weighted by {weights}" : "";
+        string weighted = panel.WeightName is { } weights and not Survey.Headcount ? $", weighted by {weights}" : "";
         yield return $"The ATT is in {(panel.IsLog ? "log points" : $"units of {panel.OutcomeName}")}, {PerPeriod}{(panel.Grid.Dose is null ? "" : " since a first rise of the dose")}{weighted}.";
 
         if (result.Percent is var (percent, limits))
@@ -56,7 +57,7 @@ internal sealed class Headline(AnalysisResult result)
             yield return $"If '{panel.OutcomeName}' is a natural log, the setting 'transform' = logged gives the effect in percent.";
 
         var (_, total, lower, upper) = result.Total;
-        yield return $"Total effect on {panel.LevelName}, over {TreatedPeople ?? TreatedSpan}: "
+        yield return $"Total effect on {panel.LevelName}, over {TreatedSpan}: "
             + TotalText.Number(total)
             + (double.IsFinite(lower + upper) ? $", {Level} CI {TotalText.Limits(lower, upper)}" : "");
 
@@ -78,6 +79,9 @@ internal sealed class Headline(AnalysisResult result)
             : $"{result.Sample}{clusters}";
         yield return $"{sample}; inference: {Procedure}";
 
+        if (result.PlaceboRank is var (rank, units))
+            yield return $"Its ratio of squared errors after and before adoption ranks {rank} of {units} among the placebos, "
+                + $"which is {EstimateText.PEquals((double)rank / units)} by Abadie's test.";
         if (result.Analysis.Find(DoseEffects.Name)?.Where("kind", "average_total") is { Rows.Count: 1 } perDose)
             yield return OfDose(perDose);
         if (SubgroupControls is { } whose)
@@ -102,7 +106,7 @@ internal sealed class Headline(AnalysisResult result)
         string who =
             panel.IsSeries ? $"the {Wording.Count(estimate.Effects[0].Cells, $"treated {panel.PeriodNoun}")}"
             : treated.Length == 1 ? Named(panel.Units[treated[0]])
-            : $"the {Wording.Count(treated.Length, "treated unit")}";
+            : $"the {Wording.Count(result.Sample.TreatedUnits, HasPeople ? "treated place" : "treated unit")}";
         string outcome = result.Analysis.Group is { } group ? $"{panel.OutcomeName}, {group}" : panel.OutcomeName;
         bool isInPercent = panel.IsLog || (estimate.Method is Poisson && result.Percent is not null);
         string size = isInPercent
@@ -116,7 +120,7 @@ internal sealed class Headline(AnalysisResult result)
             _ => "",
         };
         return $"The outcome ({outcome}) in {who} was on average {size} {(result.Att < 0 ? "lower" : "higher")} "
-            + $"than {result.Method} predicts {(panel.Grid.Dose is null ? "without treatment" : "at their first dose, with the gaps of those whose dose fell reversed")}{verdict}.";
+            + $"than {result.Method} predicts {Otherwise}{verdict}.";
     }
 
     /// <summary>What a manager asks: the lift, the total, the return, and how sure they are.</summary>
@@ -151,12 +155,24 @@ internal sealed class Headline(AnalysisResult result)
             );
     }
 
+    private string Otherwise =>
+        panel.Grid.Dose is null ? "without treatment"
+        : estimate.Fit.Signs?.Contains(-1) == true
+            ? "had their dose stayed where it began, with the gaps of those whose dose fell reversed"
+        : "had their dose stayed where it began";
+
+    private bool HasPeople => (panel.Grid.People ?? panel.Grid.Respondents) is not null;
+
     /// <summary>"per unit and week", or for one series "per week".</summary>
-    public string PerPeriod => panel.IsSeries ? $"per {panel.PeriodNoun}" : $"per unit and {panel.PeriodNoun}";
+    public string PerPeriod =>
+        panel.IsSeries ? $"per {panel.PeriodNoun}"
+        : HasPeople ? "per person"
+        : $"per unit and {panel.PeriodNoun}";
 
     /// <summary>"42 treated unit-days", or for one series "14 treated days".</summary>
     public string TreatedSpan =>
-        Wording.Count(estimate.Effects[0].Cells, $"treated {(panel.IsSeries ? "" : "unit-")}{panel.PeriodNoun}");
+        TreatedPeople
+        ?? Wording.Count(estimate.Effects[0].Cells, $"treated {(panel.IsSeries ? "" : "unit-")}{panel.PeriodNoun}");
 
     /// <summary>Whom a survey's total is over; null unless the rows are people.</summary>
     private string? TreatedPeople
@@ -168,7 +184,7 @@ internal sealed class Headline(AnalysisResult result)
             var counted = panel
                 .Grid.TreatedCells()
                 .Where(cell => double.IsFinite(estimate.Gap(cell.Unit, cell.Period)));
-            return $"the treated people of {Wording.Count(counted.Sum(cell => people.Rows[cell.Unit][cell.Period].Length), "row")}";
+            return Wording.Count(counted.Sum(cell => people.Rows[cell.Unit][cell.Period].Length), "treated respondent");
         }
     }
 
@@ -229,8 +245,9 @@ internal sealed class Headline(AnalysisResult result)
         result.Analysis.Inference switch
         {
             null => "none",
-            { Placebos: PlaceboFits.CrossFit } test => $"{test.Procedure}, on the controls' cross-fitted errors",
-            var test => test.Procedure,
+            var test => test.Procedure
+                + (test.Placebos == PlaceboFits.CrossFit ? ", on the controls' cross-fitted errors" : "")
+                + (test.IsCalibrated ? " (calibrated on real panels, and no exact test)" : ""),
         };
 
     /// <summary>A place goes by its name, and a code needs a noun.</summary>

@@ -14,7 +14,7 @@ internal static class MethodsParagraph
         string version = typeof(Panel).Assembly.GetName().Version!.ToString(3);
         string?[] sentences =
         [
-            $"We observe {Outcome(result)}{(grid.IsSeries ? "" : $" in {Wording.Count(grid.UnitCount, "unit")}")} from {grid.Periods[0]} to "
+            $"We observe {Outcome(result)}{(grid.IsSeries ? "" : $" in {Wording.Count(grid.CountOf(Vec.Range(grid.UnitCount)), "unit")}")} from {grid.Periods[0]} to "
                 + $"{grid.Periods[^1]} ({Wording.Count(result.Sample.Observations, "observation")}).",
             .. grid.Preparation.Distinct(),
             Design(estimate),
@@ -63,7 +63,7 @@ internal static class MethodsParagraph
     /// <summary>A sentence on who the treated units are compared with.</summary>
     public static string Controls(Estimate estimate)
     {
-        int never = estimate.ControlCount;
+        int never = estimate.Grid.ControlCount();
         Grid grid = estimate.Grid;
         if (grid.IsSeries)
             return never == 0
@@ -159,11 +159,13 @@ internal static class MethodsParagraph
         int[] treated = estimate.Layout.TreatedUnits;
         var (first, last) = (grid.Periods[treated.Min(grid.Adoption)], grid.Periods[treated.Max(grid.Adoption)]);
         string dates = first == last ? $"in {first}" : $"between {first} and {last}";
-        int counted = estimate.Layout.Entries[0].Units.Length;
-        string entering = counted < treated.Length ? $", and {counted} of them enter the estimate" : "";
+        int count = grid.CountOf(treated);
+        int counted = grid.CountOf(estimate.Layout.Entries[0].Units);
+        string entering = counted < count ? $", and {counted} of them enter the estimate" : "";
         return grid.IsSeries ? $"The treatment begins {dates}."
-            : treated.Length == 1 ? $"The treated unit, {grid.Units[treated[0]]}, adopts {dates}."
-            : $"The {treated.Length} treated units {(grid.Dose is null ? "adopt" : "first change their dose")} {dates}{entering}.";
+            : count == 1
+                ? $"The treated unit, {((grid.People ?? grid.Respondents)?.Homes ?? grid.Units)[treated[0]]}, adopts {dates}."
+            : $"The {count} treated units {(grid.Dose is null ? "adopt" : "first change their dose")} {dates}{entering}.";
     }
 
     private static string? Seasons(Estimate estimate) =>

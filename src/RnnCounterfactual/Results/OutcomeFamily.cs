@@ -2,6 +2,7 @@ using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Results;
 using RnnCounterfactual.Uncertainty.Analytic;
 using RnnCounterfactual.Uncertainty.Bands;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual;
 
@@ -43,7 +44,9 @@ public sealed record OutcomeFamily(double HolmPValue, double StepDownPValue, dou
         }
         else if (SharedBlocks.Draws(analyses) is { } draws)
         {
-            double Limit(int k) => Stats.Quantile(draws.Column(k).Select(Math.Abs), 1 - alpha);
+            // The joint tests rank the draws, so a test by ranks gives the limit that they imply.
+            double Limit(int k) =>
+                TestInversion.Invert(0, [.. draws.Column(k).Select(draw => new PlaceboLine(draw))], alpha).Upper;
             double[] effects = Vec.Of(plain.Length, k => Discounted(analyses[k], Limit(k)));
 
             // The real effects count as one more draw, so that all are alike if there is no effect.

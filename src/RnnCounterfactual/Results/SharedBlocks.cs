@@ -37,7 +37,7 @@ internal static class SharedBlocks
     {
         Analysis first = analyses[0];
         bool DrewAlike(Analysis own) =>
-            own.Inference is { Errors: { } errors } test
+            own.Inference is { Errors: { Rows: > 0 } errors } test
             && (test.Placebos is not null || test.Procedure == new Bootstrap().Name)
             && errors.Rows == first.Inference!.Errors!.Rows
             && own.Estimate.Grid.Units.SequenceEqual(first.Estimate.Grid.Units)
@@ -47,6 +47,7 @@ internal static class SharedBlocks
         if (!analyses.All(DrewAlike))
             return null;
         Matrix draws = Matrix.OfRows([.. analyses.Select(own => own.Inference!.Errors!.Column(0))]).Transpose();
-        return draws.PickRows(Vec.Where(draws.Rows, draw => !draws[draw].Contains(double.NaN)));
+        int[] complete = Vec.Where(draws.Rows, draw => !draws[draw].Contains(double.NaN));
+        return complete.Length > 0 ? draws.PickRows(complete) : null;
     }
 }

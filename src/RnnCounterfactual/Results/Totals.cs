@@ -9,6 +9,9 @@ namespace RnnCounterfactual.Results;
 /// </summary>
 internal sealed class Totals
 {
+    // A total that is too high by less than a thousandth is right in every digit that is printed.
+    private const double LeastOverstatement = 1e-3;
+
     private readonly Estimate estimate;
     private readonly Grid grid;
 
@@ -33,7 +36,11 @@ internal sealed class Totals
             );
         }
         Running = running;
-        IsOverstated = Smearing(sums) > highestError;
+
+        // Effects that differ spread the gaps too, so the history must bear the noise out.
+        double misfit = Stats.MeanSquare(estimate.Layout.TreatedUnits.SelectMany(estimate.GapsBefore));
+        double excess = double.IsNaN(misfit) ? Smearing(sums) : Math.Min(Smearing(sums), misfit);
+        IsOverstated = excess > highestError && excess > LeastOverstatement;
     }
 
     /// <summary>The total up to each treated period.</summary>
@@ -60,8 +67,11 @@ internal sealed class Totals
     {
         static double WidthOfMean(Effect sum, int period) =>
             sum.Interval is { IsBounded: true } own ? (own.Upper - own.Lower) / (period + 1) : double.NaN;
-        IReadOnlyList<Effect> effects = analysis.PathInference?.Effects ?? analysis.Effects;
-        double[] widths = [.. effects.Where(effect => effect.Kind == EffectKind.Cumulative).Select(WidthOfMean)];
+
+        double[] widths =
+        [
+            .. analysis.Effects.Where(effect => effect.Kind == EffectKind.Cumulative).Select(WidthOfMean),
+        ];
         return [.. widths[..^1].Select(width => width / widths[^1]), 1];
     }
 

@@ -1,5 +1,6 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Uncertainty;
 
@@ -74,20 +75,22 @@ internal static class HeldOut
         return estimate.Method.EstimatePlacebo(new Panel(design), work);
     }
 
-    /// <summary>
-    /// The share of the placebos, and of the real gaps among them, whose largest standardised gap is at least the real
-    /// one.
-    /// </summary>
+    /// <summary>The p-value of some gaps all being zero: the level at which the default's band for them would just hold zero.</summary>
     public static double JointPValue(InferenceResult test, int[] effects)
     {
-        Matrix placebos = test.Errors!.PickColumns(effects);
-        double[] gaps = [.. effects.Select(k => test.Effects[k].Value)];
-        Matrix all = Matrix.OfRows([gaps, .. Vec.Of(placebos.Rows, placebos.Row)]);
-        double[] spreads = Vec.Of(all.Columns, k => Stats.Rms(all.Column(k)));
-        double Largest(int row) =>
-            Stats.Observed(Vec.Of(all.Columns, k => Math.Abs(all[row, k]) / spreads[k])).DefaultIfEmpty().Max();
-        double[] largest = Vec.Of(all.Rows, Largest);
-        return largest.Count(size => size >= largest[0]) / (double)largest.Length;
+        int[] tested = Array.FindAll(effects, k => test.Effects[k] is { Interval.IsBounded: true, StandardError: > 0 });
+        if (tested.Length == 0)
+            return 1;
+
+        // A forecast has no band here, and a few placebos too narrow a one. Bonferroni's bound holds for both.
+        double smallest = tested.Min(k => test.Effects[k].Interval!.PValue);
+        if (!test.IsCalibrated || Math.Min(test.IndependentDraws, test.Errors!.Rows) < Calibrated.FewestForABand)
+            return Math.Min(1, tested.Length * smallest);
+
+        double[] errors = Array.ConvertAll(tested, k => test.Effects[k].StandardError!.Value);
+        double largest = tested.Zip(errors, (k, error) => Math.Abs(test.Effects[k].Value) / error).Max();
+        double factor = Calibrated.BandFactor(test.Errors.PickColumns(tested), errors, test.IndependentDraws);
+        return Calibrated.IntervalOf(largest, factor, test.Alpha).PValue;
     }
 
     private static int History(Grid grid, int unit) =>

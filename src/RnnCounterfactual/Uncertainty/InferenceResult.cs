@@ -46,7 +46,7 @@ public sealed class InferenceResult
             effect with
             {
                 Interval = intervals[k],
-                StandardError = standardErrors?[k] ?? Spread(k),
+                StandardError = standardErrors is null ? Spread(k) : standardErrors[k],
             };
         Effects = [.. estimate.Effects.Select(WithErrors)];
         Warnings = [.. warnings];
@@ -78,7 +78,7 @@ public sealed class InferenceResult
     /// <summary>Placebo gaps and ranks, where the procedure has them.</summary>
     public IReadOnlyList<Table> Tables { get; internal init; } = [];
 
-    /// <summary>The overall effect's, from a formula or the draws' spread; NaN if the procedure has neither.</summary>
+    /// <summary>The overall effect's, by the same rule as its interval; NaN if the procedure has none.</summary>
     public double StandardError => Effects[0].StandardError ?? double.NaN;
 
     /// <summary>
@@ -100,6 +100,9 @@ public sealed class InferenceResult
     }
 
     internal Matrix? Errors { get; }
+
+    /// <summary>Whether its intervals follow the default's <see cref="Calibrated"/> rule.</summary>
+    internal bool IsCalibrated { get; init; }
 
     /// <summary>What the overall effect's placebos were scaled by.</summary>
     internal Scaling Scaling { get; init; }

@@ -50,8 +50,8 @@ public sealed class AppliedCaseTests : IDisposable
     [Theory]
     [
         InlineData("late-entry", 1.31, 0.15),
-        InlineData("growing-effect", 0.23, 0.04),
-        InlineData("constant-effect", 0.23, 0.04)
+        InlineData("growing-effect", 0.27, 0.04),
+        InlineData("constant-effect", 0.27, 0.04)
     ]
     public void TheIntervalHasItsRightWidth(string name, double halfWidth, double within)
     {
@@ -147,6 +147,8 @@ public sealed class AppliedCaseTests : IDisposable
         Estimate("gsc-unbounded", $"{Long} --method gsc");
         Assert.InRange(HalfWidth, 1, 4);
         Estimate("starts-treated", $"{Short} --method did");
+        Assert.InRange(scratch.First.Number("p_value"), 0, 0.001);
+        Estimate("starts-treated", $"{Short} --method did --inference randomization");
         Assert.Equal(1 / 40.0, scratch.First.Number("p_value"), 1e-12);
     }
 

@@ -60,7 +60,7 @@ public sealed class IntervalCaseTests : IDisposable
     {
         Assert.EndsWith("revision=4", new EncoderDecoder().Identity, StringComparison.Ordinal);
         Assert.EndsWith("revision=4", new AutoEstimator([new Did(), new Lstm()]).Identity, StringComparison.Ordinal);
-        Assert.EndsWith("revision=1", Files.Keeping.FitKeys.Of(RandomizationTest.Usual), StringComparison.Ordinal);
+        Assert.EndsWith("revision=2", Files.Keeping.FitKeys.Of(RandomizationTest.Usual), StringComparison.Ordinal);
         Assert.DoesNotContain(
             "revision",
             new Sdid().Identity + Files.Keeping.FitKeys.Of(new Bootstrap()),

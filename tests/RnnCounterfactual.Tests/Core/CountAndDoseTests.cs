@@ -83,6 +83,40 @@ public class CountAndDoseTests(ITestOutputHelper output)
         Assert.InRange(draws.Share(draw => draw.Percent), 0.91, 0.99);
     }
 
+    [Theory, InlineData("poisson"), InlineData("de-chaisemartin")]
+    public void AHeavyUnitLeavesTheIntervalHonest(string name)
+    {
+        InferenceResult Draw(int seed)
+        {
+            var rng = new Rng(seed);
+            static double Size(int unit) => unit == 0 ? 40 : 1;
+            Grid grid = Simulated
+                .Untreated(
+                    Matrix.Of(60, 8, (i, _) => 100 * (name == "poisson" ? Size(i) : 1) * Math.Exp(0.15 * rng.Normal()))
+                )
+                .Treat(30, 5);
+            Panel panel =
+                name == "poisson"
+                    ? grid.Panel()
+                    : grid.Panel().WithWeights("w", Matrix.Of(60, 8, (i, _) => Size(i)).ToArray());
+            return new AnalyticInference { Draws = 10 }.Run(Laws.Quick(name).Estimate(panel));
+        }
+        InferenceResult[] draws = Work.None.Map(200, seed => Work.OnOneThread(() => Draw(seed)));
+        Check.Warns(draws[0].Warnings, "the 30 treated units count as");
+        Assert.InRange(draws.Share(result => result.Interval.Contains(0)), 0.93, 1);
+        Assert.InRange(draws.Share(result => result.PreTest!.PValue <= 0.05), 0, 0.08);
+    }
+
+    [Fact]
+    public void PlacebosOverAllUnitsKeepCountsPositive()
+    {
+        var rng = new Rng(1);
+        Estimate estimate = Raised(Counts((i, _) => Math.Pow(3, i % 6) * (10 + rng.Uniform()), units: 12), 2);
+        InferenceResult result = RandomizationTest.Usual.Run(estimate);
+        Assert.Empty(result.Warnings);
+        Assert.InRange(result.Interval.Lower, 0.8 * estimate.Att, estimate.Att);
+    }
+
     /// <summary>Six of sixteen units change their dose of 0.3 in the fifth period, and each unit of dose adds 2.</summary>
     private static Panel Dosed(
         Func<int, double> change,

@@ -71,45 +71,47 @@ public class FormulasByHandTests
         );
     }
 
+    /// <summary>Steps 2 to 4 of docs/inference.md, on did's gaps against the mean of the other controls.</summary>
     [Fact]
-    public void AHistorysNoiseIsItsChangesAndItsRecentSquares()
+    public void TheDefaultIntervalIsThatOfTheManual()
     {
-        // Four forecast periods make the span two, over which the means are -1 and 1, and the memory its shortest.
-        double fading = Math.Exp(-0.25);
-        double recent =
-            (Math.Pow(fading, 3) + 9 * fading * fading + 4) / (Math.Pow(fading, 3) + fading * fading + fading + 1);
-        Assert.Equal(Math.Pow(1 - -1, 2) / 2 + recent, HeldOutHistories.Noise([1, -3, 0, 2], forecastLength: 4), 1e-12);
-    }
+        const int Controls = 11;
+        const int Before = 10;
+        Matrix y = Make.Factors(1 + Controls, Before + 4).Outcomes;
+        double[] Gaps(int unit)
+        {
+            double[] gaps = Vec.Minus(
+                y[unit],
+                y.PickRows([.. Enumerable.Range(1, Controls).Except([unit])]).ColumnMeans()
+            );
+            Vec.Shift(gaps, -gaps[..Before].Average());
+            return gaps;
+        }
+        static double Recent(double[] values)
+        {
+            double[] weights = Vec.Of(values.Length, t => Math.Exp(-(values.Length - 1 - t) / 4.0));
+            return Vec.Dot(weights, Vec.Times(values, values)) / weights.Sum();
+        }
+        double[] f = Vec.Of(1 + Controls, unit => Recent(Gaps(unit)[..Before]));
+        Matrix changes = y.Slice(0, Before).Differences();
+        double[] usual = Vec.Of(Before - 1, t => Stats.Median(changes.Column(t)[1..]));
+        double[] c = Vec.Of(1 + Controls, unit => 0.15 * Recent(Vec.Minus(changes[unit], usual)));
+        double u = Math.Pow(f.Zip(c, (own, moved) => Math.Sqrt(own + moved)).Average(), 2);
+        double V(int unit) => f[unit] + c[unit] + (0.1 + 0.5 / (Before - 1)) * u;
+        double[] z =
+        [
+            .. Enumerable.Range(1, Controls).Select(unit => Gaps(unit)[Before..].Average() * Math.Sqrt(V(0) / V(unit))),
+        ];
+        double error = Vec.Rms(z) * Math.Sqrt(1 + 7.0 / Controls);
 
-    [Fact]
-    public void AStandInsHistoryIsItsDistanceFromTheOtherControls()
-    {
-        Grid grid = Make.Factors(12, 9).Treat(2, 6);
-        Estimate estimate = new(new Did(), grid.Panel(), new Did().Predict(grid, Work.None));
-        var histories = new HeldOutHistories(estimate, grid.Outcomes, grid.Controls());
-        Member MemberOf(int unit, double weight) =>
-            new(new StandInFit(new StandIn(0, unit), [], 0, 0, histories.Of(new StandIn(0, unit)), 0), weight);
+        InferenceResult result = RandomizationTest.Usual.Test(new Did(), Simulated.Untreated(y).Treat(1, Before));
+        double effect = Gaps(0)[Before..].Average();
+        Assert.Equal(error, result.StandardError, 1e-10);
+        Assert.Equal(effect + 2.776445105 / Math.Sqrt(2) * error, result.Interval.Upper, 1e-8);
 
-        double[] others = grid.Outcomes.PickRows(Vec.Range(12)[4..]).ColumnMeans();
-        double[] expected = Vec.Of(6, t => 0.25 * grid.Outcomes[2, t] + 0.75 * grid.Outcomes[3, t] - others[t]);
-        Vec.Centre(expected);
-        Check.Close(expected, histories.Sum([MemberOf(2, 0.25), MemberOf(3, 0.75)], leavesOut: true), 1e-7);
-    }
-
-    [Fact]
-    public void AnErrorVarianceIsDrawnTowardsTheTypicalNoise()
-    {
-        static ErrorVariance Of(double noise) =>
-            new(Treated: 0.5, Donors: 0.1)
-            {
-                OfBlocks = 0.5 * noise,
-                OfMean = 0.8 * noise,
-                Observations = 3,
-                Expected = double.NaN,
-            };
-        var variance = ErrorVariance.FromHistory([Of(9), Of(2), Of(2), Of(1)], negligible: 0);
-        const double Measured = (7.2 + 4.5 + 0.2) / 2;
-        Assert.Equal(double.Hypot(3 * Measured, 4 * 0.6 * 2) / 5, variance(Of(9)), 1e-12);
+        // Student's t with 4 degrees of freedom has a closed form.
+        double t = Math.Sqrt(2) * Math.Abs(effect) / error;
+        Assert.Equal(1 - t * (t * t + 6) / Math.Pow(t * t + 4, 1.5), result.Interval.PValue, 1e-10);
     }
 
     [Fact]

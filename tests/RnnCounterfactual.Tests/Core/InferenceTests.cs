@@ -8,7 +8,7 @@ public class InferenceTests
     [Theory, InlineData(1, false), InlineData(4, true), InlineData(12, false), InlineData(12, true)]
     public void RandomizationIntervalsCoverUnderSerialCorrelationAndSharedFactors(int treated, bool staggered)
     {
-        // 400 draws at a true 90% have a standard error of 1.5 points.
+        // 1,200 draws at a true 90% have a standard error of one point.
         Interval Draw(int seed)
         {
             Matrix y = Simulated.Factors(treated == 1 ? 20 : 24, 12, new Rng(seed), persistence: 0.8);
@@ -17,7 +17,7 @@ public class InferenceTests
                 .Test(new Did(), grid, 0.1)
                 .Interval;
         }
-        Assert.InRange(Work.None.Map(400, Draw).Share(interval => interval.Contains(1)), 0.86, 0.94);
+        Assert.InRange(Work.None.Map(1200, Draw).Share(interval => interval.Contains(1)), 0.86, 0.94);
     }
 
     [Fact]

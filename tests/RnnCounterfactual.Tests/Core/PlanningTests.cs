@@ -123,7 +123,8 @@ public class PlanningTests
         foreach (var (k, duration) in new[] { (0, 1.0), (1, 9.0) })
         {
             double error = Math.Sqrt((1 / 3.0 + 0.82 / 27) * (1 / duration + 1 / 50.0));
-            Assert.InRange(results.Average(own => own.Candidates[k].Detectable) / (2.8 * error), 0.85, 1.3);
+            double detectable = (1.96 * Math.Sqrt(1 + 7.0 / 27) + 0.84) * error;
+            Assert.InRange(results.Average(own => own.Candidates[k].Detectable) / detectable, 0.85, 1.3);
         }
         Assert.Equal(results[0].Designs().ToCsv(), Work.OnOneThread(() => Run(0)).Designs().ToCsv());
     }

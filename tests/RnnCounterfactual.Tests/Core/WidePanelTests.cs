@@ -120,7 +120,8 @@ public class WidePanelTests
     {
         using var scratch = new Scratch();
         string file = scratch.Write("panel.csv", Noise(units, 1).Treat(treated, 8).Csv());
-        string flags = $"{Make.Columns} --method did,mc-nnm --draws 39 --no-report";
+        string flags =
+            $"{Make.Columns} --method did,mc-nnm --draws 39 --no-report {(units > 8 ? "" : "--inference randomization")}";
         scratch.Run("estimate", file, flags);
         string single = scratch.Read("effects.csv");
         Directory.Delete(scratch.Out, recursive: true);
@@ -135,7 +136,7 @@ public class WidePanelTests
         string merged = scratch.Run("estimate", file, $"{flags} --merge 4");
         Assert.Equal(single, scratch.Read("effects.csv"));
 
-        // Only placebos that are dealt over all units need a second null, which is left to the merge.
+        // Only ranks of placebos that are dealt over all units need a second null, which is left to the merge.
         Assert.Equal(units > 8, merged.Contains("and ran 0 ", StringComparison.Ordinal));
 
         File.Delete(Directory.GetFiles(scratch["out/fits"])[0]);

@@ -82,7 +82,12 @@ public sealed class WithinPlacesTests : IDisposable
             $"--treated {treatment} --eligible female --covariates age"
         );
         Assert.Equal(2, scratch.First.Number("att"), 1e-9);
-        Assert.Equal(12, scratch.First.Number("clusters"));
+        Assert.Equal(
+            [12, 6, 6],
+            Array.ConvertAll(["clusters", "treated_units", "control_units"], (string field) =>
+                scratch.First.Number(field)
+            )
+        );
     }
 
     [Fact]
@@ -169,6 +174,32 @@ public sealed class WithinPlacesTests : IDisposable
             double derivative = (Within.Estimate(estimate.Panel.With(heavier)).Att - estimate.Att) / Step;
             Assert.Equal(derivative, influence[place], 0.01 * Vec.Rms(influence) + 0.01 * Math.Abs(derivative));
         }
+    }
+
+    [Theory, InlineData(""), InlineData("--method callaway-santanna")]
+    public void ATripleDifferenceTakesItsDatesFromThePlaceWhereRowsAreAbsent(string method)
+    {
+        string[] lines = new SimulatedDesign(24, seed: 1).Csv().TrimEnd().Split('\n');
+        static string Flagged(string line) =>
+            line.Split(',') is [_, _, var time, var adoption, ..]
+            && adoption != "0"
+            && string.CompareOrdinal(time, adoption) >= 0
+                ? $"{line},1"
+                : $"{line},0";
+        string file = scratch.Write(
+            "gaps.csv",
+            string.Join('\n', lines[1..].Where((_, k) => k % 7 != 2).Select(Flagged).Prepend($"{lines[0]},on"))
+        );
+        double Att(string treatment)
+        {
+            scratch.Run(
+                "estimate",
+                file,
+                $"--unit unit --time time --outcome triple --eligible eligible --cluster place --no-report {method} {treatment}"
+            );
+            return scratch.First.Number("att");
+        }
+        Assert.Equal(Att("--first-treated adoption"), Att("--treated on"), 1e-12);
     }
 
     [Fact]

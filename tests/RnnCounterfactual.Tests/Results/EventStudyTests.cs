@@ -53,7 +53,11 @@ public class EventStudyTests(ITestOutputHelper log)
             .SelectMany(own => own)
             .Where(point => point.EventTime < 0)
             .Share(point => point.Interval!.Contains(0));
-        double bands = studies.Share(own => own.All(point => point.Band is (<= 0, >= 0)));
+
+        // The default has one band for the leads and another for the effects.
+        double bands = studies
+            .SelectMany(own => own.GroupBy(point => procedure == "placebos" && point.EventTime < 0))
+            .Share(part => part.All(point => point.Band is (<= 0, >= 0)));
         log.WriteLine($"{procedure}, {treated} treated: leads {leads:P1}, bands {bands:P1}");
         Assert.InRange(leads, 0.92, 0.98);
         Assert.InRange(bands, 0.9, 1);
@@ -96,7 +100,7 @@ public class EventStudyTests(ITestOutputHelper log)
     }
 
     [Fact]
-    public void EveryInferenceGivesEveryLeadInABand()
+    public void AnInferenceGivesEveryLeadInABandOrBorrowsNone()
     {
         Grid many = Staggered(3);
         Grid one = Staggered(3, treated: 1);
@@ -122,7 +126,11 @@ public class EventStudyTests(ITestOutputHelper log)
                 points.Select(point => point.EventTime)
             );
             Assert.All(points.Where(point => point.EventTime < 0), point =>
-                Assert.True(point.Band!.Value.Lower <= point.Interval!.Lower && point.Interval.Lower < point.Estimate)
+                Assert.True(
+                    grid == one || inference is ParametricBootstrap
+                        ? point is { Interval: null, Band: null }
+                        : point.Band!.Value.Lower <= point.Interval!.Lower && point.Interval.Lower < point.Estimate
+                )
             );
         }
         Assert.Equal(14, Analysed(many, new Did(), null).Result.EventStudy.Points.Count);

@@ -10,7 +10,7 @@ public class TotalTests(ITestOutputHelper log)
     [Theory, InlineData(true, 0.1), InlineData(true, 0.4), InlineData(false, 0.1)]
     public void TheTotalCoversWhereItsSharesAreNotTheAtts(bool inLogs, double noise)
     {
-        bool Covers(int seed)
+        (bool Covers, double Error, double Width) Draw(int seed)
         {
             Matrix errors = Make.Normal(60, 10, new Rng(seed, 9));
             Matrix untreated = Matrix.Of(60, 10, (i, t) => (i == 0 ? 3 : 0) + 0.02 * t + noise * errors[i, t]);
@@ -28,15 +28,15 @@ public class TotalTests(ITestOutputHelper log)
             TotalEffect total = new Analysis(estimate, (RandomizationTest.Usual with { Draws = 39 }).Run(estimate))
                 .Result
                 .Total;
-            return total.Lower <= truth && truth <= total.Upper;
+            return (total.Lower <= truth && truth <= total.Upper, total.Value - truth, total.Upper - total.Lower);
         }
-        double share = ParallelEnumerable
-            .Range(0, 200)
-            .Select(seed => Work.OnOneThread(() => Covers(seed)))
-            .ToList()
-            .Share(covers => covers);
-        log.WriteLine($"logs {inLogs}, noise {noise}: {share:P1}");
-        Assert.InRange(share, 0.92, 0.995);
+        var draws = Work.None.Map(200, seed => Work.OnOneThread(() => Draw(seed)));
+        double share = draws.Share(draw => draw.Covers);
+        double needed = 2 * 1.96 * Stats.Rms(draws.Select(draw => draw.Error));
+        double width = Stats.Median(draws.Select(draw => draw.Width)) / needed;
+        log.WriteLine($"logs {inLogs}, noise {noise}: covers {share:P1} at {width:F2} times the needed width");
+        Assert.InRange(share, 0.92, 1);
+        Assert.InRange(width, 0.8, 1.4);
     }
 
     [Fact]

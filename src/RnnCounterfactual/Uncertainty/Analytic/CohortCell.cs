@@ -18,4 +18,7 @@ internal sealed record CohortCell(
 {
     /// <summary>Whether the period is the base of its own comparison, which makes the gap zero.</summary>
     public bool IsReference { get; init; }
+
+    /// <summary>What its units' effects and noise are in proportion to, on average: one, or for counts the prediction.</summary>
+    public double Size { get; init; } = 1;
 }

@@ -13,7 +13,7 @@ internal class ComparisonInfluence(Estimate estimate, CallawaySantanna method, W
 
     public override bool SharesOneReference => method.HasUniversalBase(Estimate.Grid);
 
-    protected override bool HasNormalIntervals => !method.NeedsAnalyticErrors(Estimate.Grid);
+    public override bool HasNormalIntervals => !method.NeedsAnalyticErrors(Estimate.Grid);
 
     protected override bool CentresOnTheAverage(int cohorts, int blocks) => true;
 

@@ -10,13 +10,19 @@ internal static class FewBlocks
     private const int EnoughBlocks = 10;
     private const int EnoughInACohort = 5;
 
+    private const int FewestForPlacebos = 3;
     private const int MostNamed = 10;
 
     public static string Remedy(Method method, Grid grid) =>
-        grid is { People: not null, Eligibility: null }
-            ? "The method did runs on the places' means, and its randomization interval holds for any number."
-        : method.NeedsAnalyticErrors(grid) ? "This design has no other inference."
-        : "The inference 'randomization' holds for any number.";
+        grid.ControlBlocks().Length < FewestForPlacebos && grid.TreatedBlocks().Length == 1
+            ? grid.Respondents is null
+                ? "With a long history, the inference 'forecast' does without placebos."
+                : "'rnncf regress' takes the people as independent."
+            : grid is { People: not null, Eligibility: null }
+                ? "The method did runs on the places' means, and its randomization interval holds for any number."
+                : method.NeedsAnalyticErrors(grid)
+                    ? "This design has no other inference."
+                    : "The inference 'randomization' holds for any number.";
 
     /// <param name="effects">The effects.</param>
     /// <param name="byEntry">Those of the estimate's layout.</param>
@@ -30,7 +36,8 @@ internal static class FewBlocks
             grid.Clusters is not null ? "cluster"
             : grid.People is null ? "unit"
             : "place";
-        if (Scarcity(effects, block) is { } scarcity)
+        string? scarcity = Scarcity(effects, block);
+        if (scarcity is not null)
             yield return $"{scarcity}, so the analytic standard errors are too small. "
                 + (
                     effects.Simple.Allowance.HasVerdict
@@ -52,7 +59,8 @@ internal static class FewBlocks
         ];
         if (small.Length > 0)
             yield return $"Standard errors are too small for cohorts of one {block}, or of a few: {Wording.List(small, MostNamed)}. "
-                + $"Their confidence intervals are wide, or left blank where no noise can be seen. {remedy}";
+                + "Their confidence intervals are wide, or left blank where no noise can be seen."
+                + (scarcity is null ? $" {remedy}" : "");
 
         IReadOnlyList<EffectLayout.Entry> entries = effects.Estimate.Layout.Entries;
         string[] silent =
@@ -62,26 +70,23 @@ internal static class FewBlocks
             select entries[k].Label,
         ];
         if (silent.Length > 0)
-            yield return $"{Wording.Count(silent.Length, "subgroup")} of '{grid.Subgroups!.Name}' hold too few treated {block}s to show their noise, "
-                + $"and get no confidence interval: {Wording.List(silent, MostNamed)}. Merge them into larger ones.";
+            yield return $"These subgroups of '{grid.Subgroups!.Name}' hold too few treated {block}s to show their noise, "
+                + $"and get no confidence interval: {Wording.List(silent, MostNamed)}. Use fewer, larger subgroups.";
     }
 
     /// <summary>Which side has too few blocks, as the start of a sentence; null if neither has.</summary>
     private static string? Scarcity(StaggeredEffects effects, string block)
     {
-        Grid grid = effects.Estimate.Grid;
+        InfluenceModel.Support support = effects.Model.SupportOf(effects.Treated);
         int treated = effects.Estimate.Layout.Entries[0].Blocks;
         int controls = effects.Model.ControlWeights(effects.ByPeriod.Keys.Max()).Count(weight => weight > 0);
         string Equal(double count) => $"count as {Wording.Exact(Math.Round(count, 1))} equal ones";
         if (Math.Min(treated, controls) < EnoughBlocks)
             return $"There are {Wording.Count(treated, $"treated {block}")}, and {Wording.Count(controls, $"control {block}")} in some period";
-        if (grid.EffectiveCount(grid.TreatedBlocks()) is var ofTreated and < EnoughBlocks)
-            return $"By their weight, the {Wording.Count(treated, $"treated {block}")} {Equal(ofTreated)}";
-        if (
-            grid.EffectiveCount(grid.ControlBlocks()) is var ofControls and < EnoughBlocks
-            && grid.ControlBlocks().Length >= EnoughBlocks
-        )
-            return $"By their weight, the control {block}s {Equal(ofControls)}";
+        if (Math.Round(support.EffectiveBlocks) < EnoughBlocks)
+            return $"By their weight or size, the {Wording.Count(treated, $"treated {block}")} {Equal(support.EffectiveBlocks)}";
+        if (Math.Round(support.Controls) < EnoughBlocks)
+            return $"By their weight or size, the control {block}s {Equal(support.Controls)}";
         return effects.Simple.Allowance.HasVerdict ? null : $"Each treated {block} adopts at a date of its own";
     }
 }

@@ -24,7 +24,7 @@ internal sealed class ImputationInfluence : InfluenceModel
 
     public ImputationModel Model { get; }
 
-    protected override bool HasNormalIntervals => true;
+    public override bool HasNormalIntervals => true;
 
     /// <summary>The weighted mean residual of some untreated cells, which also move their own predictions.</summary>
     public LinearEstimate MeanResidual(Cell[] cells)

@@ -39,7 +39,7 @@ internal abstract class InfluenceModel
     protected Work Work { get; }
 
     /// <summary>Whether the estimator's own package gives normal intervals, which we match where that is safe.</summary>
-    protected virtual bool HasNormalIntervals => false;
+    public virtual bool HasNormalIntervals => false;
 
     public static InfluenceModel For(Estimate estimate, Work work) =>
         estimate.Method switch
@@ -94,10 +94,11 @@ internal abstract class InfluenceModel
         LinearEstimate average = LinearEstimate.Combine(Array.ConvertAll(cells, cell => cell.Gap), k =>
             sizes[k] / total
         );
-        var support = SupportOf(cells);
+        Support support = SupportOf(cells);
+        double meanSize = Vec.Dot(sizes, Array.ConvertAll(cells, cell => cell.Size)) / total;
         foreach (CohortCell cell in CentresOnTheAverage(support.Cohorts, support.Blocks) ? cells : [])
         {
-            double excess = (cell.Gap.Value - average.Value) / total;
+            double excess = (cell.Gap.Value - (meanSize > 0 ? average.Value * cell.Size / meanSize : 0)) / total;
             var (blocks, weights) = SizeOf(cell);
             for (int k = 0; k < blocks.Length; k++)
                 average.Influence[blocks[k]] += weights[k] * excess;
@@ -121,7 +122,7 @@ internal abstract class InfluenceModel
             bool isOnTreatedSide = grid.Eligibility?.Adopted[unit][period] == true || grid.IsWithheld(unit, period);
             bool isSeen = isBlank || !double.IsNaN(Panel.Y[unit, period]);
             if (isSeen && !isOnTreatedSide && (!neverTreated || grid.IsControl(unit)))
-                byBlock[blockOf[unit]] += grid.Weight(unit, period);
+                byBlock[blockOf[unit]] += grid.Weight(unit, period) * Size(unit, period);
         }
         return byBlock;
     }
@@ -142,6 +143,9 @@ internal abstract class InfluenceModel
     /// for the chance in the cohorts' sizes.
     /// </summary>
     protected virtual bool CentresOnTheAverage(int cohorts, int blocks) => false;
+
+    /// <inheritdoc cref="CohortCell.Size"/>
+    protected virtual double Size(int unit, int period) => 1;
 
     /// <summary>What an interval allows for the treated side.</summary>
     protected virtual Allowance OfTreated(Support support) =>
@@ -176,14 +180,14 @@ internal abstract class InfluenceModel
         return HasNormalIntervals && allowance.Degrees >= normalFrom ? Allowance.None : allowance;
     }
 
-    private Support SupportOf(CohortCell[] cells)
+    public Support SupportOf(CohortCell[] cells)
     {
         double[] byBlock = new double[BlockCount];
         double controls = 0;
         foreach (CohortCell cell in cells)
         {
             for (int k = 0; k < cell.Units.Length; k++)
-                byBlock[blockOf[cell.Units[k]]] += cell.Weights[k];
+                byBlock[blockOf[cell.Units[k]]] += cell.Weights[k] * Size(cell.Units[k], cell.Period);
 
             // A lead has at least the controls of the period of adoption.
             controls += cell.Weights.Sum() * controlsByPeriod[Math.Max(cell.Period, cell.Adoption)].Value;
@@ -192,7 +196,7 @@ internal abstract class InfluenceModel
             byBlock.Count(weight => weight > 0),
             Stats.EffectiveCount(byBlock),
             cells.DistinctBy(cell => cell.Adoption).Count(),
-            controls / byBlock.Sum()
+            controls / cells.Sum(cell => cell.Weights.Sum())
         );
     }
 
@@ -222,6 +226,7 @@ internal abstract class InfluenceModel
         return new CohortCell(clock.Adoptions[units[0]], period, clock.Since(units[0], period), units, weights, gap)
         {
             IsReference = IsReference(cohort, period),
+            Size = Vec.Dot(shares, Array.ConvertAll(units, unit => Size(unit, period))),
         };
     }
 
@@ -230,7 +235,7 @@ internal abstract class InfluenceModel
     /// <param name="EffectiveBlocks">How many equal ones they are worth.</param>
     /// <param name="Cohorts">The cohorts that they are in.</param>
     /// <param name="Controls">How many equal control blocks a cell has, on average.</param>
-    protected sealed record Support(int Blocks, double EffectiveBlocks, int Cohorts, double Controls);
+    public sealed record Support(int Blocks, double EffectiveBlocks, int Cohorts, double Controls);
 
     /// <summary>Some units' gaps in one period, with their shares in the mean.</summary>
     protected sealed record MeanGap(int[] Units, double[] Shares, double[] Gaps)

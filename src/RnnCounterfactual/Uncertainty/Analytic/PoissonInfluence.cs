@@ -52,6 +52,10 @@ internal sealed class PoissonInfluence : InfluenceModel
     /// <summary>A cohort of one block shows no noise about its own ratio. Where most are so small, they are pooled.</summary>
     protected override bool CentresOnTheAverage(int cohorts, int blocks) => 2 * cohorts > blocks;
 
+    /// <summary>A large unit's counts outweigh a small one's, as if it had more weight.</summary>
+    protected override double Size(int unit, int period) =>
+        Estimate.Fit.Predictions[unit, period] is > 0 and var mean ? mean : 0;
+
     protected override bool IsReference(Cohort cohort, int period) => cohort.Adoption == 1 && period == 0;
 
     protected override double[] Influence(Cohort cohort, int period, MeanGap mean)

@@ -37,10 +37,14 @@ internal sealed class PreTest
     /// <summary>The Wald statistic of a trend of one a period.</summary>
     private readonly double ofTrend;
 
-    public PreTest(Lead[] leads, PublishedTest published, Grid grid)
+    /// <param name="leads">The leads.</param>
+    /// <param name="published">The authors' test of them.</param>
+    /// <param name="grid">The panel.</param>
+    /// <param name="ofLeads">How many blocks the leads rest on, where that may be fewer than the design shows.</param>
+    public PreTest(Lead[] leads, PublishedTest published, Grid grid, double ofLeads = double.PositiveInfinity)
     {
         this.published = published;
-        Joint = new JointTest(Array.ConvertAll(leads, lead => lead.Gap), MostBlocks(grid));
+        Joint = new JointTest(Array.ConvertAll(leads, lead => lead.Gap), Math.Min(MostBlocks(grid), ofLeads));
         ofTrend = Joint.Distance(Array.ConvertAll(Joint.Kept, k => leads[k].OfTrend));
     }
 

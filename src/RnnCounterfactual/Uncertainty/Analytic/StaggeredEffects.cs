@@ -47,16 +47,7 @@ internal sealed class StaggeredEffects
             CohortCell[] before = Array.FindAll(Cells, cell =>
                 cell.EventTime < -estimate.Grid.Anticipation && model.IsTested(cell)
             );
-            PreTest =
-                before.Length > 0
-                    ? new PreTest(
-                        Pooled(before),
-                        PublishedTest.ByChiSquared([
-                            .. Cells.Where(cell => cell.EventTime < 0 && model.IsTested(cell)).Select(cell => cell.Gap),
-                        ]),
-                        estimate.Grid
-                    )
-                    : null;
+            PreTest = before.Length > 0 ? TestOf(before) : null;
         }
     }
 
@@ -108,13 +99,17 @@ internal sealed class StaggeredEffects
         CohortCell Whole(IGrouping<int, CohortCell> cohort)
         {
             int[] units = [.. cohort.SelectMany(cell => cell.Units).Distinct()];
+            double[] weights = Array.ConvertAll(units, Estimate.Grid.Weight);
+
+            // A cohort that has a size of its own has it in every period.
+            if (Estimate.Grid.Shares is not null)
+                Vec.Scale(weights, cohort.First().Weights.Sum() / weights.Sum());
             return cohort.First() with
             {
                 Units = units,
-                Weights = Estimate.Grid.Shares is null
-                    ? Array.ConvertAll(units, Estimate.Grid.Weight)
-                    : cohort.First().Weights,
+                Weights = weights,
                 Gap = ByCohort[cohort.Key],
+                Size = cohort.Sum(cell => cell.Weights.Sum() * cell.Size) / cohort.Sum(cell => cell.Weights.Sum()),
             };
         }
         return model.Average(Treated.GroupBy(cell => cell.Adoption).Select(Whole));
@@ -158,6 +153,18 @@ internal sealed class StaggeredEffects
             SharesOneReference = model.SharesOneReference,
             Formulas = new PathFormulas(Array.ConvertAll(EventStudy, point => point.Gap), PreTest),
         };
+    }
+
+    private PreTest TestOf(CohortCell[] before)
+    {
+        LinearEstimate[] all =
+        [
+            .. Cells.Where(cell => cell.EventTime < 0 && model.IsTested(cell)).Select(cell => cell.Gap),
+        ];
+
+        // The design shows neither the sizes of counts, nor the small parts within which doses are compared.
+        double blocks = model.HasNormalIntervals ? double.PositiveInfinity : 1 + model.AllowanceFor(before).Degrees;
+        return new PreTest(Pooled(before), PublishedTest.ByChiSquared(all), Estimate.Grid, blocks);
     }
 
     /// <summary>The event study's leads, with neighbouring ones averaged.</summary>

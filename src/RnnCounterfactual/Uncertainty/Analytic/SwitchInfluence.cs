@@ -25,11 +25,17 @@ internal sealed class SwitchInfluence(Estimate estimate, Work work) : InfluenceM
     public LinearEstimate AverageTotal(CohortCell[] cells) =>
         PerDose(cells, (unit, cell) => Math.Abs(switches.Change(unit, cell.Period)));
 
-    /// <summary>The errors are already corrected for their centring, and a lone switcher borrows its block's centre.</summary>
+    /// <summary>The errors are already corrected for the centring of equal blocks, and a lone switcher borrows its block's centre.</summary>
     protected override Allowance OfTreated(Support support)
     {
-        double degrees = Math.Max(support.Blocks / 2.0, support.Blocks - support.Cohorts);
-        return new Allowance(Math.Max(1, degrees * support.EffectiveBlocks / support.Blocks), Widening: 1);
+        if (support.Blocks == 1)
+            return new Allowance(Degrees: 1, Widening: 1);
+        int centres = Math.Min(support.Cohorts, support.Blocks / 2);
+        Allowance allowance = Allowance.For(support.Blocks, support.EffectiveBlocks, centres);
+        return allowance with
+        {
+            Widening = allowance.Widening / Allowance.For(support.Blocks, support.Blocks, centres).Widening,
+        };
     }
 
     protected override bool IsReference(Cohort cohort, int period) => period == switches.Base(cohort.Units[0]);

@@ -34,7 +34,7 @@ public sealed class PathBounds
             after.Any(h => errors[h] > 0),
             "Every estimate after treatment has zero variance, so there is nothing to bound."
         );
-        if (free.Length < n)
+        if (free.Length < n && path.Formulas is null)
             warnings.Add(
                 $"Took {Wording.Count(n - free.Length, "horizon")} with a zero estimate and zero variance as "
                     + "reference periods."

@@ -1,3 +1,5 @@
+using RnnCounterfactual.Numerics;
+
 namespace RnnCounterfactual.Uncertainty.Placebos;
 
 /// <summary>One series' cross-fitted errors, and the placebos that are drawn from them.</summary>
@@ -17,18 +19,16 @@ internal sealed class CrossFitErrors
     /// <param name="estimate">The estimate.</param>
     /// <param name="plan">The stand-ins and the draws.</param>
     /// <param name="studentiser">Measures the noise.</param>
-    /// <param name="fits">For each of the plan's fits, that of every stand-in; null if it was refused.</param>
-    public CrossFitErrors(Estimate estimate, CrossFitPlan plan, Studentiser studentiser, UnitFit[]?[] fits)
+    /// <param name="fits">For each of the plan's fits, the gaps of every stand-in; null if it was refused.</param>
+    public CrossFitErrors(Estimate estimate, CrossFitPlan plan, Studentiser studentiser, double[][]?[] fits)
     {
         this.estimate = estimate;
         this.studentiser = studentiser;
-        Queue<UnitFit>[] waiting = Array.ConvertAll(fits, own => new Queue<UnitFit>(own ?? []));
+        Queue<StandInFit>[] waiting = Vec.Of(fits.Length, k => new Queue<StandInFit>(
+            fits[k] is { } gaps ? studentiser.Describe(plan.Fits[k].StandIns, gaps) : []
+        ));
         byBlock = Array.ConvertAll(plan.Blocks, block =>
-            fits[block.Fit] is null
-                ? []
-                : Array.ConvertAll(block.StandIns, standIn =>
-                    studentiser.Describe(standIn, waiting[block.Fit].Dequeue())
-                )
+            fits[block.Fit] is null ? [] : Array.ConvertAll(block.StandIns, _ => waiting[block.Fit].Dequeue())
         );
     }
 
@@ -39,7 +39,8 @@ internal sealed class CrossFitErrors
         [.. draw.SelectMany(block => byBlock[block.Position], (block, fit) => studentiser.MemberOf(fit, block.Sign))];
 
     /// <summary>Gives the placebos of each treated unit's own effect, by its row.</summary>
-    public Func<int, List<PlaceboLine>> UnitLines()
+    /// <param name="range">The outcome's, beyond which no error is scaled.</param>
+    public Func<int, List<PlaceboLine>> UnitLines(double range)
     {
         StandInFit[] all =
         [
@@ -50,7 +51,7 @@ internal sealed class CrossFitErrors
         ];
         Dictionary<int, StandInFit> real = studentiser.Real.ToDictionary(fit => fit.StandIn.Unit);
         Func<StandInFit, double> sizeOf = studentiser.UnitErrors(all);
-        UnitDesign DesignOf(int unit) => new(estimate.Layout.CellsOf(unit), real[unit].History.Length);
+        UnitDesign DesignOf(int unit) => new(estimate.Layout.CellsOf(unit), real[unit].History.Observations + 1);
         var errors = all.Select(fit => (Design: DesignOf(fit.StandIn.TreatedUnit), Error: fit.Effect / sizeOf(fit)))
             .Where(unit => double.IsFinite(unit.Error))
             .ToArray();
@@ -73,7 +74,10 @@ internal sealed class CrossFitErrors
         return unit =>
         {
             double size = sizeOf(real[unit]);
-            return [.. byDesign[DesignOf(unit)].Select(error => new PlaceboLine(size * error))];
+            return
+            [
+                .. byDesign[DesignOf(unit)].Select(error => new PlaceboLine(Math.Clamp(size * error, -range, range))),
+            ];
         };
     }
 

@@ -10,21 +10,24 @@ namespace RnnCounterfactual.Uncertainty.Placebos;
 /// <param name="Donors">The same for the mean of the donors.</param>
 internal readonly record struct ErrorVariance(double Treated, double Donors)
 {
-    // A lucky history understates the noise, so it is drawn towards the typical noise, which counts as this many
-    // observations. With none, one unit's interval is 70% wider after three periods of history.
-    private const double PriorObservations = 4;
+    // A lucky history understates the noise, so every block is given a share of the usual one: this much, and for a short
+    // history as much again as half an observation would add. From 0.05 to 0.25 the intervals score alike.
+    private const double Floor = 0.1;
+    private const double PriorObservations = 0.5;
 
-    /// <summary>The sum of a^2 N(u) over the blocks.</summary>
-    public double OfBlocks { get; init; }
-
-    /// <summary>N of the blocks' weighted mean, which also shows what they share.</summary>
+    /// <summary>G: the misfit of the blocks' weighted mean, which also shows what they share.</summary>
     public double OfMean { get; init; }
 
-    /// <summary>How many changes from one period to the next those two rest on, in equal blocks.</summary>
-    public double Observations { get; init; }
+    /// <summary>The sum of a^2 (F / 2 + C) over the blocks.</summary>
+    public double OfBlocks { get; init; }
 
-    /// <summary>The sum of a^2 times the square of the error that the method expects; NaN if it cannot tell.</summary>
-    public double Expected { get; init; }
+    /// <summary>The sum of root(F + C) over the blocks.</summary>
+    public double Sizes { get; init; }
+
+    public int Blocks { get; init; }
+
+    /// <summary>How many changes from one period to the next the longest history has.</summary>
+    public int Observations { get; init; }
 
     /// <summary>Welch's variance of the mean, from the spread of the blocks' effects; NaN for one block.</summary>
     public double Spread { get; init; }
@@ -40,20 +43,15 @@ internal readonly record struct ErrorVariance(double Treated, double Donors)
     /// <param name="negligible">A variance that is only rounding.</param>
     public static Func<ErrorVariance, double> FromHistory(ErrorVariance[] all, double negligible)
     {
-        double typical = Stats.Median(all.Where(own => own.Observations > 0).Select(own => own.OfBlocks / own.Treated));
-        if (!(typical > negligible))
+        double usual = Math.Pow(all.Sum(own => own.Sizes) / all.Sum(own => own.Blocks), 2);
+        if (!(usual > negligible))
             return own => own.OfDesign;
 
-        bool isExpected = all.All(own => own.Expected > 0);
-        return own =>
-        {
-            double measured = (own.OfMean + own.OfBlocks + own.Donors * typical) / 2;
-            double usual = own.OfDesign * typical;
-            double shrunk =
-                double.Hypot(own.Observations * measured, PriorObservations * usual)
-                / double.Hypot(own.Observations, PriorObservations);
-            return isExpected ? Math.Sqrt(shrunk * own.Expected * own.OfDesign / own.Treated) : shrunk;
-        };
+        double floor = (Floor + PriorObservations / Math.Max(1, all[0].Observations)) * usual;
+
+        // Every block's gaps hold the donors' noise, which does not average out over blocks as the sum of a^2 has it.
+        double SharedByBlocks(ErrorVariance own) => usual * own.Donors * (1 - own.Treated);
+        return own => (own.OfMean + SharedByBlocks(own)) / 2 + own.OfBlocks + floor * own.Treated * own.Treated;
     }
 
     /// <summary>V from the spread among the treated blocks, as in Welch's test.</summary>

@@ -27,6 +27,18 @@ internal static class NullEffects
         return ByEventTime(estimate, path);
     }
 
+    /// <summary>For counts: the overall ratio. A mean effect would turn the small units' counts negative.</summary>
+    public static Matrix Proportional(Estimate estimate)
+    {
+        Grid grid = estimate.Grid;
+        double observed = estimate.MeanOverTreatedCells(grid.Outcomes);
+        double Effect(int unit, int period) =>
+            !grid.IsWithheld(unit, period) ? 0
+            : grid.Treated[unit][period] && observed > 0 ? grid.Outcomes[unit, period] * estimate.Att / observed
+            : estimate.Gap(unit, period);
+        return Matrix.Of(grid.UnitCount, grid.PeriodCount, Effect).ZeroFilled();
+    }
+
     private static Matrix ByEventTime(Estimate estimate, double[] path)
     {
         Grid grid = estimate.Grid;

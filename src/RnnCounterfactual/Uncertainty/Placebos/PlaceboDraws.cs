@@ -8,7 +8,7 @@ namespace RnnCounterfactual.Uncertainty.Placebos;
 /// <summary>The scaled placebo effects of one or more series under one plan.</summary>
 /// <remarks>
 /// Where treated units serve in the placebos, the null's effects are first taken off their cells. The placebos are
-/// fitted at the estimate, and once more a step away to learn how they move with the null. For did, and for the
+/// fitted at the estimate and, for a rank test, once more a step away to learn how they move with the null. For did, and for the
 /// donor-based linear methods in a block design, that line is exact. </remarks>
 internal sealed class PlaceboDraws
 {
@@ -33,7 +33,7 @@ internal sealed class PlaceboDraws
     public PlaceboDraws(
         IReadOnlyList<Estimate> estimates,
         PlaceboPlan plan,
-        Func<Grid[], Work, Counterfactual[]> predict,
+        Func<Grid[], Work, Matrix[]> predict,
         Coherence coherence,
         Work work
     )
@@ -42,7 +42,10 @@ internal sealed class PlaceboDraws
         Plan = plan;
         fitter = new PlaceboFitter(estimates, plan, predict);
         int count = estimates.Count;
-        Func<Estimate, Matrix> nullOf = plan.Test.Rule == PlaceboRule.Exact ? NullEffects.Constant : NullEffects.Path;
+        Func<Estimate, Matrix> nullOf =
+            estimates[0].Refit.HasRatioEffects ? NullEffects.Proportional
+            : plan.Test.Rule == PlaceboRule.Exact ? NullEffects.Constant
+            : NullEffects.Path;
         nullEffects = [.. estimates.Select(nullOf)];
         untreated = Vec.Of(count, s =>
             estimates[s].Grid with
@@ -58,10 +61,10 @@ internal sealed class PlaceboDraws
         else
             atEstimate = FitAll(untreated, work, "placebos");
 
-        // Treated units that sit out cannot pass the null on to the placebos. A shard cannot know the second null.
+        // Only ranks need the second null. Treated units that sit out cannot pass it on, and a shard cannot know it.
         double[] steps = coherence.Steps(Vec.Of(count, series => Step(series, atEstimate)));
         Attempt[] stepAway =
-            plan.AmongControls || plan.Test.Keeper?.IsPartial == true
+            plan.AmongControls || !plan.Test.RanksPlacebos || plan.Test.Keeper?.IsPartial == true
                 ? atEstimate
                 : FitAll(Vec.Of(count, s => untreated[s].Shifted(steps[s])), work, "placebos under a second null");
         Refusal ??= atEstimate.Concat(stepAway).Select(attempt => attempt.Refusal).Min(StringComparer.Ordinal);
@@ -93,7 +96,7 @@ internal sealed class PlaceboDraws
 
     public static PlaceboDraws Of(Estimate estimate, RandomizationTest test, Work work)
     {
-        Counterfactual[] Predict(Grid[] series, Work inner) => [estimate.Refit.FitPlacebo(series[0], inner)];
+        Matrix[] Predict(Grid[] series, Work inner) => [estimate.Refit.PredictPlacebo(series[0], inner)];
         return new PlaceboDraws([estimate], new PlaceboPlan(estimate.Grid, test), Predict, Coherence.None, work);
     }
 
@@ -150,7 +153,9 @@ internal sealed class PlaceboDraws
                 .Assignment.StandIns.DistinctBy(standIn => standIn.TreatedUnit)
                 .ToDictionary(standIn => standIn.TreatedUnit, standIn => standIn.Unit);
         Lazy<Dictionary<int, int>[]> standIns = new(() => [.. placebos.Select(StandInsOf)]);
-        Func<int, List<PlaceboLine>>? shared = Plan.UnitsShareStandIns ? crossFitted![series].UnitLines() : null;
+        Func<int, List<PlaceboLine>>? shared = Plan.UnitsShareStandIns
+            ? crossFitted![series].UnitLines(Range(series))
+            : null;
         return effect =>
             estimate.Layout.Entries[effect] switch
             {
@@ -216,9 +221,9 @@ internal sealed class PlaceboDraws
     {
         Assignment assignment = Plan.Assignments[draw];
         var (fits, refusal) = fitter.Fit(series, assignment, draw, work);
-        SeriesFit Of(UnitFit[] own, int s)
+        SeriesFit Of(double[][] gaps, int s)
         {
-            StandInFit[] standIns = [.. assignment.StandIns.Zip(own, studentisers[s].Describe)];
+            StandInFit[] standIns = studentisers[s].Describe(assignment.StandIns, gaps);
             Member[] members = Array.ConvertAll(standIns, fit => studentisers[s].MemberOf(fit));
             return Summarise(s, members, donorBlocks: Plan.PoolSize - studentisers[s].BlockCount(members), standIns);
         }
@@ -245,7 +250,7 @@ internal sealed class PlaceboDraws
             Estimates[s],
             crossFit,
             studentisers[s],
-            Array.ConvertAll(fits, fit => fit.StandIns?[s])
+            Array.ConvertAll(fits, fit => fit.Gaps?[s])
         ));
 
         // One stand-in's error includes its donors' noise. In a mean of several, the random signs cancel that out.
@@ -294,12 +299,25 @@ internal sealed class PlaceboDraws
         double[][] factors = studentisers[series]
             .Factors([.. placebos.Select(placebo => placebo.Series[series].Variances)]);
         double[] bias = Bias(series);
+        double range = Range(series);
         foreach (var (placebo, own) in placebos.Zip(factors))
         {
             double[] effects = placebo.Series[series].Effects;
-            Vec.Plus(Vec.Times(effects, own), bias).CopyTo(effects, 0);
-            Vec.Times(placebo.Slopes[series], own).CopyTo(placebo.Slopes[series], 0);
+            for (int k = 0; k < effects.Length; k++)
+            {
+                // A rare event may leave a history constant, and its scale near zero. No error is scaled beyond the outcome's range.
+                double most = Math.Max(1, range * Estimates[series].Layout.Entries[k].Response / Math.Abs(effects[k]));
+                double factor = own[k] > most ? most : own[k];
+                effects[k] = factor * effects[k] + bias[k];
+                placebo.Slopes[series][k] *= factor;
+            }
         }
+    }
+
+    private double Range(int series)
+    {
+        double[] outcomes = Stats.Observed(Estimates[series].Grid.Outcomes.Data);
+        return outcomes.Max() - outcomes.Min();
     }
 
     private double[] Bias(int series)

@@ -10,14 +10,14 @@ namespace RnnCounterfactual.Uncertainty.Placebos;
 internal sealed class PlaceboFitter(
     IReadOnlyList<Estimate> estimates,
     PlaceboPlan plan,
-    Func<Grid[], Work, Counterfactual[]> predict
+    Func<Grid[], Work, Matrix[]> predict
 )
 {
     private readonly IPlaceboKeeper? keeper = plan.Test.Keeper;
     private readonly string identity = plan.Test.Keeper?.Identity(estimates) ?? "";
 
-    /// <summary>The fit of every stand-in, by series, or why the method refused the design.</summary>
-    public (UnitFit[][]? StandIns, string? Refusal) Fit(Grid[] series, Assignment assignment, int number, Work work)
+    /// <summary>The gaps of every stand-in, by series, or why the method refused the design.</summary>
+    public (double[][][]? Gaps, string? Refusal) Fit(Grid[] series, Assignment assignment, int number, Work work)
     {
         var designs = Array.ConvertAll(series, own => plan.Design(own, assignment));
         Grid[] grids = Array.ConvertAll(designs, own => own.Design);
@@ -27,10 +27,10 @@ internal sealed class PlaceboFitter(
         {
             try
             {
-                Counterfactual[] fits = predict(grids, work);
+                Matrix[] fits = predict(grids, work);
                 return Flattened(
                     Vec.Of(fits.Length, s =>
-                        Array.ConvertAll(designs[s].Rows, row => UnitFit.Of(grids[s], fits[s], row))
+                        Array.ConvertAll(designs[s].Rows, row => Vec.Minus(grids[s].Outcomes[row], fits[s][row]))
                     )
                 );
             }
@@ -47,11 +47,12 @@ internal sealed class PlaceboFitter(
             : (Restored(numbers, grids[0].PeriodCount, assignment.StandIns.Length), null);
     }
 
-    private static double[] Flattened(UnitFit[][] fits) =>
-        [.. fits.SelectMany(standIns => standIns).SelectMany(fit => fit.Gaps.Append(fit.ExpectedError))];
+    /// <summary>The stored format has one spare number after each stand-in's gaps.</summary>
+    private static double[] Flattened(double[][][] fits) =>
+        [.. fits.SelectMany(standIns => standIns).SelectMany(gaps => gaps.Append(double.NaN))];
 
-    private static UnitFit[][] Restored(double[] numbers, int periods, int standIns) =>
-        [.. numbers.Chunk(periods + 1).Select(own => new UnitFit(own[..^1], own[^1])).Chunk(standIns)];
+    private static double[][][] Restored(double[] numbers, int periods, int standIns) =>
+        [.. numbers.Chunk(periods + 1).Select(own => own[..^1]).Chunk(standIns)];
 }
 
 /// <summary>Keeps placebo fits beyond one run, so that a run can resume and machines can share the work.</summary>

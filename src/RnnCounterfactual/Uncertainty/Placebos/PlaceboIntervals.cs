@@ -2,27 +2,23 @@ using RnnCounterfactual.Numerics;
 
 namespace RnnCounterfactual.Uncertainty.Placebos;
 
-/// <summary>The intervals that follow from one series' placebos.</summary>
+/// <summary>The intervals that follow from one series' placebos. In each row, all three numbers come from one rule.</summary>
 internal sealed class PlaceboIntervals
 {
-    public const string Student = "student";
-
     // With two, the spread has one degree of freedom, and the interval says nothing.
-    private const int FewestForStudent = 3;
+    private const int FewestForASpread = 3;
+
+    // An effect and an error below this share of the outcomes' size are both rounding.
+    private const double Rounding = 1e-12;
 
     private readonly PlaceboDraws draws;
     private readonly PlaceboPlan plan;
     private readonly int series;
     private readonly double alpha;
-
-    /// <summary>The degrees of freedom of the pool's spread.</summary>
-    private readonly double degrees;
     private readonly Estimate estimate;
+    private readonly double negligible;
     private readonly Func<int, List<PlaceboLine>> linesOf;
-    private readonly Interval[] intervals;
-
-    /// <summary>Which effects have Student's interval.</summary>
-    private readonly bool[] isStudent;
+    private readonly Row[] rows;
 
     public PlaceboIntervals(PlaceboDraws draws, int series, double alpha)
     {
@@ -31,33 +27,24 @@ internal sealed class PlaceboIntervals
         this.alpha = alpha;
         plan = draws.Plan;
         estimate = draws.Estimates[series];
-        degrees = Math.Max(FewestForStudent, plan.PoolSize - 1);
+        negligible = Rounding * Stats.Rms(estimate.Grid.Outcomes.Data);
         linesOf = draws.Lines(series);
-        intervals = Vec.Of(estimate.Effects.Count, ByRanks);
-
-        // Too few draws are the user's choice, and are not made up for.
-        bool lacksDraws = !plan.IsExhaustive && TestInversion.Needed(plan.Assignments.Length, alpha) == 0;
-        bool WantsStudent(int k) =>
-            plan.Test.Rule switch
-            {
-                PlaceboRule.Student => true,
-                PlaceboRule.Automatic => !lacksDraws && !(intervals[0].IsBounded && intervals[k].IsBounded),
-                _ => false,
-            };
-        isStudent = Vec.Of(intervals.Length, k => WantsStudent(k) && Independent(k) >= FewestForStudent);
-        foreach (int k in Vec.Where(intervals.Length, k => isStudent[k]))
-            intervals[k] = ByStudent(k);
+        rows = Vec.Of(estimate.Effects.Count, effect => plan.Test.RanksPlacebos ? ByRanks(effect) : BySpread(effect));
     }
+
+    private bool IsCalibrated => plan.Test is { Rule: PlaceboRule.Automatic, ScalePlacebos: true };
 
     public InferenceResult Result(IReadOnlyList<Table> tables)
     {
-        string procedure = isStudent[0] ? Student : plan.Test.Name;
         Matrix errors = draws.Errors(series);
-        return new InferenceResult(procedure, alpha, estimate, intervals, errors, Warnings())
+        Interval?[] intervals = Array.ConvertAll(rows, row => row.Interval);
+        double?[] standardErrors = Array.ConvertAll(rows, row => row.StandardError);
+        return new InferenceResult(plan.Test.Name, alpha, estimate, intervals, errors, Warnings(), standardErrors)
         {
             SelectionBias = draws.AllowsForSelection(series) ? Stats.Mean(errors.Column(0)) : null,
             Tables = tables,
             IndependentDraws = plan.PoolSize,
+            IsCalibrated = IsCalibrated,
             Scaling = draws.ScalingOf(series),
             Placebos = plan.CrossFit is null ? PlaceboFits.Refit : PlaceboFits.CrossFit,
             DrawnUnits = draws.Units(),
@@ -67,21 +54,49 @@ internal sealed class PlaceboIntervals
 
     private bool IsPooled(int effect) => estimate.Layout.Entries[effect].Blocks > 1;
 
-    /// <summary>
-    /// How many free blocks the spread of an effect's placebos rests on. The null's estimate uses one up.
-    /// </summary>
-    private int Independent(int effect)
+    private double[] Placebos(int effect) =>
+        [.. linesOf(effect).Where(line => !line.IsReal).Select(line => line.Value)];
+
+    /// <summary>How many free blocks some placebos rest on. Where treated blocks serve too, their effect uses one up.</summary>
+    private int Independent(double[] placebos) =>
+        Math.Min(placebos.Length, plan.AmongControls ? plan.PoolSize : plan.PoolSize - 1);
+
+    /// <summary>The estimate, plus and minus a critical value times the standard error.</summary>
+    private Row BySpread(int effect)
     {
-        int blocks = plan.AmongControls ? plan.PoolSize : plan.PoolSize - 1;
-        return Math.Min(linesOf(effect).Count(line => !line.IsReal), blocks);
+        double[] placebos = Placebos(effect);
+        int independent = Independent(placebos);
+        if (independent < FewestForASpread)
+            return new Row(Interval.Unbounded, null);
+
+        double error = IsCalibrated ? Calibrated.StandardError(placebos, independent) : Vec.Rms(placebos);
+        if (!plan.AmongControls && IsPooled(effect))
+            error *= Math.Sqrt((plan.PoolSize - 1.0) / (plan.PoolSize - 2));
+
+        double value = estimate.Effects[effect].Value;
+        if (Math.Abs(value) <= negligible)
+            error = Math.Max(error, negligible);
+        return new Row(
+            IsCalibrated
+                ? Calibrated.IntervalOf(value, error, alpha)
+                : Interval.FromError(value, error, alpha, independent - 1),
+            IsSynthdids(effect) ? Stats.Sd(placebos) : error
+        );
     }
 
-    private Interval ByRanks(int effect)
+    /// <summary>The standard error of a rank test is the one that its interval implies.</summary>
+    private Row ByRanks(int effect)
     {
         List<PlaceboLine> lines = linesOf(effect);
-        List<PlaceboLine> own = plan.AmongControls && IsPooled(effect) ? WithUncertainSpread(lines) : lines;
-        return TestInversion.Invert(estimate.Effects[effect].Value, own, alpha);
+        List<PlaceboLine> ranked = plan.AmongControls && IsPooled(effect) ? WithUncertainSpread(lines) : lines;
+        Interval interval = TestInversion.Invert(estimate.Effects[effect].Value, ranked, alpha);
+        double implied = (interval.Upper - interval.Lower) / (2 * Stats.Critical(alpha));
+        double error = IsSynthdids(effect) ? Stats.Sd(Placebos(effect)) : implied;
+        return new Row(interval, double.IsFinite(error) ? error : null);
     }
+
+    /// <summary>Whether an effect's standard error is that of Arkhangelsky et al. (2021, algorithm 4).</summary>
+    private bool IsSynthdids(int effect) => !plan.Test.ScalePlacebos && !IsPooled(effect);
 
     /// <summary>
     /// However many placebos there are, they recombine the same few controls, whose spread the treated units need not
@@ -90,19 +105,12 @@ internal sealed class PlaceboIntervals
     private List<PlaceboLine> WithUncertainSpread(List<PlaceboLine> placebos)
     {
         double spread = Stats.Rms(placebos.Select(line => line.Value));
+        double degrees = Math.Max(FewestForASpread, plan.PoolSize - 1);
 
         // The first term of the Cornish-Fisher expansion, which is within 1% at the 95% level from 9 degrees on.
         PlaceboLine Widened(PlaceboLine line) =>
             new(line.Value * (1 + (Math.Pow(line.Value / spread, 2) + 1) / (4 * degrees)));
         return spread > 0 ? placebos.ConvertAll(Widened) : placebos;
-    }
-
-    private Interval ByStudent(int effect)
-    {
-        double error = Stats.Rms(linesOf(effect).Where(line => !line.IsReal).Select(line => line.Value));
-        if (!plan.AmongControls && IsPooled(effect))
-            error *= Math.Sqrt((plan.PoolSize - 1.0) / (plan.PoolSize - 2));
-        return Interval.FromError(estimate.Effects[effect].Value, error, alpha, Independent(effect) - 1);
     }
 
     private IEnumerable<string> Warnings()
@@ -113,42 +121,13 @@ internal sealed class PlaceboIntervals
                 + $"{draws.Refusal}";
         if (refused > 0)
             yield return $"{refused} of {Wording.Count(plan.Assignments.Length, "placebo")} could not be fitted "
-                + "and were left "
-                + $"out: {draws.Refusal}";
+                + $"and were left out: {draws.Refusal}";
 
-        string level = Wording.Percent(1 - alpha);
-        const string Assumption = "That rests on a further assumption: that the scaled errors are about normal.";
-        int students = isStudent.Count(own => own);
-        if (isStudent[0])
-        {
-            string why =
-                plan.Test.Rule == PlaceboRule.Student
-                    ? ""
-                    : $"There are too few placebos for a {level} confidence interval by ranks. ";
-            yield return $"{why}The confidence intervals are Student's, with "
-                + $"{Wording.Count(Independent(0) - 1, "degree")} of freedom. "
-                + $"{Assumption} The inference 'exact' does without it.";
-        }
-        else if (students > 0)
-        {
-            yield return $"Too few placebos stand in for {Wording.Count(students, "effect")} of single "
-                + "units or periods, "
-                + $"so those intervals are Student's. {Assumption}";
-        }
-
-        int open = intervals.Count(interval => !interval.IsBounded);
-        string remedy =
-            Independent(0) >= FewestForStudent
-                ? $" The inference '{Student}' gives limits, under a further assumption."
-                : "";
-        if (!intervals[0].IsBounded && TestInversion.Needed(linesOf(0).Count, alpha) == 0)
-            yield return TestInversion.TooFew(linesOf(0).Count, alpha, plan.Bottleneck) + remedy;
-        else if (!intervals[0].IsBounded)
-            yield return $"The {level} confidence interval is unbounded: too many placebo assignments overlap the real one. "
-                + $"A larger alpha or more controls would bound it.{remedy}";
-        else if (open > 0)
-            yield return $"{Wording.Count(open, "interval")} for single units or periods have no limits at the {level} "
-                + "level: too few placebos are observed there, or independent of the treated units.";
+        if (Unbounded() is { } unbounded)
+            yield return unbounded;
+        if (!plan.Test.RanksPlacebos && !IsCalibrated && rows[0].Interval.IsBounded)
+            yield return $"The confidence intervals are Student's, with {Wording.Count(Independent(Placebos(0)) - 1, "degree")} of freedom. "
+                + "That rests on a further assumption: that the placebos' errors are about normal. The inference 'exact' does without it.";
 
         if (plan.Test.ScalePlacebos && draws.ScalingOf(series) != Scaling.History)
         {
@@ -159,4 +138,28 @@ internal sealed class PlaceboIntervals
                 : $"{Short}, so the interval assumes that the treated are no noisier than the controls.";
         }
     }
+
+    /// <summary>Why some intervals have no limits; null if all have.</summary>
+    private string? Unbounded()
+    {
+        string level = Wording.Percent(1 - alpha);
+        int open = rows.Count(row => !row.Interval.IsBounded);
+        if (rows[0].Interval.IsBounded)
+            return open == 0
+                ? null
+                : $"{Wording.Count(open, "interval")} for single units or periods have no limits at the {level} "
+                    + "level: too few placebos are observed there, or independent of the treated units.";
+
+        int independent = Independent(Placebos(0));
+        if (!plan.Test.RanksPlacebos)
+            return $"The {level} confidence interval is unbounded: it needs {FewestForASpread} {plan.Bottleneck}s that can serve as placebos, and there are {independent}.";
+        string remedy =
+            independent >= FewestForASpread ? " The default inference gives limits, under a further assumption." : "";
+        return TestInversion.Needed(linesOf(0).Count, alpha) == 0
+            ? TestInversion.TooFew(linesOf(0).Count, alpha, plan.Bottleneck) + remedy
+            : $"The {level} confidence interval is unbounded: too many placebo assignments overlap the real one. "
+                + $"A larger alpha or more controls would bound it.{remedy}";
+    }
+
+    private readonly record struct Row(Interval Interval, double? StandardError);
 }

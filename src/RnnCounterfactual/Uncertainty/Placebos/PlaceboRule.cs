@@ -7,7 +7,8 @@ public enum PlaceboRule
     Ranks,
 
     /// <summary>
-    /// By ranks where the design has enough placebos for that, and elsewhere as <see cref="Student"/>.
+    /// The default: a standard error from their spread, with a critical value that is calibrated on real panels. It needs
+    /// 3 controls, and with fewer a forecast stands in.
     /// </summary>
     Automatic,
 

@@ -6,7 +6,7 @@ using RnnCounterfactual.Uncertainty.Placebos;
 namespace RnnCounterfactual;
 
 /// <summary>
-/// The default inference. It refits the method on placebo assignments that mirror the real design: its dates, gaps,
+/// Inference by placebos, of which <see cref="Usual"/> is the default. It refits the method on placebo assignments that mirror the real design: its dates, gaps,
 /// clusters and weights. Placebos keep whole series, and with them any serial correlation, and each is scaled to the treated units'
 /// noise before adoption. The test rests on the treated units' scaled errors being like the controls'.
 /// </summary>
@@ -16,7 +16,8 @@ public sealed record RandomizationTest : Inference
     public override string Name =>
         Rule switch
         {
-            PlaceboRule.Student => PlaceboIntervals.Student,
+            PlaceboRule.Automatic when ScalePlacebos => "placebo",
+            PlaceboRule.Automatic or PlaceboRule.Student => "student",
             PlaceboRule.Exact => "exact",
             _ => "randomization",
         };
@@ -56,11 +57,13 @@ public sealed record RandomizationTest : Inference
     /// </summary>
     public static RandomizationTest Usual { get; } = new() { Rule = PlaceboRule.Automatic };
 
+    internal bool RanksPlacebos => Rule is PlaceboRule.Ranks or PlaceboRule.Exact;
+
     internal override bool TakesClusters => true;
 
     internal override bool SuitsOneSeries => Rule == PlaceboRule.Automatic;
 
-    internal override int Revision => 1;
+    internal override int Revision => 2;
 
     internal override void CheckDesign(Method method, Grid grid)
     {

@@ -53,6 +53,7 @@ internal static class SelectionBias
             Vec.AddScaled(bias, -1, Means(Weighted((_, _) => 1)));
 
         double share = Shrunk(estimate, likeTheTreated, bias[0]).Share;
+
         return Vec.Of(bias.Length, k => layout.Entries[k].Blocks > 1 && double.IsFinite(bias[k]) ? share * bias[k] : 0);
     }
 

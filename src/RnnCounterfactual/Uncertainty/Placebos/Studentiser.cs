@@ -20,7 +20,7 @@ internal enum Scaling
 /// <summary>
 /// Scales each placebo by root(V of the real assignment / V of its own), as Ferman and Pinto (2019) do. Without that a
 /// steady unit would get the interval of the noisiest control, and a noisy one would be covered too seldom. One rule
-/// gives every V, so the test stays a rank test.
+/// gives every V, so their ranks still make a test.
 /// </summary>
 internal sealed class Studentiser
 {
@@ -29,10 +29,11 @@ internal sealed class Studentiser
 
     private readonly Estimate estimate;
     private readonly PlaceboPlan plan;
-    private readonly HeldOutHistories histories;
+    private readonly Histories histories;
     private readonly int[] blockOf;
-    private readonly int[] forecastLengths;
+
     private readonly double negligible;
+    private readonly double poolWeight;
 
     /// <summary>The errors in the periods that a design did not see; null if the units were not chosen by one.</summary>
     private readonly ErrorProfiles? unseen;
@@ -50,19 +51,17 @@ internal sealed class Studentiser
         this.estimate = estimate;
         this.plan = plan;
         Grid grid = estimate.Grid;
-        histories = new HeldOutHistories(estimate, untreated.Outcomes, plan.PoolUnits);
-        blockOf = new int[grid.UnitCount];
-        foreach (var (block, units) in grid.Blocks().Index())
-            Array.ForEach(units, unit => blockOf[unit] = block);
-        forecastLengths = Vec.Of(grid.UnitCount, unit => grid.PeriodCount - grid.Adoption(unit));
+        histories = new Histories(estimate, untreated.Outcomes, plan.PoolUnits);
+        blockOf = grid.BlockNumbers();
+        poolWeight = plan.PoolUnits.Sum(grid.Weight);
         unseen = plan.Test.UnseenPeriods is { } periods ? ErrorProfiles.BeforeAdoption(estimate, periods) : null;
         negligible = Math.Pow(Rounding * Stats.Rms(grid.Erased().Data), 2);
         groupOfEffect = GroupEffects();
 
+        double[][] gaps = Array.ConvertAll(estimate.Layout.TreatedUnits, estimate.Gaps);
+        Real = Describe(estimate.Layout.RealAssignment, gaps, grid.Controls().Sum(grid.Weight));
+
         // Donors that are reweighted for traits count as fewer.
-        Real = Array.ConvertAll(estimate.Layout.RealAssignment, own =>
-            Describe(own, UnitFit.Of(grid, estimate.Fit, own.Unit))
-        );
         real = Measure(Array.ConvertAll(Real, fit => MemberOf(fit)), plan.ControlBlocks / estimate.Fit.DonorLeverage);
     }
 
@@ -72,19 +71,9 @@ internal sealed class Studentiser
     /// <summary>That of the overall effect.</summary>
     public Scaling Scaling => ScalingOf(real[0]);
 
-    public StandInFit Describe(StandIn standIn, UnitFit fit)
-    {
-        double[] history = histories.Of(standIn);
-        var alone = new StandInFit(
-            standIn,
-            fit.Gaps,
-            estimate.Layout.OwnEffect(standIn, fit.Gaps),
-            fit.ExpectedError,
-            history,
-            Noise: 0
-        );
-        return alone with { Noise = NoiseOfMean([new Member(alone, 1)], leavesOut: true) };
-    }
+    /// <summary>The stand-ins of one fit, given their gaps.</summary>
+    public StandInFit[] Describe(StandIn[] standIns, double[][] gaps) =>
+        Describe(standIns, gaps, donorWeight: poolWeight - standIns.Sum(standIn => estimate.Grid.Weight(standIn.Unit)));
 
     public Member MemberOf(StandInFit fit, int sign = 1) => new(fit, fit.StandIn.Weight(estimate.Grid), sign);
 
@@ -138,6 +127,17 @@ internal sealed class Studentiser
             [.. Real.Concat(standIns).Select(Of)]
         );
         return fit => Math.Sqrt(variance(Of(fit)));
+    }
+
+    private StandInFit[] Describe(StandIn[] standIns, double[][] gaps, double donorWeight)
+    {
+        History[] before = histories.Of(standIns, gaps, donorWeight);
+        return Vec.Of(standIns.Length, k => new StandInFit(
+            standIns[k],
+            gaps[k],
+            estimate.Layout.OwnEffect(standIns[k], gaps[k]),
+            before[k]
+        ));
     }
 
     private int[] GroupEffects()
@@ -197,24 +197,18 @@ internal sealed class Studentiser
             first = end;
         }
 
-        double treated = 0;
-        double noise = 0;
-        double expected = 0;
-        double changes = 0;
-        foreach (Block block in blocks)
+        int observations = blocks.Max(block => block.History.Observations);
+        return new ErrorVariance(blocks.Sum(block => block.Share * block.Share), 1 / donorBlocks)
         {
-            treated += block.Share * block.Share;
-            noise += block.Share * block.Share * block.Noise;
-            expected += Math.Pow(block.Share * block.ExpectedError, 2);
-            changes += block.Share * block.Changes;
-        }
-        return new ErrorVariance(treated, 1 / donorBlocks)
-        {
-            OfBlocks = noise,
-            OfMean = NoiseOfMean(shares, leavesOut: double.IsFinite(donorBlocks)),
-            Observations = changes / treated,
-            Expected = expected,
-            Spread = changes > 0 ? double.NaN : WelchVariance(blocks),
+            OfMean = blocks is [var alone] ? alone.History.Misfit : History.Sum(shares).Misfit,
+            OfBlocks = blocks.Sum(block =>
+                block.Share * block.Share * (block.History.Misfit / 2 + block.History.Movement)
+            ),
+            Sizes = blocks.Sum(block => Math.Sqrt(block.History.Misfit + block.History.Movement)),
+            Blocks = blocks.Count,
+
+            Observations = observations,
+            Spread = observations > 0 ? double.NaN : WelchVariance(blocks),
             Unseen = unseen is null
                 ? 0
                 : Math.Pow(
@@ -235,28 +229,19 @@ internal sealed class Studentiser
         return seen.Count > 1 ? seen.Sum(Term) : double.NaN;
     }
 
-    private Block Summarise(ReadOnlySpan<Member> members)
+    private static Block Summarise(ReadOnlySpan<Member> members)
     {
-        static int Changes(StandInFit fit) => Math.Max(0, fit.History.Length - 1);
         if (members is [var (alone, share, sign)])
-            return new Block(share, alone.Noise, Changes(alone), alone.ExpectedError, sign * alone.Effect);
+            return new Block(share, alone.History, sign * alone.Effect);
 
         Member[] all = members.ToArray();
         Member[] within = Normalised(all);
         return new Block(
             all.Sum(member => member.Weight),
-            NoiseOfMean(within, leavesOut: true),
-            within.Max(member => Changes(member.Fit)),
-            within.Sum(member => member.Weight * member.Fit.ExpectedError),
+            History.Sum(within),
             within.Sum(member => member.Weight * member.Sign * member.Fit.Effect)
         );
     }
-
-    private double NoiseOfMean(Member[] members, bool leavesOut) =>
-        HeldOutHistories.Noise(
-            histories.Sum(members, leavesOut),
-            members.Max(member => forecastLengths[member.Fit.StandIn.TreatedUnit])
-        );
 
     private static Member[] Normalised(Member[] members)
     {
@@ -267,7 +252,7 @@ internal sealed class Studentiser
     private int BlockOf(Member member) => blockOf[member.Fit.StandIn.Unit];
 
     /// <summary>One block of a group: its share a, and the rest as means over its members.</summary>
-    private readonly record struct Block(double Share, double Noise, int Changes, double ExpectedError, double Effect);
+    private readonly record struct Block(double Share, History History, double Effect);
 
     /// <summary>The treated units behind some effects.</summary>
     private sealed record Group(int[] Units, EffectKind Kind)
