@@ -53,7 +53,7 @@ internal sealed class ShardFlags
 
         InputException.Unless(
             plan.Methods.All(method => plan.InferenceFor(method) is RandomizationTest),
-            "--shard, --merge and --resume keep the placebos of the inferences 'randomization', "
+            "--shard, --merge and --resume keep the placebos of the inferences 'placebo', 'randomization', "
                 + "'student' and 'exact' only."
         );
         return plan with

@@ -7,8 +7,7 @@ namespace RnnCounterfactual.Reports.Paper;
 internal sealed class EstimateColumns(AnalysisResult[] results)
 {
     private const string AllowsForBias =
-        "The interval also allows for the method's bias on controls that resemble the treated units, "
-        + "so it can be wider than the standard error implies.";
+        "The standard error and the interval also allow for the method's bias on controls that resemble the treated units.";
 
     private readonly AnalysisResult first = results[0];
     private readonly bool hasOneOutcome = results.All(own => own.Outcome == results[0].Outcome);

@@ -102,7 +102,7 @@ internal sealed class HomesteadStudy
         Table estimates = Table.Stack([Sample(any, "any history"), Sample(solid, $"{ThinHistory}+ years")]);
         report.Add(
             estimates,
-            $"The effect on log spending per head, with 95% randomization intervals from {test.Draws} placebos."
+            $"The effect on log spending per head, with 95% confidence intervals from {test.Draws} placebos."
         );
         report.Add(
             ComparisonPlots.Estimates(

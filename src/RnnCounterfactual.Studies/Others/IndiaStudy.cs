@@ -70,7 +70,7 @@ internal sealed class IndiaStudy
         report.Add(Plots.Counterfactual(fits[0].Estimate)).Add(Plots.Effects(fits[0].Estimate, fits[0].Inference));
         report.Add(
             estimates,
-            "The mean gap in log points, with 95% randomization intervals. "
+            "The mean gap in log points, with 95% confidence intervals from placebos. "
                 + $"The donors are the {panel.Units.Count - 1} countries with complete data and at least "
                 + $"{FewestMillions} million people."
         );

@@ -179,7 +179,7 @@ public static class EventStudyRegression
         if (Math.Min(treated, grid.BlockCount - smallestCohort) < EnoughClusters || smallestCohort == 1)
             yield return $"With {Wording.Count(treated, "treated cluster")} of {grid.BlockCount}, "
                 + $"and {smallestCohort} in the smallest "
-                + "cohort, the clustered standard errors are too small. Compare with did and its randomization interval.";
+                + "cohort, the clustered standard errors are too small. Compare with did and its placebo interval.";
     }
 
     private readonly record struct Indicator(int Cohort, int Time);

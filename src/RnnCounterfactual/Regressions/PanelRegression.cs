@@ -224,7 +224,7 @@ public static class PanelRegression
         if (!areFew && grid.EffectiveCount(grid.TreatedBlocks()) is var effective and < EnoughClusters)
             warnings.Add(
                 $"By their weight, the treated {block}s count as {Wording.Exact(Math.Round(effective, 1))} equal ones, "
-                    + "so the clustered standard errors are too small. Compare with did and its randomization interval."
+                    + "so the clustered standard errors are too small. Compare with did and its placebo interval."
             );
         if (areFew)
             warnings.Add(
@@ -279,7 +279,7 @@ public static class PanelRegression
     private static string FewClusters(string count) =>
         $"With {count}, the usual clustered standard errors are far too small. These are corrected (CR2, with Satterthwaite's "
         + "degrees of freedom), which leans on the clusters being about equally noisy. "
-        + "Compare with did and its randomization interval.";
+        + "Compare with did and its placebo interval.";
 
     /// <summary>An indicator of the periods of anticipation, which keeps them out of the comparison.</summary>
     private static Variable[] Leads(Grid grid) =>

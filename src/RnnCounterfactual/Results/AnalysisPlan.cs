@@ -190,7 +190,7 @@ public sealed record AnalysisPlan(IReadOnlyList<Method> Methods)
         foreach (Method method in Methods.Where(method => inferenceFor(method) is not (null or RandomizationTest)))
             throw new InputException(
                 method is Estimator
-                    ? "With groups, the inference is 'randomization', 'student', 'exact' or 'none'."
+                    ? "With groups, the inference is 'placebo', 'randomization', 'student', 'exact' or 'none'."
                     : $"Groups get their intervals from shared placebos, and {method.Name} has none. Use the inference 'none'."
             )
             {

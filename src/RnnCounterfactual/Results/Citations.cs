@@ -123,9 +123,7 @@ internal static class Citations
             test.IsCalibrated ? "the spread of"
             : test.Procedure == "student" ? "Student's t on the spread of"
             : "inverting a randomization test on";
-        string calibration = test.IsCalibrated
-            ? ". Its critical value is calibrated on real panels, so it is no exact test"
-            : "";
+        string calibration = test.IsCalibrated ? ". This rule is calibrated on real panels, and is no exact test" : "";
         string scaling = test.Scaling switch
         {
             Scaling.History => ", scaled by their pre-treatment noise (Ferman and Pinto 2019)",

@@ -20,7 +20,7 @@ public sealed record AnalyticHcw : Inference
     {
         InputException.Unless(
             method is Hcw { Selection: not DonorSelection.Lasso, KernelDonors: 0 },
-            $"The inference '{Name}' is for hcw with a linear best subset. Use 'randomization'."
+            $"The inference '{Name}' is for hcw with a linear best subset. Use 'placebo'."
         );
         RequireOneTreated(treated);
     }
@@ -59,7 +59,7 @@ public sealed record AnalyticHcw : Inference
         const string Warning =
             "The analytic interval ignores that the donors were chosen on the same data, so it is too narrow: for "
             + "untreated US states' cigarette sales, its 95% interval covers 44% of the time. "
-            + "Compare with 'randomization'.";
+            + "Compare with 'placebo'.";
         return new InferenceResult(
             Name,
             alpha,

@@ -60,7 +60,7 @@ public sealed record AnalyticInference : Inference
         }
         InputException.Unless(
             method is Did or CallawaySantanna or Poisson or DeChaisemartin,
-            $"The inference '{Name}' is for did, callaway-santanna, poisson, de-chaisemartin and hcw. Use 'randomization' for {method.Name}."
+            $"The inference '{Name}' is for did, callaway-santanna, poisson, de-chaisemartin and hcw. Use 'placebo' for {method.Name}."
         );
         InputException.Unless(
             grid.TreatedBlocks().Length > 1 || grid.People?.Clusters is not null,

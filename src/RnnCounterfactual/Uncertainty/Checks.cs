@@ -12,7 +12,7 @@ public static class Checks
 
     /// <summary>
     /// Pretends that every unit adopted earlier, and estimates the effect on the untreated periods in between, with a
-    /// randomization interval. It should be near zero.
+    /// placebo interval. It should be near zero.
     /// </summary>
     /// <param name="estimate">The estimate.</param>
     /// <param name="periods">How many periods earlier; by default half of the shortest history.</param>

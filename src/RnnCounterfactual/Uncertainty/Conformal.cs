@@ -35,7 +35,7 @@ public sealed record Conformal : Inference
             method.TreatsPeriodsAlike,
             "Conformal inference permutes periods, so it needs a method that treats all periods alike, and "
                 + $"{method.Name} does not. "
-                + "Use it with did, scm on outcomes, scm-l1, ascm, gsc, ife, mc-nnm or hcw, or use 'randomization'."
+                + "Use it with did, scm on outcomes, scm-l1, ascm, gsc, ife, mc-nnm or hcw, or use 'placebo'."
         );
     }
 
@@ -86,7 +86,7 @@ public sealed record Conformal : Inference
     private static IEnumerable<string> Warnings(Interval[] intervals, double[] gaps, int periods, double alpha)
     {
         yield return "Conformal intervals are known to be too narrow on real panels: in placebo runs, the 95% interval "
-            + "covers 75% of the time. Compare with 'randomization'.";
+            + "covers 75% of the time. Compare with 'placebo'.";
         int open = intervals.Count(interval => !interval.IsBounded);
         if (1.0 / periods > alpha)
             yield return TestInversion.TooFew(periods - 1, alpha, "shift");

@@ -10,7 +10,7 @@ namespace RnnCounterfactual;
 /// <summary>
 /// Confidence intervals from the errors that <see cref="Structural"/>'s models expect of their forecast. It needs no
 /// control, and assumes that the series would have stayed as predictable as it was. It is the default for one series, and
-/// for a panel whose one or two controls bound no randomization interval. Another method's interval is widened by the
+/// for a panel whose one or two controls bound no placebo interval. Another method's interval is widened by the
 /// distance between the two forecasts.
 /// </summary>
 public sealed record ForecastInference : Inference

@@ -33,7 +33,7 @@ public sealed record InSpacePlacebo : Inference
         InputException.Unless(
             double.IsFinite(ratios.Treated.Ratio),
             $"{estimate.Method.Name} fits the pre-treatment periods exactly here, so the MSPE ratio does not "
-                + "exist. Use 'randomization'."
+                + "exist. Use 'placebo'."
         );
         int needed = TestInversion.Needed(ratios.Placebos.Length, alpha);
         int controls = estimate.ControlCount;

@@ -59,7 +59,7 @@ public abstract record Inference
         InputException.Unless(
             TakesClusters || grid.Clusters is null,
             $"The inference '{Name}' takes units as independent, so it cannot keep the clusters whole. "
-                + "Use 'randomization', 'bootstrap' or 'jackknife'."
+                + "Use 'placebo', 'bootstrap' or 'jackknife'."
         );
         InputException.Unless(
             !grid.IsSeries || SuitsOneSeries,
@@ -81,7 +81,7 @@ public abstract record Inference
         InputException.Unless(
             treated == 1,
             $"The inference '{Name}' is for one treated unit, and there are {treated}. "
-                + "Use 'randomization', or exclude the other treated units."
+                + "Use 'placebo', or exclude the other treated units."
         );
 
     private protected abstract InferenceResult Infer(Estimate estimate, double alpha, Work work);

@@ -154,7 +154,7 @@ public sealed class InferenceResult
         InputException.Unless(
             Errors is not null,
             $"The inference '{Procedure}' has no draws to estimate a covariance from. "
-                + "Use 'randomization' or 'bootstrap'."
+                + "Use 'placebo' or 'bootstrap'."
         );
         int[] all = Vec.Where(Effects.Count, k => Effects[k].Kind == EffectKind.EventTime);
         int[] kept = Array.FindAll(all, HasSpread);

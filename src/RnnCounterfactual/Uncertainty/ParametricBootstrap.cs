@@ -27,7 +27,7 @@ public sealed record ParametricBootstrap : Inference
         InputException.Unless(
             method is Gsc && controls >= 3,
             $"The inference '{Name}' needs the method gsc and at least 3 controls; this is {method.Name} with "
-                + $"{controls}. Use 'randomization'."
+                + $"{controls}. Use 'placebo'."
         );
 
     private protected override InferenceResult Infer(Estimate estimate, double alpha, Work work)

@@ -51,7 +51,7 @@ public sealed record PublishedRandomization : Inference
         List<string> warnings =
         [
             "The published interval is not calibrated: it is far too narrow with few treated units. "
-                + "Use it to reproduce the paper, and 'randomization' to draw conclusions.",
+                + "Use it to reproduce the paper, and 'placebo' to draw conclusions.",
         ];
         if (!intervals[0]!.IsBounded)
             warnings.Add(TestInversion.TooFew(meanQuantiles.Length, alpha, "draw"));

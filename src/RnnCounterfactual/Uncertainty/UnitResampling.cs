@@ -18,7 +18,7 @@ internal static class UnitResampling
             treated >= 2 && controls != 1,
             $"The inference '{name}' resamples units or clusters, so it needs several treated units and "
                 + "several controls, in separate clusters; "
-                + $"there are {treated} and {controls}. Use 'randomization'."
+                + $"there are {treated} and {controls}. Use 'placebo'."
         );
 
     /// <summary>
@@ -103,7 +103,7 @@ internal static class UnitResampling
             warnings.Add(
                 $"With {Wording.Count(smallerSide, estimate.Grid.Clusters is null ? "unit" : "cluster")} on "
                     + $"one side, the {name} is rough. "
-                    + "'randomization' is calibrated for any number."
+                    + "'placebo' is calibrated for few."
             );
         return new InferenceResult(name, alpha, estimate, intervals, errors, warnings)
         {

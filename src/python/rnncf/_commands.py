@@ -74,7 +74,7 @@ def estimate(
         cross_sections: Whether each row is a person who is seen once, and ``unit`` is the place.
         dose: A column of amounts of treatment, in place of ``treated``.
         eligible: For a triple difference: a column that marks the eligible units. ``cluster`` is the place.
-        inference: Such as "analytic", "bootstrap" or "none". By default a randomization test.
+        inference: Such as "analytic", "bootstrap" or "none". By default "placebo".
         alpha: One less the confidence level; 0.05 by default.
         draws: The number of placebo or bootstrap draws.
         horizons: The first and last time since adoption in the event study, such as (-5, 8).

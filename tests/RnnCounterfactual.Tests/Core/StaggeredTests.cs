@@ -154,7 +154,7 @@ public class StaggeredTests
         );
         Check.Warns(result.Warnings, "There are 3 treated units, and 9 control units");
         Check.Warns(result.Warnings, "6 (1 unit)");
-        Check.Warns(result.Warnings, "'randomization'");
+        Check.Warns(result.Warnings, "'placebo'");
     }
 
     [Fact]

@@ -194,9 +194,7 @@ public sealed partial class TruthLaws : IDisposable
         ("Use the method de-chaisemartin", flags => $"estimate {Without(flags, "method")} --method de-chaisemartin"),
         ("Use the method poisson", flags => $"estimate {Without(flags, "method")} --method poisson"),
         ("The method did runs", flags => $"estimate {Without(flags, "method", "inference")} --method did"),
-        ("The inference 'randomization' holds", flags =>
-            $"estimate {Without(flags, "inference")} --inference randomization"
-        ),
+        ("The inference 'placebo' is made", flags => $"estimate {Without(flags, "inference")} --inference placebo"),
         ("use a regression", flags => $"regress {Without(flags, "method", "inference")}"),
         ("Drop --transform", flags => $"estimate {Without(flags, "transform")}"),
     ];

@@ -19,10 +19,10 @@ internal static class FewBlocks
                 ? "With a long history, the inference 'forecast' does without placebos."
                 : "'rnncf regress' takes the people as independent."
             : grid is { People: not null, Eligibility: null }
-                ? "The method did runs on the places' means, and its randomization interval holds for any number."
+                ? "The method did runs on the places' means, and its placebo interval is made for few."
                 : method.NeedsAnalyticErrors(grid)
                     ? "This design has no other inference."
-                    : "The inference 'randomization' holds for any number.";
+                    : "The inference 'placebo' is made for few.";
 
     /// <param name="effects">The effects.</param>
     /// <param name="byEntry">Those of the estimate's layout.</param>
