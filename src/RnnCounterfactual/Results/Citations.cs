@@ -123,7 +123,7 @@ internal static class Citations
             test.IsCalibrated ? "the spread of"
             : test.Procedure == "student" ? "Student's t on the spread of"
             : "inverting a randomization test on";
-        string calibration = test.IsCalibrated ? ". This rule is calibrated on real panels, and is no exact test" : "";
+        string calibration = test.IsCalibrated ? Calibration(test.Alpha) : "";
         string scaling = test.Scaling switch
         {
             Scaling.History => ", scaled by their pre-treatment noise (Ferman and Pinto 2019)",
@@ -132,6 +132,12 @@ internal static class Citations
         };
         return $"{rule} {Wording.Count(test.Errors!.Rows, "placebo assignment")}, {source}{scaling}{calibration}";
     }
+
+    private static string Calibration(double alpha) =>
+        FormattableString.Invariant(
+            $". The limits lie {Calibrated.Critical(alpha):F2} standard errors from the estimate, "
+        )
+        + "by a scaled t distribution with 4 degrees of freedom. This rule is calibrated on real panels, and is no exact test";
 
     /// <param name="Heading">For a table's column.</param>
     /// <param name="Fit">What predicts the untreated outcomes.</param>

@@ -145,7 +145,7 @@ public sealed class EventStudy
     {
         double[] means = estimate.Leads.Summarise(estimate.Leads.Real(estimate.ShownGap)).Means;
         LeadErrors? errors =
-            source?.LeadErrors is null ? null
+            source is not { LeadErrors: not null, Interval.IsBounded: true } ? null
             : estimate.Fit.Rolling is null ? source.LeadErrors.Value
             : LeadErrors.OfForecasts(estimate, source.Errors!.Rows, rng);
         foreach (var (lead, time) in estimate.Leads.Times.Index())

@@ -1,6 +1,7 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Uncertainty.Analytic;
 using RnnCounterfactual.Uncertainty.Bands;
+using RnnCounterfactual.Uncertainty.Placebos;
 
 namespace RnnCounterfactual.Uncertainty;
 
@@ -37,8 +38,8 @@ internal static class GroupDifferences
             Interval interval = Interval.FromError(difference, Math.Sqrt(variance), alpha, pair.Degrees);
             yield return PairRow(kind, groups[second], groups[first], difference, interval);
         }
-        if (groups.Length > 2 && jointly(Vec.Range(groups.Length)) is { } all)
-            yield return EqualityRow(kind, WaldTests.AllEqual(all));
+        foreach (object?[] row in EqualityRows(kind, groups.Length, jointly))
+            yield return row;
     }
 
     /// <summary>The same from their influence functions.</summary>
@@ -60,8 +61,27 @@ internal static class GroupDifferences
         if (result.Influences is { } influences)
             return Rows(kind, labels, Array.ConvertAll(groups, k => influences[k]!), result.Alpha);
         EffectPath? Jointly(int[] some) => result.Jointly(groups.Pick(some), Vec.Of(some.Length, k => (double)k));
-        return Rows(kind, labels, Jointly, result.Alpha);
+        if (!result.IsCalibrated)
+            return Rows(kind, labels, Jointly, result.Alpha);
+
+        IEnumerable<object?[]> pairs = Pairs(groups.Length)
+            .Select(pair => CalibratedRow(result, groups[pair.First], groups[pair.Second]));
+        return pairs.Concat(EqualityRows(kind, groups.Length, Jointly));
     }
+
+    /// <summary>The difference of two effects by the default's rule, from the same difference in each placebo.</summary>
+    private static object?[] CalibratedRow(InferenceResult result, int first, int second)
+    {
+        var (against, own) = (result.Effects[first], result.Effects[second]);
+        double[] errors = Vec.Minus(result.Errors!.Column(second), result.Errors.Column(first));
+        double error = Calibrated.StandardError(errors, result.IndependentDraws);
+        double difference = own.Value - against.Value;
+        Interval? interval = error > 0 ? Calibrated.IntervalOf(difference, error, result.Alpha) : null;
+        return PairRow(own.Kind, own.Label, against.Label, difference, interval);
+    }
+
+    private static IEnumerable<object?[]> EqualityRows(EffectKind kind, int groups, Func<int[], EffectPath?> jointly) =>
+        groups > 2 && jointly(Vec.Range(groups)) is { } all ? [EqualityRow(kind, WaldTests.AllEqual(all))] : [];
 
     private static IEnumerable<(int First, int Second)> Pairs(int groups) =>
         from first in Enumerable.Range(0, groups <= MostComparedInPairs ? groups : 1)

@@ -95,7 +95,9 @@ public sealed class InferenceResult
                 return double.NaN;
             double[] errors = Errors.Column(0);
             double halfWidth = (Interval.Upper - Interval.Lower) / 2;
-            return halfWidth + Stats.Quantile([.. errors, .. errors.Select(error => -error)], Power);
+            double ofDraws = Stats.Quantile([.. errors, .. errors.Select(error => -error)], Power);
+            double ofRule = IsCalibrated ? Calibrated.Critical(2 * (1 - Power)) * StandardError : 0;
+            return halfWidth + Math.Max(ofDraws, ofRule);
         }
     }
 

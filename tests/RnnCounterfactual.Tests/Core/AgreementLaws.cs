@@ -1,5 +1,6 @@
 using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
+using RnnCounterfactual.Uncertainty;
 
 namespace RnnCounterfactual.Tests;
 
@@ -31,8 +32,14 @@ public class AgreementLaws
         Assert.Equal(row.Value - Critical * error, row.Interval!.Lower, 1e-7 * error);
         Assert.Equal(row.Value + Critical * error, row.Interval.Upper, 1e-7 * error);
 
-        double t = Math.Sqrt(2) * Math.Abs(row.Value) / error;
-        Assert.Equal(1 - t * (t * t + 6) / Math.Pow(t * t + 4, 1.5), row.Interval.PValue, 1e-8);
+        Assert.Equal(PValue(row.Value, error), row.Interval.PValue, 1e-8);
+    }
+
+    /// <summary>That distribution has a closed form.</summary>
+    private static double PValue(double estimate, double error)
+    {
+        double t = Math.Sqrt(2) * Math.Abs(estimate) / error;
+        return 1 - t * (t * t + 6) / Math.Pow(t * t + 4, 1.5);
     }
 
     [Theory, MemberData(nameof(Designs))]
@@ -56,6 +63,29 @@ public class AgreementLaws
             Assert.Contains(rows, row => row.Kind == EffectKind.Subgroup);
             Array.ForEach(rows, FollowsTheRule);
         }
+    }
+
+    [Fact]
+    public void TheDifferenceOfTwoCohortsFollowsTheRule()
+    {
+        Grid grid = Make.Factors(30).Assign(Vec.Range(6), k => Grid.Schedule(20, 13 + k % 2)).Shifted(1);
+        Table row = GroupDifferences.Of(RandomizationTest.Usual.Test(new Did(), grid));
+        double error = (row.Numbers("upper")[0] - row.Numbers("lower")[0]) / (2 * Critical);
+        Assert.Equal(PValue(row.Numbers("difference")[0], error), row.Numbers("p_value")[0], 1e-8);
+    }
+
+    /// <summary>Among 20 units, one control has an event early on, and the treated unit has one before or after adoption.</summary>
+    [Theory, InlineData("did", 12), InlineData("did", 16), InlineData("scm", 16), InlineData("sdid", 16)]
+    public void OneRareEventIsNeitherCertainNorBoundless(string method, int period)
+    {
+        Matrix events = Matrix.Of(20, 20, (i, t) => (i, t) == (0, period) || (i, t) == (5, 3) ? 1 : 0);
+        InferenceResult result = RandomizationTest.Usual.Test(
+            Laws.Quick(method),
+            Simulated.Untreated(events).Treat(1, 14)
+        );
+        Array.ForEach(Bounded(result.Effects), FollowsTheRule);
+        Assert.All(result.Effects, row => Assert.InRange(row.Interval!.PValue, 0.05, 1));
+        Assert.InRange(result.Interval.Upper - result.Interval.Lower, 1.0 / 6, 1);
     }
 
     [Fact]

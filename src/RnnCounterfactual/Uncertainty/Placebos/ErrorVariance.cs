@@ -41,13 +41,16 @@ internal readonly record struct ErrorVariance(double Treated, double Donors)
     /// <summary>V from the history, given the assignments that set the typical noise.</summary>
     /// <param name="all">The real assignment and the placebos.</param>
     /// <param name="negligible">A variance that is only rounding.</param>
-    public static Func<ErrorVariance, double> FromHistory(ErrorVariance[] all, double negligible)
+    /// <param name="oneEvent">The size of one <see cref="RareEvents">rare event</see>.</param>
+    public static Func<ErrorVariance, double> FromHistory(ErrorVariance[] all, double negligible, double oneEvent)
     {
         double usual = Math.Pow(all.Sum(own => own.Sizes) / all.Sum(own => own.Blocks), 2);
         if (!(usual > negligible))
             return own => own.OfDesign;
 
-        double floor = (Floor + PriorObservations / Math.Max(1, all[0].Observations)) * usual;
+        // Where most histories hold no event, the usual noise is near zero, and one event takes its part.
+        double observations = Math.Max(1, all[0].Observations);
+        double floor = (Floor + PriorObservations / observations) * usual + Floor * oneEvent * oneEvent / observations;
 
         // Every block's gaps hold the donors' noise, which does not average out over blocks as the sum of a^2 has it.
         double SharedByBlocks(ErrorVariance own) => usual * own.Donors * (1 - own.Treated);
@@ -55,7 +58,7 @@ internal readonly record struct ErrorVariance(double Treated, double Donors)
     }
 
     /// <summary>V from the spread among the treated blocks, as in Welch's test.</summary>
-    /// <inheritdoc cref="FromHistory" path="/param"/>
+    /// <inheritdoc cref="FromHistory" path="/param[@name!='oneEvent']"/>
     public static Func<ErrorVariance, double> FromSpread(ErrorVariance[] all, double negligible)
     {
         double typical = Stats.Mean(all[1..].Select(own => own.Spread / own.Treated));
@@ -65,7 +68,7 @@ internal readonly record struct ErrorVariance(double Treated, double Donors)
     }
 
     /// <summary>V from the errors in the periods that a design did not see.</summary>
-    /// <inheritdoc cref="FromHistory" path="/param"/>
+    /// <inheritdoc cref="FromHistory" path="/param[@name!='oneEvent']"/>
     public static Func<ErrorVariance, double> FromUnseenPeriods(ErrorVariance[] all, double negligible)
     {
         double floor = ErrorProfiles.Floor(all.Select(own => own.Unseen / own.Treated));

@@ -33,6 +33,7 @@ internal sealed class Studentiser
     private readonly int[] blockOf;
 
     private readonly double negligible;
+    private readonly double oneEvent;
     private readonly double poolWeight;
 
     /// <summary>The errors in the periods that a design did not see; null if the units were not chosen by one.</summary>
@@ -56,6 +57,7 @@ internal sealed class Studentiser
         poolWeight = plan.PoolUnits.Sum(grid.Weight);
         unseen = plan.Test.UnseenPeriods is { } periods ? ErrorProfiles.BeforeAdoption(estimate, periods) : null;
         negligible = Math.Pow(Rounding * Stats.Rms(grid.Erased().Data), 2);
+        oneEvent = RareEvents.SizeOfOne(grid);
         groupOfEffect = GroupEffects();
 
         double[][] gaps = Array.ConvertAll(estimate.Layout.TreatedUnits, estimate.Gaps);
@@ -168,7 +170,7 @@ internal sealed class Studentiser
         scaling switch
         {
             Scaling.History when unseen is not null => ErrorVariance.FromUnseenPeriods(all, negligible),
-            Scaling.History => ErrorVariance.FromHistory(all, negligible),
+            Scaling.History => ErrorVariance.FromHistory(all, negligible, oneEvent),
             Scaling.Spread => ErrorVariance.FromSpread(all, negligible),
             _ => own => own.OfDesign,
         };
