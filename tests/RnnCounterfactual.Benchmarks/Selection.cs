@@ -57,9 +57,7 @@ internal static class Selection
             from own in panel
             select (Error: own.Error / size, Half: own.Width / 2 / size)
         ).ToArray();
-        double width = Math.Exp(
-            Stats.Mean(scaled.Select(own => Math.Log(own.Half / Stats.Critical(0.05))).Where(double.IsFinite))
-        );
+        double width = Stats.Median(scaled.Select(own => own.Half)) / Stats.Critical(0.05);
         double Found(double effect) => scaled.Average(own => Math.Abs(own.Error + effect) > own.Half ? 1 : 0);
         Outcome[] all = [.. byPanel.SelectMany(panel => panel)];
         string Mean(Func<Outcome, double> share) => Markdown.Percent(Stats.Mean(all.Select(share)));

@@ -88,6 +88,31 @@ public class AgreementLaws
         Assert.InRange(result.Interval.Upper - result.Interval.Lower, 1.0 / 6, 1);
     }
 
+    [
+        Theory,
+        InlineData(0.005, 0.005, 1),
+        InlineData(0.03, 0.03, 1),
+        InlineData(0.01, 0.15, 1),
+        InlineData(0.01, 0.01, 5)
+    ]
+    public void RareEventsWithoutAnEffectAreCovered(double controlRate, double treatedRate, int treated)
+    {
+        InferenceResult Draw(int seed)
+        {
+            var rng = new Rng(seed);
+            Matrix events = Matrix.Of(24, 20, (i, _) =>
+                rng.Uniform() < (i < treated ? treatedRate : controlRate) ? 1 : 0
+            );
+            return (RandomizationTest.Usual with { Draws = 39 }).Test(
+                new Did(),
+                Simulated.Untreated(events).Treat(treated, 14)
+            );
+        }
+        InferenceResult[] draws = Work.None.Map(200, seed => Work.OnOneThread(() => Draw(seed)));
+        Assert.InRange(draws.Share(draw => draw.Interval.Contains(0)), 0.92, 1);
+        Assert.InRange(draws.SelectMany(draw => draw.Effects).Share(row => row.Interval!.Contains(0)), 0.92, 1);
+    }
+
     [Fact]
     public void ARankTestShowsTheErrorThatItsIntervalImplies()
     {

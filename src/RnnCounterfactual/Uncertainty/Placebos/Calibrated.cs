@@ -4,7 +4,7 @@ namespace RnnCounterfactual.Uncertainty.Placebos;
 
 /// <summary>
 /// The default's standard error and its reference distribution. Its two constants were chosen on real panels, so it is
-/// no exact test. docs/inference.md has the rule and its coverage.
+/// no exact test. docs/inference.md has the rule, and docs/coverage.md its record.
 /// </summary>
 internal static class Calibrated
 {

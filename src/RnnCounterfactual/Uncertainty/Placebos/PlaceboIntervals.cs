@@ -11,16 +11,13 @@ internal sealed class PlaceboIntervals
     // An effect and an error below this share of the outcomes' size are both rounding.
     private const double Rounding = 1e-12;
 
-    // So one event more or less is never significant at 5%, even where no control had any.
-    private const double LeastErrorInEvents = 0.6;
-
     private readonly PlaceboDraws draws;
     private readonly PlaceboPlan plan;
     private readonly int series;
     private readonly double alpha;
     private readonly Estimate estimate;
     private readonly double negligible;
-    private readonly double oneEvent;
+    private readonly Func<int, double> leastError;
     private readonly Func<int, List<PlaceboLine>> linesOf;
     private readonly Row[] rows;
 
@@ -32,7 +29,7 @@ internal sealed class PlaceboIntervals
         plan = draws.Plan;
         estimate = draws.Estimates[series];
         negligible = Rounding * Stats.Rms(estimate.Grid.Outcomes.Data);
-        oneEvent = RareEvents.SizeOfOne(estimate.Grid);
+        leastError = RareEvents.LeastErrors(estimate);
         linesOf = draws.Lines(series);
         rows = Vec.Of(estimate.Effects.Count, effect => plan.Test.RanksPlacebos ? ByRanks(effect) : BySpread(effect));
     }
@@ -59,10 +56,6 @@ internal sealed class PlaceboIntervals
 
     private bool IsPooled(int effect) => estimate.Layout.Entries[effect].Blocks > 1;
 
-    /// <summary>How far one rare event in one of its cells moves an effect.</summary>
-    private double OneEventIn(int effect) =>
-        oneEvent * estimate.Layout.Entries[effect].Response / estimate.Effects[effect].Cells;
-
     private double[] Placebos(int effect) =>
         [.. linesOf(effect).Where(line => !line.IsReal).Select(line => line.Value)];
 
@@ -83,7 +76,7 @@ internal sealed class PlaceboIntervals
             error *= Math.Sqrt((plan.PoolSize - 1.0) / (plan.PoolSize - 2));
 
         if (IsCalibrated)
-            error = Math.Max(error, LeastErrorInEvents * OneEventIn(effect));
+            error = Math.Max(error, leastError(effect));
 
         double value = estimate.Effects[effect].Value;
         if (Math.Abs(value) <= negligible)
