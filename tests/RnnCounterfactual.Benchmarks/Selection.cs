@@ -1,5 +1,4 @@
 using RnnCounterfactual.Numerics;
-using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Benchmarks;
 

@@ -1,5 +1,4 @@
 using RnnCounterfactual.Files.Cells;
-using RnnCounterfactual.Numerics;
 using RnnCounterfactual.Panels;
 
 namespace RnnCounterfactual.Files.Values;

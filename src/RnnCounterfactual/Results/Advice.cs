@@ -1,6 +1,5 @@
 using RnnCounterfactual.Contract;
 using RnnCounterfactual.Numerics;
-using RnnCounterfactual.Panels;
 using RnnCounterfactual.Uncertainty;
 
 namespace RnnCounterfactual.Results;

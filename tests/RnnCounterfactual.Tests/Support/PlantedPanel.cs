@@ -1,5 +1,3 @@
-using RnnCounterfactual.Numerics;
-
 namespace RnnCounterfactual.Tests;
 
 public enum PanelKind
