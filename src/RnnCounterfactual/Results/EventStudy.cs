@@ -115,10 +115,9 @@ public sealed class EventStudy
             return Array.ConvertAll(points, own => own.Point);
 
         Matrix draws = Matrix.OfRows(Array.ConvertAll(varying, own => own.Draws!)).Transpose();
-        Func<DrawnPoint, double> halfWidth =
-            source.IsCalibrated && Math.Min(source.IndependentDraws, draws.Rows) >= Calibrated.FewestForABand
-                ? CalibratedBand(varying, draws, source)
-                : SimulatedBand(draws, source, rng);
+        Func<DrawnPoint, double> halfWidth = source.HasCalibratedBand
+            ? CalibratedBand(varying, draws, source)
+            : SimulatedBand(draws, source, rng);
         return Array.ConvertAll(points, own => Varies(own) ? InBand(own.Point, halfWidth(own)) : own.Point);
     }
 
@@ -179,7 +178,7 @@ public sealed class EventStudy
     /// <summary>Placebos take their spread from the controls, and resamples also from the point's own treated blocks.</summary>
     private double Degrees(InferenceResult source, EventStudyPoint point)
     {
-        int ofDraws = Math.Min(source.IndependentDraws, source.Errors!.Rows);
+        int ofDraws = source.EffectiveDraws;
         int ofTreated = source is { Placebos: null, PlaceboDates: null }
             ? Math.Min(point.Units, estimate.Layout.Entries[0].Blocks)
             : ofDraws;
@@ -197,7 +196,7 @@ public sealed class EventStudy
                 StandardError = spread,
                 Interval = Interval.FromError(lead.Estimate, spread, source.Alpha, Degrees(source, lead)),
             };
-        double error = Calibrated.StandardError(spread, Math.Min(source.IndependentDraws, source.Errors!.Rows));
+        double error = Calibrated.StandardError(spread, source.EffectiveDraws);
         return lead with
         {
             StandardError = error,

@@ -84,12 +84,12 @@ internal static class HeldOut
 
         // A forecast has no band here, and a few placebos too narrow a one. Bonferroni's bound holds for both.
         double smallest = tested.Min(k => test.Effects[k].Interval!.PValue);
-        if (!test.IsCalibrated || Math.Min(test.IndependentDraws, test.Errors!.Rows) < Calibrated.FewestForABand)
+        if (!test.HasCalibratedBand)
             return Math.Min(1, tested.Length * smallest);
 
         double[] errors = Array.ConvertAll(tested, k => test.Effects[k].StandardError!.Value);
         double largest = tested.Zip(errors, (k, error) => Math.Abs(test.Effects[k].Value) / error).Max();
-        double factor = Calibrated.BandFactor(test.Errors.PickColumns(tested), errors, test.IndependentDraws);
+        double factor = Calibrated.BandFactor(test.Errors!.PickColumns(tested), errors, test.IndependentDraws);
         return Calibrated.IntervalOf(largest, factor, test.Alpha).PValue;
     }
 

@@ -106,6 +106,12 @@ public sealed class InferenceResult
     /// <summary>Whether its intervals follow the default's <see cref="Calibrated"/> rule.</summary>
     internal bool IsCalibrated { get; init; }
 
+    /// <summary>For a procedure with draws: their number, or that of the blocks behind them if it is less.</summary>
+    internal int EffectiveDraws => Math.Min(IndependentDraws, Errors!.Rows);
+
+    /// <summary>Whether it follows the default's rule, and has enough placebos for that rule's band.</summary>
+    internal bool HasCalibratedBand => IsCalibrated && EffectiveDraws >= Calibrated.FewestForABand;
+
     /// <summary>What the overall effect's placebos were scaled by.</summary>
     internal Scaling Scaling { get; init; }
 

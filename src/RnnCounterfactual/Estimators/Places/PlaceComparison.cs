@@ -94,10 +94,15 @@ internal sealed class PlaceComparison
 
         // A place's constant takes up part of its units' noise. Errors by place do not miss that part, and errors by unit do.
         bool dividesPlaces = triple is not null && panel.Grid is { Clusters: null, People: null };
-        double Residual(int k) =>
-            IsMember(k) ? (shares[k] > 0 ? surpriseOf(Units[k]) : 0)
-            : dividesPlaces && fit.Share(k) < 1 ? fit.Inflation * fit.Residuals[k] / Math.Sqrt(1 - fit.Share(k))
-            : fit.Inflation * fit.Residuals[k];
+        double Residual(int k)
+        {
+            if (IsMember(k))
+                return shares[k] > 0 ? surpriseOf(Units[k]) : 0;
+
+            double residual = fit.Inflation * fit.Residuals[k];
+            double leverage = fit.Share(k);
+            return dividesPlaces && leverage < 1 ? residual / Math.Sqrt(1 - leverage) : residual;
+        }
         return new Errors(Vec.Minus(shares, onControls), Vec.Of(Units.Length, Residual), direction);
     }
 

@@ -13,16 +13,19 @@ internal static class FewBlocks
     private const int FewestForPlacebos = 3;
     private const int MostNamed = 10;
 
-    public static string Remedy(Method method, Grid grid) =>
-        grid.ControlBlocks().Length < FewestForPlacebos && grid.TreatedBlocks().Length == 1
-            ? grid.Respondents is null
-                ? "With a long history, the inference 'forecast' does without placebos."
-                : "'rnncf regress' takes the people as independent."
-            : grid is { People: not null, Eligibility: null }
-                ? "The method did runs on the places' means, and its placebo interval is made for few."
-                : method.NeedsAnalyticErrors(grid)
-                    ? "This design has no other inference."
-                    : "The inference 'placebo' is made for few.";
+    public static string Remedy(Method method, Grid grid)
+    {
+        bool lacksPlacebos = grid.ControlBlocks().Length < FewestForPlacebos && grid.TreatedBlocks().Length == 1;
+        if (lacksPlacebos && grid.Respondents is null)
+            return "With a long history, the inference 'forecast' does without placebos.";
+        if (lacksPlacebos)
+            return "'rnncf regress' takes the people as independent.";
+        if (grid is { People: not null, Eligibility: null })
+            return "The method did runs on the places' means, and its placebo interval is made for few.";
+        return method.NeedsAnalyticErrors(grid)
+            ? "This design has no other inference."
+            : "The inference 'placebo' is made for few.";
+    }
 
     /// <param name="effects">The effects.</param>
     /// <param name="byEntry">Those of the estimate's layout.</param>

@@ -48,13 +48,22 @@ internal readonly record struct ErrorVariance(double Treated, double Donors)
         if (!(usual > negligible))
             return own => own.OfDesign;
 
-        // Where most histories hold no event, the usual noise is near zero, and one event takes its part.
         double observations = Math.Max(1, all[0].Observations);
-        double floor = (Floor + PriorObservations / observations) * usual + Floor * oneEvent * oneEvent / observations;
+        double floorOfUsual = (Floor + PriorObservations / observations) * usual;
 
-        // Every block's gaps hold the donors' noise, which does not average out over blocks as the sum of a^2 has it.
-        double SharedByBlocks(ErrorVariance own) => usual * own.Donors * (1 - own.Treated);
-        return own => (own.OfMean + SharedByBlocks(own)) / 2 + own.OfBlocks + floor * own.Treated * own.Treated;
+        // Where most histories hold no event, the usual noise is near zero, and one event takes its part.
+        double floorOfEvent = Floor * oneEvent * oneEvent / observations;
+        double floor = floorOfUsual + floorOfEvent;
+
+        double Variance(ErrorVariance own)
+        {
+            // Every block's gaps hold the donors' noise, which does not average out over blocks as the sum of a^2 has it.
+            double ofDonors = usual * own.Donors * (1 - own.Treated);
+            double shared = (own.OfMean + ofDonors) / 2;
+            double least = floor * own.Treated * own.Treated;
+            return shared + own.OfBlocks + least;
+        }
+        return Variance;
     }
 
     /// <summary>V from the spread among the treated blocks, as in Welch's test.</summary>
